@@ -1,0 +1,174 @@
+"""Reads a YAML file as mappings, lists and text, and remembers the line of everything in it.
+
+Scalars stay exactly as typed. YAML's own guesses would turn the name `no` into false and `0001` into 1.
+"""
+
+import codecs
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from central_protection.inputs.errors import InputError, KeyPath, file_error, quoted
+
+MOST_BYTES = 4_000_000
+MOST_VALUES = 200_000
+"""Counted with every alias expanded."""
+MOST_DEPTH = 16
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff]")
+_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+
+
+class Mapping(dict[str, Any]):
+    lines: dict[str | int, int]
+
+
+class Sequence(list[Any]):
+    lines: dict[str | int, int]
+
+
+@dataclass(frozen=True)
+class Document:
+    name: str
+    content: Any
+
+    def place(self, path: KeyPath) -> str:
+        """The file, the line and the keys that lead to `path`."""
+        node, line = self.content, None
+        for key in path:
+            if key not in getattr(node, "lines", ()):
+                break
+            node, line = node[key], node.lines[key]
+        keys = "".join(f"[{key + 1}]" if isinstance(key, int) else f".{_printable(key)}" for key in path)
+        return self.name + (f", line {line}" if line else "") + (f" ({keys.removeprefix('.')})" if keys else "")
+
+
+def _printable(key: str) -> str:
+    return key if key.isprintable() and len(key) <= 70 else quoted(key)
+
+
+def read_document(path: Path) -> Document:
+    """Raises InputError if the file cannot be read, or is not YAML within the limits."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise file_error(path, error) from None
+    if len(data) > MOST_BYTES:
+        raise InputError(path, f"it is larger than the limit of {MOST_BYTES // 10**6} MB", "is it the right file?")
+    return parse_document(_decode(data, path), str(path))
+
+
+def _decode(data: bytes, path: Path) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and b"\0" in data:
+        raise InputError(path, "it is binary, or UTF-16 without a byte-order mark", "save it as UTF-8 text")
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        cause = f"the byte 0x{error.object[error.start]:02X} is not valid in the encoding {error.encoding.upper()}"
+        raise InputError(f"{path}, line {line}", cause, "save the file as UTF-8") from None
+
+
+def parse_document(text: str, name: str) -> Document:
+    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    if control := _CONTROL.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(f"{name}, line {line}", f"it holds the control character {control[0]!r}", "remove it")
+    try:
+        return Document(name, _Builder(name, yaml.parse(text, _LOADER)).document())
+    except yaml.MarkedYAMLError as error:
+        mark = error.problem_mark
+        line = mark.line if mark else 0
+        indent = re.match(r"\s*", text.split("\n")[min(line, text.count("\n"))])
+        tabbed = indent and indent[0].strip(" ")
+        remedy = "indent with plain spaces, not tabs" if tabbed else "check indentation, quotes and brackets"
+        raise InputError(f"{name}, line {line + 1}", f"not valid YAML: {error.problem}", remedy) from None
+
+
+class _Builder:
+    """Builds from parser events, so that limits apply before any work or memory is spent."""
+
+    def __init__(self, name: str, events: Iterator[Any]) -> None:
+        self.name, self.events = name, events
+        self.anchors: dict[str, tuple[Any, int]] = {}
+        self.values = 0
+
+    def document(self) -> Any:
+        documents = []
+        for event in self.events:
+            if isinstance(event, yaml.DocumentStartEvent):
+                if (content := self.node(next(self.events), 0)) is not None:
+                    documents.append(content)
+                if len(documents) > 1:
+                    raise self.error(event, "a second YAML document starts here", "keep one to a file")
+        if not documents:
+            raise InputError(self.name, "it is empty", "the manual has an example to start from")
+        return documents[0]
+
+    def error(self, event: Any, cause: str, remedy: str) -> InputError:
+        return InputError(f"{self.name}, line {event.start_mark.line + 1}", cause, remedy)
+
+    def node(self, event: Any, depth: int) -> Any:
+        before = self.values
+        self.values += 1
+        if depth > MOST_DEPTH:
+            raise self.error(event, f"nested deeper than the limit of {MOST_DEPTH}", "check the brackets")
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self.anchors:
+                raise self.error(event, f"no anchor {quoted(event.anchor)} stands before this", "define it with &")
+            value, size = self.anchors[str(event.anchor)]
+            self.values += size
+        elif isinstance(event, yaml.ScalarEvent):
+            value = event.value if event.value or event.style else None
+        elif isinstance(event, yaml.SequenceStartEvent):
+            value = self.sequence(depth)
+        else:
+            value = self.mapping(depth)
+        if self.values > MOST_VALUES:
+            raise self.error(event, f"more than the limit of {MOST_VALUES:,} values", "check the aliases")
+        if event.anchor and not isinstance(event, yaml.AliasEvent):
+            self.anchors[event.anchor] = value, self.values - before
+        return value
+
+    def sequence(self, depth: int) -> Sequence:
+        items = Sequence()
+        items.lines = {}
+        while not isinstance(event := next(self.events), yaml.SequenceEndEvent):
+            items.lines[len(items)] = event.start_mark.line + 1
+            items.append(self.node(event, depth + 1))
+        return items
+
+    def mapping(self, depth: int) -> Mapping:
+        items = Mapping()
+        items.lines = {}
+        while not isinstance(event := next(self.events), yaml.MappingEndEvent):
+            key = self.node(event, depth + 1)
+            if not isinstance(key, str):
+                raise self.error(event, "a key must be a name", "check the colons and brackets")
+            if key in items:
+                cause = f"the key {quoted(key)} is repeated (first on line {items.lines[key]})"
+                raise self.error(event, cause, "remove or rename one")
+            items.lines[key] = event.start_mark.line + 1
+            items[key] = self.node(next(self.events), depth + 1)
+            if key == "<<" and not all(isinstance(base, Mapping) for base in _listed(items[key])):
+                raise self.error(event, "<< merges mappings only", "give it an alias of one")
+        for base in _listed(items.pop("<<", [])):
+            for key in base:
+                if key not in items:
+                    items[key], items.lines[key] = base[key], base.lines[key]
+        return items
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]

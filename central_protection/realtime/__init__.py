@@ -1,0 +1,1 @@
+"""What compiled code stands on: records, the compile cache, fences and libc."""

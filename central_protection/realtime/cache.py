@@ -1,0 +1,79 @@
+"""Where compiled code is kept between starts."""
+
+import atexit
+import fcntl
+import hashlib
+import logging
+import os
+import re
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+
+import numba
+
+_PACKAGE = Path(__file__).parent.parent
+_IMPORT = re.compile(rb"^\s*(?:from|import) central_protection((?:\.\w+)*)", re.MULTILINE)
+_log = logging.getLogger(__name__)
+
+
+@cache
+def cache_root() -> Path:
+    """The user's cache folder, or a temporary one if that cannot be written."""
+    shared = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (no home)
+    root = Path(os.environ.get("CENTRAL_PROTECTION_CACHE") or Path(shared, "central-protection"))
+    try:
+        root.mkdir(mode=0o700, parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=root).close()
+    except OSError as error:
+        _log.warning(
+            "cannot keep compiled code in %s (%s), so every start compiles again; "
+            "set CENTRAL_PROTECTION_CACHE to a writable folder",
+            root,
+            error.strerror,
+        )
+        root = Path(tempfile.mkdtemp(prefix="central-protection-"))
+        atexit.register(shutil.rmtree, root, ignore_errors=True)
+    return root
+
+
+@cache
+def _read(source: Path) -> tuple[bytes, list[Path]]:
+    """A source file's digest, and the files of this package that it imports."""
+    text = source.read_bytes()
+    imported: list[Path] = []
+    for name in _IMPORT.findall(text):
+        target = _PACKAGE.joinpath(*name.decode().split("."))
+        imported += target.glob("*.py") if target.is_dir() else [target.with_suffix(".py")]
+    return hashlib.sha256(text).digest(), imported
+
+
+def source_key(source: Path) -> str:
+    """Changes with `source` or anything it imports. Numba alone would watch only the file itself."""
+    seen, waiting = set(), [source]
+    while waiting:
+        path = waiting.pop()
+        if path not in seen:
+            seen.add(path)
+            waiting += _read(path)[1]
+    key = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
+    for path in sorted(seen):
+        key.update(_read(path)[0])
+    return key.hexdigest()[:20]
+
+
+@contextmanager
+def cache_for(source: Path) -> Iterator[None]:
+    """Points Numba at the folder for this source, locked so that two processes compile only once."""
+    folder = cache_root() / f"{source.stem}-{source_key(source)}"
+    folder.mkdir(exist_ok=True)
+    with (folder / "lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            yield
+        finally:
+            numba.config.CACHE_DIR = previous

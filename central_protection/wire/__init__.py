@@ -1,0 +1,1 @@
+"""Bytes: the SV and GOOSE codecs, their Scapy layers, and sockets."""

@@ -1,0 +1,185 @@
+"""Opens the sockets that frames come and go by."""
+
+import ctypes
+import errno
+import fcntl
+import mmap
+import os
+import socket
+import struct
+import sys
+from collections.abc import Collection
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from central_protection.inputs.errors import InputError
+from central_protection.wire import ethernet
+from central_protection.wire.port import SLOT_SIZE, Port
+
+# From linux/if_packet.h, linux/sockios.h and asm-generic/socket.h; Python's socket module lacks them.
+_SOL_PACKET, _ADD_MEMBERSHIP, _RX_RING, _STATISTICS, _VERSION, _IGNORE_OUTGOING = 263, 1, 5, 6, 10, 23
+_MR_MULTICAST, _MR_ALLMULTI, _TPACKET_V2, _ALL_PROTOCOLS = 0, 2, 1, 3
+_SO_ATTACH_FILTER, _SO_TIMESTAMPNS, _SIOCGIFFLAGS, _IFF_UP = 26, 35, 0x8913, 1
+_BLOCK_SIZE = 1 << 17
+INHERITED = "fd:"
+"""Names a socket that the parent process passed down, as in `fd:3`. No interface name has a colon."""
+
+
+@dataclass
+class Connection:
+    """An open socket, and the `Port` that compiled code uses it through."""
+
+    name: str
+    socket: socket.socket
+    port: Port
+    address: int
+    _dropped: int = 0
+
+    def dropped_frames(self) -> int:
+        """Frames that the kernel has discarded because the ring was full."""
+        if self.port.has_ring:
+            self._dropped += struct.unpack("II", self.socket.getsockopt(_SOL_PACKET, _STATISTICS, 8))[1]
+        return self._dropped
+
+    def is_up(self) -> bool:
+        if not self.port.has_ring:
+            return True
+        try:
+            reply = fcntl.ioctl(self.socket, _SIOCGIFFLAGS, struct.pack("16s24x", os.fsencode(self.name)))
+        except OSError:
+            return False
+        return bool(struct.unpack_from("H", reply, 16)[0] & _IFF_UP)
+
+    def close(self) -> None:
+        self.socket.close()
+
+
+def connect(
+    name: str,
+    ether_types: Collection[int],
+    groups: Collection[int] | None = None,
+    slots: int = 4096,
+) -> Connection:
+    """Opens an interface for frames of these types, sent to these multicast `groups` (None: to any).
+
+    Raises InputError, with the remedy, if the interface or the right to use it is missing.
+    """
+    if name.startswith(INHERITED):
+        return adopt(_inherited(name), name)
+    index = _interface_index(name)
+    try:
+        # Protocol 0 receives nothing, so no frame slips in before the filter and the ring are set.
+        packet = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, 0)
+    except OSError as error:
+        if error.errno not in (errno.EPERM, errno.EACCES):
+            raise InputError(f"interface {name}", f"no packet socket: {error.strerror}") from None
+        python = Path(sys.executable).resolve()
+        raise InputError(
+            f"interface {name}",
+            "opening it needs the capability CAP_NET_RAW",
+            "run as root, give the service AmbientCapabilities=CAP_NET_RAW, "
+            f"or run `sudo setcap cap_net_raw+ep {python}`",
+        ) from None
+    try:
+        ring = _set_up(packet, index, ether_types, groups, slots)
+        packet.bind((name, _ALL_PROTOCOLS))
+    except OSError as error:
+        packet.close()
+        raise InputError(f"interface {name}", f"cannot receive on it: {error.strerror}") from None
+    port = Port(fd=packet.fileno(), has_ring=True, memory=np.frombuffer(ring, np.uint8))
+    return Connection(name, packet, port, int.from_bytes(packet.getsockname()[4]) or ethernet.LOCAL_SOURCE)
+
+
+def adopt(end: socket.socket, name: str = "socket pair") -> Connection:
+    """Uses one end of a `socket_pair` as an interface."""
+    end.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMPNS, 1)
+    port = Port(fd=end.fileno(), memory=np.zeros(SLOT_SIZE, np.uint8))
+    return Connection(name, end, port, ethernet.LOCAL_SOURCE)
+
+
+def socket_pair() -> tuple[socket.socket, socket.socket]:
+    """A cable that needs no privilege: each message is one Ethernet frame."""
+    ends = socket.socketpair(socket.AF_UNIX, socket.SOCK_SEQPACKET)
+    for end in ends:
+        end.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 1 << 22)
+    return ends
+
+
+def _inherited(name: str) -> socket.socket:
+    remedy = "pass one end of a Unix socket pair of type SOCK_SEQPACKET or SOCK_DGRAM"
+    try:
+        end = socket.socket(fileno=os.dup(int(name.removeprefix(INHERITED))))
+    except (ValueError, OverflowError, OSError):
+        raise InputError(f"interface {name}", "that is not an open socket", remedy) from None
+    if end.family != socket.AF_UNIX or end.type == socket.SOCK_STREAM:
+        end.close()
+        raise InputError(f"interface {name}", "that socket does not carry whole frames", remedy)
+    return end
+
+
+def _interface_index(name: str) -> int:
+    try:
+        return socket.if_nametoindex(name)
+    except (OSError, ValueError):
+        present = ", ".join(known for _, known in socket.if_nameindex())
+        remedy = f"name one of this machine's ({present}) with --interface"
+        raise InputError(f"interface {name}", "there is no such interface", remedy) from None
+
+
+def _set_up(
+    packet: socket.socket,
+    index: int,
+    ether_types: Collection[int],
+    groups: Collection[int] | None,
+    slots: int,
+) -> mmap.mmap:
+    program = _filter_program(ether_types)
+    code = ctypes.create_string_buffer(program)
+    packet.setsockopt(
+        socket.SOL_SOCKET, _SO_ATTACH_FILTER, struct.pack("HP", len(program) // 8, ctypes.addressof(code))
+    )
+    packet.setsockopt(_SOL_PACKET, _IGNORE_OUTGOING, 1)
+    # Version 3 would hold frames back until a block fills or times out.
+    packet.setsockopt(_SOL_PACKET, _VERSION, _TPACKET_V2)
+    blocks = -(-slots * SLOT_SIZE // _BLOCK_SIZE)
+    size = blocks * _BLOCK_SIZE
+    packet.setsockopt(_SOL_PACKET, _RX_RING, struct.pack("4I", _BLOCK_SIZE, blocks, SLOT_SIZE, size // SLOT_SIZE))
+    wanted = [(_MR_ALLMULTI, b"")] if groups is None else [(_MR_MULTICAST, group.to_bytes(6)) for group in groups]
+    for kind, group in wanted:
+        packet.setsockopt(_SOL_PACKET, _ADD_MEMBERSHIP, struct.pack("iHH8s", index, kind, len(group), group))
+    return mmap.mmap(packet.fileno(), size)
+
+
+def _filter_program(ether_types: Collection[int]) -> bytes:
+    """Classic BPF that passes these types, behind up to three VLAN or HSR tags."""
+    load_half_at_x, load_x, add, a_to_x, x_to_a, jump_if_equal, jump, give = (
+        0x48,
+        0x01,
+        0x04,
+        0x07,
+        0x87,
+        0x15,
+        0x05,
+        0x06,
+    )
+    program = [(load_x, 0, 0, 12)]
+    for _ in range(4):
+        program.append((load_half_at_x, 0, 0, 0))
+        for ether_type in ether_types:
+            program += [(jump_if_equal, 0, 1, ether_type), (give, 0, 0, SLOT_SIZE)]
+        program += [
+            (jump_if_equal, 6, 0, ethernet.VLAN),
+            (jump_if_equal, 5, 0, ethernet.SERVICE_VLAN),
+            (jump_if_equal, 1, 0, ethernet.HSR),
+            (give, 0, 0, 0),
+            (x_to_a, 0, 0, 0),
+            (add, 0, 0, 6),
+            (jump, 0, 0, 2),
+            (x_to_a, 0, 0, 0),
+            (add, 0, 0, 4),
+            (a_to_x, 0, 0, 0),
+        ]
+    program.append((give, 0, 0, 0))
+    return b"".join(struct.pack("HBBI", *instruction) for instruction in program)

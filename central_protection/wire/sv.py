@@ -1,0 +1,104 @@
+"""The compiled IEC 61850-9-2 decoder. It trusts no length in the frame."""
+
+from typing import Annotated
+
+from central_protection.realtime.compiler import kernel
+from central_protection.realtime.record import Bytes, Record, Table
+from central_protection.wire.ber import BROKEN, read_element, read_unsigned
+from central_protection.wire.ethernet import Envelope
+
+MOST_ASDUS = 32
+CHANNEL_SIZE = 8
+VALIDITY, TEST = 0x0003, 0x0800
+"""Masks of the quality word. Only validity 0 is good: makers disagree on which of 1 and 2 is invalid."""
+
+SAV_PDU, NO_ASDU, SECURITY, ASDUS, ASDU = 0x60, 0x80, 0x81, 0xA2, 0x30
+SV_ID, DAT_SET, SMP_CNT, CONF_REV, REFR_TM, SMP_SYNCH, SMP_RATE, SAMPLES, SMP_MOD, GM_IDENTITY = range(0x80, 0x8A)
+_REQUIRED = sum(1 << (tag - SV_ID) for tag in (SV_ID, SMP_CNT, CONF_REV, SAMPLES))
+
+
+class Asdu(Record):
+    """Positions are offsets into the frame."""
+
+    sv_id_start: int
+    sv_id_length: int
+    smp_cnt: int
+    conf_rev: int
+    smp_synch: int
+    samples_start: int
+    channels: int
+
+
+class SvMessage(Record):
+    count: int
+    asdus: Annotated[Table[Asdu], MOST_ASDUS]
+
+
+@kernel
+def decode_sv(frame: Bytes, envelope: Envelope, message: SvMessage) -> bool:
+    """Fills `message`; false if any part of the frame is malformed."""
+    tag, start, limit = read_element(frame, envelope.apdu_start, envelope.apdu_end)
+    if tag != SAV_PDU:
+        return False
+    tag, start, end = read_element(frame, start, limit)
+    if tag != NO_ASDU or end - start > 4:
+        return False
+    announced = read_unsigned(frame, start, end)
+    tag, start, end = read_element(frame, end, limit)
+    if tag | 0x20 == SECURITY | 0x20:  # primitive or constructed
+        tag, start, end = read_element(frame, end, limit)
+    if tag != ASDUS:
+        return False
+    position, limit = start, end
+    message.count = 0
+    while position < limit:
+        tag, start, position = read_element(frame, position, limit)
+        if tag != ASDU or message.count == MOST_ASDUS:
+            return False
+        if not _decode_asdu(frame, start, position, message.asdus[message.count]):
+            return False
+        message.count += 1
+    return message.count == announced and announced > 0
+
+
+@kernel
+def _decode_asdu(frame: Bytes, position: int, limit: int, asdu: Asdu) -> bool:
+    present = 0
+    asdu.smp_synch = 0
+    while position < limit:
+        tag, start, position = read_element(frame, position, limit)
+        size = position - start
+        if tag == BROKEN:
+            return False
+        if tag < SV_ID or tag > GM_IDENTITY:
+            continue  # a field of some later edition
+        if present >> (tag - SV_ID) & 1:
+            return False
+        present |= 1 << (tag - SV_ID)
+        if tag == SV_ID:
+            asdu.sv_id_start = start
+            asdu.sv_id_length = size
+        elif tag == SAMPLES:
+            if size == 0 or size % CHANNEL_SIZE:
+                return False
+            asdu.samples_start = start
+            asdu.channels = size // CHANNEL_SIZE
+        elif tag == SMP_CNT or tag == CONF_REV or tag == SMP_SYNCH:
+            if size == 0 or size > 4:
+                return False
+            value = read_unsigned(frame, start, position)
+            if tag == SMP_CNT:
+                asdu.smp_cnt = value
+            elif tag == CONF_REV:
+                asdu.conf_rev = value
+            else:
+                asdu.smp_synch = value
+    return present & _REQUIRED == _REQUIRED
+
+
+@kernel
+def read_channel(frame: Bytes, asdu: Asdu, channel: int) -> tuple[int, int]:
+    """One channel's signed count and its quality word."""
+    start = asdu.samples_start + channel * CHANNEL_SIZE
+    count = read_unsigned(frame, start, start + 4)
+    return count - (count >> 31 << 32), read_unsigned(frame, start + 4, start + 8)
