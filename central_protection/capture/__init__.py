@@ -1,0 +1,1 @@
+"""From frames to supervised, aligned runs of samples."""

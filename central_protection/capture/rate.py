@@ -1,0 +1,70 @@
+"""Notices a stream that runs at another rate than the configured one.
+
+The wrap of smpCnt settles it, but can be a second away. Until then a steady pace at another standard rate
+counts as wrong too, because a misread rate distorts every measurement.
+"""
+
+from central_protection.capture.stream import Stream
+from central_protection.inputs.values import SAMPLE_RATES
+from central_protection.realtime.compiler import kernel
+from central_protection.realtime.libc import NANOSECONDS
+
+_PACE_SAMPLES, _PACE_WINDOWS, _PACE_TOLERANCE = 16, 3, 0.03
+
+
+@kernel
+def counter_fits(stream: Stream, smp_cnt: int) -> bool:
+    """False for a count that the configured rate cannot reach. One such frame may just be corrupt."""
+    check = stream.rate_check
+    if smp_cnt < stream.rate:
+        check.beyond = 0
+        return True
+    check.beyond += 1
+    if check.beyond > 2 * stream.frame_size:
+        check.wrong = True
+        check.proven = False
+    return False
+
+
+@kernel
+def note_wrap(stream: Stream) -> None:
+    """Call when the counter has run on from `rate - 1` to 0."""
+    check = stream.rate_check
+    check.proven = True
+    check.wrong = False
+    check.early_wrap = 0
+
+
+@kernel
+def note_jump(stream: Stream, smp_cnt: int) -> None:
+    """Call when the counter jumps to `smp_cnt` although no time has passed."""
+    check = stream.rate_check
+    wrapped_at = stream.smp_cnt + 1
+    if smp_cnt == 0:
+        if wrapped_at == check.early_wrap or _standard_rate(wrapped_at, 0.0) != 0:
+            check.wrong = True
+            check.proven = False
+        check.early_wrap = wrapped_at
+
+
+@kernel
+def note_pace(stream: Stream, smp_cnt: int, arrival: int) -> None:
+    check = stream.rate_check
+    samples = smp_cnt - check.pace_smp_cnt
+    if check.proven or 0 <= samples < _PACE_SAMPLES:
+        return
+    rate = _standard_rate(samples * NANOSECONDS / max(arrival - check.pace_started, 1), _PACE_TOLERANCE)
+    check.pace_windows = check.pace_windows + 1 if rate == check.pace_rate else 1
+    check.pace_rate = rate
+    check.pace_started = arrival
+    check.pace_smp_cnt = smp_cnt
+    if rate != 0 and rate != stream.rate and check.pace_windows >= _PACE_WINDOWS:
+        check.wrong = True
+
+
+@kernel
+def _standard_rate(rate: float, tolerance: float) -> int:
+    for standard in SAMPLE_RATES:
+        if abs(rate - standard) <= tolerance * standard:
+            return standard
+    return 0

@@ -1,0 +1,152 @@
+"""Puts a stream's samples in order: `offer` takes them as they arrive, `next_sample` hands them on."""
+
+from central_protection.capture.bridging import bridge
+from central_protection.capture.cause import Cause
+from central_protection.capture.rate import counter_fits, note_jump, note_pace, note_wrap
+from central_protection.capture.stream import RING, Stream, counter_distance, counts_at, sample_at
+from central_protection.capture.supervision import note_break, note_quality
+from central_protection.realtime.compiler import kernel
+from central_protection.realtime.libc import NANOSECONDS
+from central_protection.realtime.record import Bytes
+from central_protection.wire.sv import TEST, VALIDITY, Asdu, read_channel
+
+_REACH = RING // 2
+"""How far a sample may be from the last one and still be part of the same run."""
+_JITTER = 0.02
+"""Seconds by which arrival times and smpCnt may disagree and still tell the same story."""
+_EMPTY = -(1 << 62)
+
+
+@kernel
+def offer(stream: Stream, frame: Bytes, asdu: Asdu, arrival: int) -> None:
+    note_pace(stream, asdu.smp_cnt, arrival)
+    if not counter_fits(stream, asdu.smp_cnt):
+        if stream.rate_check.wrong:
+            stream.silent_at = arrival + stream.silence
+            stream.receiving = False
+        return
+    ahead = counter_distance(asdu.smp_cnt, stream.smp_cnt, stream.rate)
+    if not stream.receiving or abs(ahead) >= _REACH or _contradicts(stream, frame, asdu, stream.position + ahead):
+        if stream.receiving and stream.stray_samples < stream.frame_size:
+            stream.stray_samples += 1  # one stale frame must not break the run
+            return
+        _start_run(stream, asdu.smp_cnt, arrival)
+        ahead = 1
+    position = stream.position + ahead
+    sample = sample_at(stream, position)
+    if sample.position == position and not sample.bridged:
+        stream.counters.duplicate_samples += 1
+        return
+    if position < stream.newest:
+        stream.counters.reordered_samples += 1
+    if ahead <= 0:
+        return
+    sample.position = position
+    sample.smp_synch = asdu.smp_synch
+    sample.bridged = False
+    counts = counts_at(stream, position)
+    invalid = test = 0
+    for channel in range(stream.channels):
+        count, quality = read_channel(frame, asdu, channel)
+        counts[channel] = count
+        invalid |= (quality & VALIDITY != 0) << channel
+        test |= (quality & TEST != 0) << channel
+    sample.invalid_channels = invalid
+    sample.test_channels = test
+    stream.newest = max(stream.newest, position)
+    stream.waiting += 1
+    stream.stray_samples = 0
+    stream.heard_at = arrival
+    stream.silent_at = arrival + stream.silence
+
+
+@kernel
+def _contradicts(stream: Stream, frame: Bytes, asdu: Asdu, position: int) -> bool:
+    """Other values under a count already seen: no duplicate, but a counter that was set back."""
+    sample = sample_at(stream, position)
+    if sample.position != position or sample.bridged:
+        return False
+    counts = counts_at(stream, position)
+    for channel in range(stream.channels):
+        if read_channel(frame, asdu, channel)[0] != counts[channel]:
+            return True
+    return False
+
+
+@kernel
+def next_sample(stream: Stream) -> bool:
+    """Moves `stream.position` on to the next sample, if that is there or no longer worth waiting for."""
+    if stream.waiting == 0:
+        return False
+    if sample_at(stream, stream.position + 1).position != stream.position + 1:
+        if stream.waiting <= stream.frame_size + stream.patience:
+            return False
+        _give_up_waiting(stream)
+    stream.waiting -= 1
+    stream.position += 1
+    stream.run += 1
+    stream.smp_cnt += 1
+    if stream.smp_cnt >= stream.rate:
+        stream.smp_cnt -= stream.rate
+        if stream.run > 1:
+            note_wrap(stream)
+    stream.counters.samples += 1
+    note_quality(stream)
+    return True
+
+
+@kernel
+def _give_up_waiting(stream: Stream) -> None:
+    missing = 1
+    while sample_at(stream, stream.position + missing + 1).position != stream.position + missing + 1:
+        missing += 1
+    stream.counters.lost_samples += missing
+    if missing <= stream.most_bridged:
+        bridge(stream, missing)
+        stream.waiting += missing
+        stream.counters.bridged_samples += missing
+    else:
+        stream.position += missing
+        stream.smp_cnt += missing
+        note_break(stream, Cause.SAMPLES_LOST)
+
+
+@kernel
+def _start_run(stream: Stream, smp_cnt: int, arrival: int) -> None:
+    """Makes `smp_cnt` the next sample, and works out its signal time."""
+    origin, rate = stream.origin, stream.rate
+    if not origin.known:
+        origin.known = True
+        origin.arrival = arrival
+        origin.fraction_of_second = smp_cnt / rate
+    if stream.ever_received:
+        base, base_count, since = (
+            stream.newest,
+            stream.smp_cnt + stream.newest - stream.position,
+            stream.heard_at,
+        )
+    else:
+        base, base_count, since = 0, round(origin.fraction_of_second * rate), origin.arrival
+    elapsed = round((arrival - since) / NANOSECONDS * rate)
+    surprise = counter_distance(smp_cnt, (base_count + elapsed) % rate, rate)
+    counter_ran_on = abs(surprise) <= _JITTER * rate
+    position = base + elapsed + (surprise if counter_ran_on else 0)
+    if stream.ever_received:
+        position = max(position, stream.newest + 1)
+        if counter_ran_on:
+            stream.counters.lost_samples += max(
+                position - stream.position - 1 - stream.waiting - stream.stray_samples, 0
+            )
+        elif stream.receiving:
+            note_jump(stream, smp_cnt - stream.stray_samples)
+        if not counter_ran_on and not stream.rate_check.wrong:
+            stream.counters.restarts += 1
+            stream.rate_check.proven = False
+        if stream.receiving:
+            note_break(stream, Cause.SAMPLES_LOST if counter_ran_on else Cause.RESTARTED)
+    for sample in stream.samples:
+        sample.position = _EMPTY
+    stream.position = stream.newest = position - 1
+    stream.smp_cnt = smp_cnt - 1
+    stream.run = stream.waiting = 0
+    stream.receiving = stream.ever_received = True

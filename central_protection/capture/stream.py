@@ -1,0 +1,120 @@
+"""The state of one SV stream."""
+
+from central_protection.capture.cause import Cause
+from central_protection.realtime.compiler import kernel
+from central_protection.realtime.memory import part, slot
+from central_protection.realtime.record import Link, Record, Table
+
+ANY = -1
+RING = 256
+"""Samples kept: those that wait for an earlier one, and those that bridging looks back on."""
+
+
+class Sample(Record):
+    position: int
+    """Which sample this slot of the ring holds."""
+    smp_synch: int
+    invalid_channels: int
+    test_channels: int
+    bridged: bool
+
+
+class Origin(Record):
+    """The first sample of any stream: signal time 0."""
+
+    known: bool
+    arrival: int
+    fraction_of_second: float
+
+
+class RateCheck(Record):
+    proven: bool
+    """The counter has wrapped where it should."""
+    wrong: bool
+    beyond: int
+    early_wrap: int
+    pace_started: int
+    pace_smp_cnt: int
+    pace_rate: int
+    pace_windows: int
+
+
+class Counters(Record):
+    frames: int
+    samples: int
+    lost_samples: int
+    bridged_samples: int
+    duplicate_samples: int
+    reordered_samples: int
+    invalid_samples: int
+    rejected_frames: int
+    restarts: int
+
+
+class Stream(Record):
+    """Times are nanoseconds of the engine's clock."""
+
+    appid: int
+    destination: int
+    conf_rev: int
+    channels: int
+    mapped: bool
+    """Without a channel map only 9-2LE's eight channels are safe to interpret."""
+    rate: int
+    radians_per_sample: float
+    watched_channels: int
+    """Mask of the channels that some function reads."""
+    accepts_test: bool
+    accepts_simulation: bool
+    most_bridged: int
+    patience: int
+    """Samples to wait for a missing one, beyond one frame."""
+    silence: int
+    origin: Link[Origin]
+
+    samples: Table[Sample]
+    counts: Table[float]
+    """`channels` values for each slot of `samples`."""
+
+    receiving: bool
+    ever_received: bool
+    source: int
+    simulated: bool
+    heard_at: int
+    silent_at: int
+    position: int
+    """Signal time of the last sample handed on, in samples."""
+    smp_cnt: int
+    run: int
+    """Samples handed on since the last break."""
+    newest: int
+    waiting: int
+    frame_size: int
+    stray_samples: int
+    rate_check: RateCheck
+
+    last_break: Cause
+    rejection: Cause
+    rival_heard_at: int
+    doubted_at: int
+    alarms: int
+    counters: Counters
+
+
+@kernel
+def sample_at(stream: Stream, position: int) -> Sample:
+    return stream.samples[slot(stream.samples, position)]
+
+
+@kernel
+def counts_at(stream: Stream, position: int) -> Table[float]:
+    return part(stream.counts, slot(stream.samples, position) * stream.channels, stream.channels)
+
+
+@kernel
+def counter_distance(later: int, earlier: int, rate: int) -> int:
+    """How far one smpCnt is past another, the short way round the second."""
+    distance = later - earlier
+    if 2 * distance > rate:
+        return distance - rate
+    return distance + rate if 2 * distance <= -rate else distance

@@ -1,0 +1,1 @@
+"""Builds the records for a station and runs frames through them."""

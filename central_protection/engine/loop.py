@@ -1,0 +1,125 @@
+"""The two ways that frames reach the engine: from its ports, or from a tape."""
+
+from central_protection.engine.frames import check_silence, start_clock, take_frame
+from central_protection.engine.outputs import serve_outputs
+from central_protection.engine.state import LATENCY_BOUNDS, Core
+from central_protection.realtime.compiler import entry, kernel
+from central_protection.realtime.libc import MONOTONIC, NANOSECONDS, REALTIME, read_clock
+from central_protection.realtime.memory import fence
+from central_protection.wire.ethernet import GOOSE, SV, open_envelope
+from central_protection.wire.port import earliest_waiting, held_frame, peek, release, wait_for_frame
+from central_protection.wire.tape import Tape, frame_at
+
+_LONGEST_SLEEP = 50_000_000
+_CLOCK_STEP = 1_000_000
+"""A smaller change of the offset between the two clocks is the noise of reading them."""
+_LONGEST_PAUSE = 60 * NANOSECONDS
+"""Heartbeats are not made up beyond this in a capture whose clock leaps."""
+
+
+@entry
+def run(core: Core, tape: Tape, first: int) -> int:
+    """Serves the ports or, without any, plays the tape. One entry for both halves the time to compile."""
+    if len(core.ports.ports) == 0:
+        return _run_tape(core, tape, first)
+    _run_live(core)
+    return 0
+
+
+@kernel
+def _run_live(core: Core) -> None:
+    """Runs until `core.stop` is set."""
+    _follow_wall_clock(core)
+    start_clock(core, read_clock(MONOTONIC, core.scratch))
+    for port in core.ports.ports:
+        while peek(port) and port.arrived_at - core.utc_offset < core.now:
+            release(port)  # it may have waited through a whole compile, and its fault be long gone
+    while not core.stop:
+        core.turns += 1
+        # Read before looking at the ports: whatever arrived by then is seen, so a stall is not silence.
+        core.now = read_clock(MONOTONIC, core.scratch)
+        waiting = earliest_waiting(core.ports)
+        if waiting >= 0:
+            port = core.ports.ports[waiting]
+            if not core.arrival - _CLOCK_STEP <= port.arrived_at - core.utc_offset <= core.now + _CLOCK_STEP:
+                _follow_wall_clock(core)
+            _pass_time(core, min(port.arrived_at - core.utc_offset, core.now + _CLOCK_STEP))
+            take_frame(core, held_frame(port))
+            release(port)
+            _count_latency(core, read_clock(MONOTONIC, core.scratch) - core.arrival)
+        else:
+            _pass_time(core, core.now - _CLOCK_STEP)
+        if core.now >= core.output_due:
+            serve_outputs(core)
+            _follow_wall_clock(core)
+        elif waiting < 0:
+            due = min(core.output_due, core.silence_due + _CLOCK_STEP)
+            wait_for_frame(core.ports, max(min(due - core.now, _LONGEST_SLEEP), 0))
+        fence()
+    serve_outputs(core)  # tells the subscribers that nothing protects them any more
+
+
+@kernel
+def _follow_wall_clock(core: Core) -> None:
+    before = read_clock(MONOTONIC, core.scratch)
+    wall = read_clock(REALTIME, core.scratch)
+    after = read_clock(MONOTONIC, core.scratch)
+    if core.utc_offset == 0 or not wall - after - 10_000 <= core.utc_offset <= wall - before + 10_000:
+        core.utc_offset = wall - (before + after) // 2
+
+
+@kernel
+def _pass_time(core: Core, arrival: int) -> None:
+    core.arrival = max(core.arrival, arrival)
+    if core.arrival >= core.silence_due:
+        check_silence(core)
+
+
+@kernel
+def _count_latency(core: Core, latency: int) -> None:
+    bucket = 0
+    for bound in LATENCY_BOUNDS:
+        bucket += latency > bound
+    core.latency_counts[bucket] += 1
+    core.latency_sum += max(latency, 0) / NANOSECONDS
+
+
+@kernel
+def _run_tape(core: Core, tape: Tape, first: int) -> int:
+    """Plays frames from `first`, and returns where it stopped: early if events or GOOSE need collecting.
+
+    An empty frame only lets the time pass.
+    """
+    for index in range(first, tape.count):
+        frame = frame_at(tape, index)
+        open_envelope(frame, core.envelope)
+        if len(frame) and core.envelope.ether_type != SV and core.envelope.ether_type != GOOSE:
+            continue  # the kernel's filter keeps these from a live run
+        if not core.started:
+            start_clock(core, tape.times[index])
+        time = tape.times[index] - core.utc_offset
+        if time < core.now - NANOSECONDS // 10:  # the capture's clock was set back
+            core.utc_offset -= core.now - time
+        if not _wait_until(core, tape.times[index] - core.utc_offset):
+            return index
+        take_frame(core, frame)
+    return tape.count
+
+
+@kernel
+def _wait_until(core: Core, time: int) -> bool:
+    while True:
+        if 2 * core.sent.count > len(core.sent.times):
+            return False
+        if 2 * (core.journal.written - core.journal.read) > len(core.journal.rows):
+            return False
+        due = min(core.output_due, core.silence_due)
+        if due == core.output_due and due - core.played_at > _LONGEST_PAUSE:
+            due = max(due, time)
+        core.now = max(core.now, min(due, time))
+        _pass_time(core, core.now)
+        if core.now >= core.output_due:
+            serve_outputs(core)
+        if due >= time:
+            core.played_at = core.now
+            return True

@@ -1,0 +1,1 @@
+"""GOOSE state machines."""

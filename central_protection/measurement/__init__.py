@@ -1,0 +1,1 @@
+"""From samples to RMS values, phasors and sequence components."""

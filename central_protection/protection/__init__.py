@@ -1,0 +1,1 @@
+"""The protection functions, one module each, and the elements that they share."""

@@ -1,0 +1,150 @@
+"""What a protection function is made of, and what the engine promises it.
+
+A function's settings model makes a `Plan` of one or more elements. The engine calls an element's `step`
+once for each sample that all its sources have, and only while every source has a full window of good
+samples. It turns the element's `Signals` into events, metrics and trips.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import Any, ClassVar
+
+from central_protection.inputs.errors import KeyPath, SettingError, quoted, suggest
+from central_protection.inputs.model import Model
+from central_protection.measurement.meter import Meter, Reading, reading_at
+from central_protection.measurement.window import Window, set_up_window
+from central_protection.realtime.compiler import Entry, kernel
+from central_protection.realtime.record import Link, Record
+
+PHASE_LETTERS = "ABCN"
+"""Bit 0 to 3 of a phase mask."""
+ALL_PHASES, EARTH = 0b0111, 0b1000
+
+
+class Input(Record):
+    """An element's view of a bay's currents or voltages, set to the sample that it is to judge."""
+
+    meter: Link[Meter]
+    position: int
+
+
+class Signals(Record):
+    start: int
+    operate: int
+    """Phase masks, which `step` sets every time."""
+    alarms: int
+    """Mask over the function's `alarms`."""
+    inhibited: bool
+    """Set with an alarm that stops the element from protecting."""
+    run: int
+    """Set by the engine: steps in a row before this one."""
+    available: bool
+    """Set by the engine: the element is running and has warmed up."""
+
+
+@kernel
+def now(source: Input) -> Reading:
+    return reading_at(source.meter, source.position)
+
+
+class Quantity(Enum):
+    PHASE_CURRENTS = auto()
+    NEUTRAL_CURRENT = auto()
+    PHASE_VOLTAGES = auto()
+
+
+@dataclass(frozen=True)
+class Bay:
+    """What a function may know of a bay."""
+
+    name: str
+    rated_current: float
+    rated_voltage: float | None
+    sample_rate: int
+    frequency: int
+    rotation: str
+
+    @property
+    def window(self) -> Window:
+        window = Window()
+        set_up_window(window, self.sample_rate, self.frequency)
+        return window
+
+    def samples(self, seconds: float) -> int:
+        return round(seconds * self.sample_rate)
+
+    def cycles(self, count: float) -> int:
+        """That many nominal cycles, in samples."""
+        return self.samples(count / self.frequency)
+
+    def need_rated_voltage(self, path: str | KeyPath) -> float:
+        if self.rated_voltage is None:
+            raise SettingError(path, f"this needs the rated_voltage of bay {quoted(self.name)}; add it there")
+        return self.rated_voltage
+
+
+@dataclass(frozen=True)
+class Source:
+    input: Input
+    bay: Bay
+    quantity: Quantity = Quantity.PHASE_CURRENTS
+    look_back: int = 0
+    """How many earlier readings the element uses."""
+
+
+@dataclass(frozen=True)
+class Element:
+    step: Entry[..., None]
+    """Called as `step(state, signals)`."""
+    state: Record
+    memory: Record
+    """The part of `state` that the engine zeroes after a long block. Over a short one, timers stand still."""
+    sources: Sequence[Source]
+    warm_up: int = 0
+    """Steps that the element needs to fill windows of its own. Its signals are ignored until then."""
+    signals: Signals = field(default_factory=Signals)
+
+
+@dataclass(frozen=True)
+class Plan:
+    elements: Sequence[Element]
+    trips: Sequence[Bay]
+    warnings: Sequence[str] = ()
+
+
+class FunctionSettings(Model):
+    type: str
+    steps: ClassVar[tuple[Entry[..., Any], ...]]
+    """Every `step` that a plan may use. All are compiled together, so that no station file causes a compile."""
+    alarms: ClassVar[Mapping[str, str]] = {}
+    """The reason and explanation of each bit of `Signals.alarms`."""
+
+
+class BayFunction(FunctionSettings):
+    def plan(self, bay: Bay) -> Plan:
+        """Raises SettingError if the settings do not fit the bay."""
+        raise NotImplementedError
+
+
+class ZoneFunction(FunctionSettings):
+    def plan(self, bays: Mapping[str, Bay]) -> Plan:
+        """Raises SettingError if the settings do not fit the station's bays."""
+        raise NotImplementedError
+
+
+def find_bays(bays: Mapping[str, Bay], key: str, names: Sequence[str]) -> list[Bay]:
+    """The bays that the setting `key` lists."""
+    for index, name in enumerate(names):
+        if name not in bays:
+            raise SettingError((key, index), f"there is no bay {quoted(name)}; {suggest(name, bays)}")
+        if name in names[:index]:
+            raise SettingError((key, index), f"bay {quoted(name)} is listed twice; remove one")
+    return [bays[name] for name in names]
+
+
+def below_rating(pickup: float, bay: Bay) -> list[str]:
+    """A warning for a phase pickup that ordinary load would reach."""
+    if pickup >= bay.rated_current:
+        return []
+    return [f"the pickup of {pickup:g} A is below the rated current of {bay.name}, so load may trip it"]

@@ -1,0 +1,144 @@
+"""Instantaneous overcurrent (50)."""
+
+import math
+from typing import Annotated, Literal
+
+from central_protection.inputs.values import RATIO, CurrentLevel, quantity
+from central_protection.measurement.meter import history_at, reading_at
+from central_protection.protection.function import (
+    Bay,
+    BayFunction,
+    Element,
+    Input,
+    Plan,
+    Signals,
+    Source,
+    below_rating,
+    now,
+)
+from central_protection.realtime.compiler import entry, kernel
+from central_protection.realtime.record import PerPhase, Record
+
+_MARGIN = 1.2
+"""The predictor acts this far above pickup; the fundamental covers the band in between."""
+_LEAST_CHANGE = 0.25
+"""Of the pickup's peak: how much the current must differ from the cycle before."""
+_ROUGHNESS_WEIGHT = 3.0
+_AGREEMENT = 0.15
+"""Of the predicted peak: how far two successive predictions may differ."""
+
+
+class _Phase(Record):
+    operated: bool
+    seal: int
+    roughness: float
+    """How far harmonics and noise have lately thrown the prediction."""
+
+
+class _Memory(Record):
+    phases: PerPhase[_Phase]
+
+
+class Instantaneous(Record):
+    current: Input
+    pickup: float
+    reset_level: float
+    predictive: bool
+    stride: int
+    """Samples between the predictor's points. Closer than 1/80 cycle, noise would swamp it."""
+    cosine: float
+    cosecant: float
+    roughness_decay: float
+    memory: _Memory
+
+
+@entry
+def step(stage: Instantaneous, signals: Signals) -> None:
+    reading, window = now(stage.current), stage.current.meter.window
+    operate = 0
+    for index in range(3):
+        phase = stage.memory.phases[index]
+        # The predictor first learns the distortion for half a cycle.
+        if stage.predictive and _predicts_fault(stage, index) and 2 * signals.run > window.length:
+            phase.seal = window.span  # until the fundamental has caught up
+        elif phase.seal:
+            phase.seal -= 1
+        level = stage.reset_level if phase.operated else stage.pickup
+        phase.operated = phase.seal > 0 or reading.fundamental[index] > level
+        operate |= phase.operated << index
+    signals.start = signals.operate = operate
+
+
+@kernel
+def _predicts_fault(stage: Instantaneous, index: int) -> bool:
+    """Judges the peak that each two neighbouring points imply. A step or a wild sample spoils two at most."""
+    meter, position, stride = stage.current.meter, stage.current.position, stage.stride
+    newest = now(stage.current).raw[index]
+    second = reading_at(meter, position - stride).raw[index]
+    third = reading_at(meter, position - 2 * stride).raw[index]
+    fourth = reading_at(meter, position - 3 * stride).raw[index]
+    peak = math.sqrt(2) * stage.pickup
+    threshold = max(_MARGIN * peak, peak + _ROUGHNESS_WEIGHT * _learn_roughness(stage, index))
+    change = abs(newest - history_at(meter, position - meter.window.length)[index])
+    if change < _LEAST_CHANGE * peak or now(stage.current).unbridged_run <= 3 * stride:
+        return False
+    if min(newest, second, third) > _MARGIN * peak or max(newest, second, third) < -_MARGIN * peak:
+        return True
+    predicted = min(_peak(stage, newest, second), _peak(stage, second, third))
+    if min(predicted, _peak(stage, third, fourth)) <= threshold:
+        return False
+    # A merging unit's filter spreads a step over a few samples. They are steep, but lie on no sinusoid.
+    return _bend(stage, newest, second, third) < _AGREEMENT * predicted or min(abs(newest), abs(second)) > peak
+
+
+@kernel
+def _peak(stage: Instantaneous, later: float, earlier: float) -> float:
+    quadrature = (earlier - later * stage.cosine) * stage.cosecant
+    return math.sqrt(later * later + quadrature * quadrature)
+
+
+@kernel
+def _bend(stage: Instantaneous, later: float, middle: float, earlier: float) -> float:
+    """How far three points are from lying on one sinusoid, as an error of the predicted peak."""
+    return abs(later - 2 * stage.cosine * middle + earlier) * stage.cosecant
+
+
+@kernel
+def _learn_roughness(stage: Instantaneous, index: int) -> float:
+    """Holds the peak of the bend, taking the least of three so that a single step does not count."""
+    meter, position, stride = stage.current.meter, stage.current.position, stage.stride
+    least = math.inf
+    later, middle = (
+        history_at(meter, position - stride)[index],
+        history_at(meter, position - 2 * stride)[index],
+    )
+    for back in range(3, 6):
+        earlier = history_at(meter, position - back * stride)[index]
+        least = min(least, _bend(stage, later, middle, earlier))
+        later, middle = middle, earlier
+    phase = stage.memory.phases[index]
+    phase.roughness = max(least, phase.roughness * stage.roughness_decay)
+    return phase.roughness
+
+
+class InstantaneousSettings(BayFunction):
+    pickup: CurrentLevel
+    measurement: Literal["predictive", "fundamental"] = "predictive"
+    reset_ratio: Annotated[float, quantity(RATIO, 0.5, 1)] = 0.95
+    steps = (step,)
+
+    def plan(self, bay: Bay) -> Plan:
+        pickup, cycle = self.pickup.of(bay.rated_current), bay.window.cycle
+        stride = max(1, round(cycle / 80))
+        angle = 2 * math.pi * stride / cycle
+        stage = Instantaneous(
+            pickup=pickup,
+            reset_level=pickup * self.reset_ratio,
+            predictive=self.measurement == "predictive",
+            stride=stride,
+            cosine=math.cos(angle),
+            cosecant=1 / math.sin(angle),
+            roughness_decay=math.exp(-1 / (2 * cycle)),
+        )
+        element = Element(step, stage, stage.memory, [Source(stage.current, bay, look_back=3 * stride)])
+        return Plan([element], [bay], below_rating(pickup, bay))

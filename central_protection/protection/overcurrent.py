@@ -1,0 +1,213 @@
+"""Definite- and inverse-time overcurrent (51, 67) and earth fault (51N, 67N)."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import model_validator
+
+from central_protection.inputs.errors import SettingError
+from central_protection.inputs.values import RATIO, CurrentLevel, Seconds, quantity
+from central_protection.measurement.inception import samples_since_inception
+from central_protection.measurement.meter import NEUTRAL, RESIDUAL, A
+from central_protection.protection.curves import CURVES, CurveName
+from central_protection.protection.direction import (
+    Direction,
+    DirectionMemory,
+    DirectionSettings,
+    follow_voltage,
+    judge_earth,
+    judge_phases,
+)
+from central_protection.protection.function import (
+    EARTH,
+    Bay,
+    BayFunction,
+    Element,
+    Input,
+    Plan,
+    Quantity,
+    Signals,
+    Source,
+    below_rating,
+    now,
+)
+from central_protection.protection.timer import (
+    Comparator,
+    Timer,
+    clear,
+    compare,
+    count,
+    has_run_out,
+    hold,
+    start_timer,
+    unwind,
+)
+from central_protection.realtime.compiler import entry, kernel
+from central_protection.realtime.record import PerPhase, Record, assign
+
+
+class _Pole(Record):
+    comparator: Comparator
+    timer: Timer
+    accepted: bool
+    """The direction has agreed since the timer started."""
+    refused: bool
+    """The current is high, but flows the other way."""
+    operated: bool
+
+
+class _Memory(Record):
+    poles: PerPhase[_Pole]
+    direction: DirectionMemory
+
+
+class Overcurrent(Record):
+    """Times are in samples. With M times pickup the stage operates in k / (M^alpha - 1) + c."""
+
+    current: Input
+    channel: int
+    """A for the three phases; otherwise the one channel that carries the earth current."""
+    uses_rms: bool
+    pickup: float
+    reset_level: float
+    k: float
+    alpha: float
+    c: float
+    min_time: float
+    reset_time: int
+    reset_constant: float
+    """Above 0, the timer runs back in reset_constant / (1 - M²)."""
+    direction: Direction
+    memory: _Memory
+
+
+@entry
+def step(stage: Overcurrent, signals: Signals) -> None:
+    reading, window = now(stage.current), stage.current.meter.window
+    values = reading.rms if stage.uses_rms else reading.fundamental
+    poles = 3 if stage.channel == A else 1
+    started = busy = 0
+    for index in range(poles):
+        pole = stage.memory.poles[index]
+        value = values[stage.channel + index]
+        started |= compare(pole.comparator, value, stage.pickup, stage.reset_level, window.length // 2) << index
+        busy |= pole.timer.running
+    permitted = _permitted(stage, started, signals.run) if stage.direction.enabled else started
+    operate = 0
+    if started or busy or signals.start:
+        for index in range(poles):
+            pole, bit = stage.memory.poles[index], 1 << index
+            _time(stage, pole, stage.channel + index, values[stage.channel + index], permitted & bit != 0)
+            if pole.comparator.above and permitted & bit and has_run_out(pole.timer):
+                pole.operated = True
+            elif not permitted & bit:
+                pole.operated = False
+            operate |= pole.operated << index
+    shown_as = 1 if stage.channel == A else EARTH
+    signals.start, signals.operate = permitted * shown_as, operate * shown_as
+
+
+@kernel
+def _permitted(stage: Overcurrent, started: int, run: int) -> int:
+    direction, memory, currents = stage.direction, stage.memory.direction, now(stage.current).phasor
+    follow_voltage(direction, memory, run)
+    if stage.channel == A:
+        return judge_phases(direction, memory, currents, started)
+    return int(judge_earth(direction, memory, currents, currents[stage.channel], started != 0))
+
+
+@kernel
+def _time(stage: Overcurrent, pole: _Pole, channel: int, value: float, permitted: bool) -> None:
+    timer, span = pole.timer, stage.current.meter.window.span
+    multiple = value / stage.pickup
+    if pole.comparator.above and not timer.running and (permitted or not pole.refused):
+        start_timer(timer, samples_since_inception(stage.current.meter, stage.current.position, channel, span))
+    # The timer runs while the direction is being decided, so that deciding costs no time.
+    undecided = timer.running and not pole.accepted and timer.age < 2 * span
+    if pole.comparator.above and (permitted or undecided):
+        pole.accepted = pole.accepted or permitted
+        count(timer, _pace(stage, multiple), span)
+    elif not pole.accepted:
+        clear(timer)
+    elif stage.reset_constant > 0:
+        braking = 0.0 if pole.comparator.above else multiple * multiple  # none from the wrong direction
+        unwind(timer, (1 - braking) / stage.reset_constant, span)
+    else:
+        hold(timer, stage.reset_time)
+    if not timer.running:
+        pole.accepted = False
+    pole.refused = pole.comparator.above and not timer.running
+
+
+@kernel
+def _pace(stage: Overcurrent, multiple: float) -> float:
+    time = stage.c
+    if stage.k > 0:
+        if multiple <= 1:
+            return 0.0
+        time += stage.k / (multiple**stage.alpha - 1)
+    return 1 / max(time, stage.min_time)
+
+
+class OvercurrentSettings(BayFunction):
+    pickup: CurrentLevel
+    delay: Seconds | None = None
+    curve: CurveName | None = None
+    time_multiplier: Annotated[float, quantity(RATIO, 0.001, 100)] = 1.0
+    min_time: Seconds = 0.0
+    measurement: Literal["fundamental", "rms"] = "fundamental"
+    reset_ratio: Annotated[float, quantity(RATIO, 0.5, 1)] = 0.95
+    reset_time: Seconds = 0.02
+    reset_curve: Literal["definite", "inverse"] = "definite"
+    direction: DirectionSettings | None = None
+    steps = (step,)
+
+    @model_validator(mode="after")
+    def _one_characteristic(self) -> Self:
+        if self.delay is None and self.curve is None:
+            raise SettingError((), "it has no operate time; add `delay`, or `curve` and `time_multiplier`")
+        if self.delay is not None:
+            for key in self.given("curve", "time_multiplier", "min_time"):
+                raise SettingError(key, f"`{key}` belongs to inverse time and `delay` to definite time; keep one")
+        if self.reset_curve == "inverse":
+            if not (self.curve and CURVES[self.curve].reset):
+                raise SettingError("reset_curve", "only the IEEE curves have an inverse reset; use reset_time")
+            if self.given("reset_time"):
+                raise SettingError("reset_time", "an inverse reset takes its time from the curve; remove this")
+        return self
+
+    def plan(self, bay: Bay) -> Plan:
+        element = self.element(bay, A)
+        return Plan([element], [bay], below_rating(self.pickup.of(bay.rated_current), bay))
+
+    def element(self, bay: Bay, channel: int) -> Element:
+        pickup, rate = self.pickup.of(bay.rated_current), bay.sample_rate
+        stage = Overcurrent(
+            channel=channel,
+            uses_rms=self.measurement == "rms",
+            pickup=pickup,
+            reset_level=pickup * self.reset_ratio,
+            c=(self.delay or 0) * rate,
+            min_time=max(self.min_time * rate, 1e-6),
+            reset_time=bay.samples(self.reset_time),
+        )
+        if self.curve:
+            curve, scale = CURVES[self.curve], self.time_multiplier * rate
+            assign(stage, k=curve.k * scale, alpha=curve.alpha, c=curve.c * scale)
+            if self.reset_curve == "inverse":
+                stage.reset_constant = (curve.reset or 0) * scale
+        sources = []
+        if channel == NEUTRAL:
+            sources.append(Source(stage.current, bay, Quantity.NEUTRAL_CURRENT))
+        if channel != NEUTRAL or (self.direction and self.direction.polarisation not in (None, "zero_sequence")):
+            sources.append(Source(stage.current, bay))
+        if self.direction:
+            usual: Literal["cross", "zero_sequence"] = "cross" if channel == A else "zero_sequence"
+            sources.append(self.direction.set_up(stage.direction, bay, pickup, usual))
+        return Element(step, stage, stage.memory, sources)
+
+
+class EarthFaultSettings(OvercurrentSettings):
+    neutral: Literal["summed", "measured"] = "summed"
+
+    def plan(self, bay: Bay) -> Plan:
+        return Plan([self.element(bay, RESIDUAL if self.neutral == "summed" else NEUTRAL)], [bay])

@@ -1,0 +1,55 @@
+"""Settings that are valid but probably not what was meant."""
+
+from collections.abc import Iterator
+
+from central_protection.inputs.errors import KeyPath, quoted
+from central_protection.station.station import Station
+
+Doubt = tuple[KeyPath, str]
+
+
+def find_doubts(station: Station) -> list[str]:
+    """One message for each, with its place in the file."""
+    doubts = (*_streams(station), *_goose(station), *_functions(station))
+    return [f"{station.document.place(path)}: {message}" for path, message in doubts]
+
+
+def _streams(station: Station) -> Iterator[Doubt]:
+    for sv_id, stream in station.settings.streams.items():
+        if sv_id not in station.streams:
+            yield ("streams", sv_id), "no bay uses this stream, so its settings have no effect"
+        if stream.appid is not None and not 0x4000 <= stream.appid <= 0x7FFF:
+            message = f"0x{stream.appid:04X} is outside 0x4000 to 0x7FFF, the range for SV; hexadecimal needs its 0x"
+            yield ("streams", sv_id, "appid"), message
+
+
+def _goose(station: Station) -> Iterator[Doubt]:
+    appids: dict[int, str] = {}
+    go_ids: dict[str, str] = {}
+    for name in station.bays:
+        block = station.control_blocks.get(name)
+        if block is None:
+            yield ("bays", name), "it has no `goose`, so it publishes nothing and no trip reaches its breaker"
+            continue
+        path, appid = ("bays", name, "goose"), block.settings.appid
+        if (first := appids.setdefault(appid, name)) != name:
+            yield path, f"duplicate APPID: bay {quoted(first)} publishes with 0x{appid:04X} too"
+        if (first := go_ids.setdefault(block.go_id, name)) != name:
+            yield path, f"duplicate go_id: bay {quoted(first)} publishes as {quoted(block.go_id)} too"
+        if 0x4000 <= appid <= 0x7FFF:
+            yield path, f"APPID 0x{appid:04X} is in the range for SV; GOOSE uses 0x0000 to 0x3FFF"
+        if not block.destination >> 40 & 1:
+            yield path, "the destination is not a multicast address"
+        if not block.go_id.isascii():
+            yield path, "the goID is not ASCII, which some subscribers refuse; set `go_id`"
+
+
+def _functions(station: Station) -> Iterator[Doubt]:
+    protected: set[str] = set()
+    for function in station.plan_functions():
+        protected.update(bay.name for bay in function.plan.trips)
+        for warning in function.plan.warnings:
+            yield function.path, warning
+    for name in station.bays:
+        if name not in protected:
+            yield ("bays", name), "it is unprotected: no function trips it"

@@ -1,0 +1,103 @@
+"""The keys of the station file, each declared once with its unit, default and range."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import ConfigDict, Field, model_validator
+
+from central_protection.inputs.errors import SettingError
+from central_protection.inputs.model import Model, by_type
+from central_protection.inputs.values import (
+    CURRENT,
+    TIME,
+    VOLTAGE,
+    AppId,
+    ConfRev,
+    Endpoint,
+    Mac,
+    Name,
+    NominalFrequency,
+    Priority,
+    SampleRate,
+    Vlan,
+    format_version,
+    quantity,
+    whole,
+)
+from central_protection.protection.function import BayFunction, ZoneFunction
+from central_protection.protection.registry import BAY_FUNCTIONS, ZONE_FUNCTIONS
+
+FORMAT_VERSION = 1
+MOST_CHANNELS = 60
+MOST_BAYS = 1000
+CURRENT_CHANNELS, VOLTAGE_CHANNELS = ("ia", "ib", "ic", "in"), ("va", "vb", "vc", "vn")
+
+ChannelMap = dict[Literal["ia", "ib", "ic", "in", "va", "vb", "vc", "vn"], Annotated[int, whole(1, MOST_CHANNELS)]]
+AnyBayFunction = Annotated[
+    BayFunction,
+    by_type(BAY_FUNCTIONS, dict.fromkeys(ZONE_FUNCTIONS, "this type spans bays; put it under `zones`")),
+]
+AnyZoneFunction = Annotated[
+    ZoneFunction,
+    by_type(
+        ZONE_FUNCTIONS,
+        dict.fromkeys(BAY_FUNCTIONS, "this type protects one bay; put it under its `functions`"),
+    ),
+]
+
+
+class StreamSettings(Model):
+    appid: AppId | None = None
+    destination: Mac | None = None
+    conf_rev: ConfRev | None = None
+    sample_rate: SampleRate | None = None
+    channels: ChannelMap | None = None
+    current_scale: Annotated[float, quantity(CURRENT, 1e-9, 1e3)] = 1e-3
+    voltage_scale: Annotated[float, quantity(VOLTAGE, 1e-9, 1e3)] = 1e-2
+    max_bridged_samples: Annotated[int, whole(0, 16)] | None = None
+    silence_timeout: Annotated[float, quantity(TIME, 0.005, 0.4)] = 0.05
+
+
+class GooseSettings(Model):
+    appid: AppId
+    destination: Mac | None = None
+    go_id: Name | None = None
+    vlan: Vlan = 0
+    priority: Priority = 4
+    conf_rev: ConfRev = 1
+    min_time: Annotated[float, quantity(TIME, 0.001, 1)] = 0.002
+    max_time: Annotated[float, quantity(TIME, 0.01, 60)] = 1.0
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.min_time > self.max_time:
+            raise SettingError("min_time", "it is longer than max_time; shorten it")
+        return self
+
+
+class BaySettings(Model):
+    stream: Name
+    voltage_stream: Name | None = None
+    channels: ChannelMap | None = None
+    invert_current: bool = False
+    rated_current: Annotated[float, quantity(CURRENT, 0.01, 1e6)]
+    rated_voltage: Annotated[float, quantity(VOLTAGE, 1, 2e6)] | None = None
+    min_trip_pulse: Annotated[float, quantity(TIME, 0, 60)] = 0.1
+    goose: GooseSettings | None = None
+    functions: dict[Name, AnyBayFunction] = {}
+
+
+class StationSettings(Model):
+    model_config = ConfigDict(title="Station file")
+
+    version: Annotated[int, format_version(FORMAT_VERSION)] = FORMAT_VERSION
+    name: Name = "station"
+    frequency: NominalFrequency
+    rotation: Literal["ABC", "ACB"] = "ABC"
+    ied_name: Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]{0,23}$")] = "CP"
+    interfaces: Annotated[list[Name], Field(max_length=2)] = []
+    listen: Endpoint = ("127.0.0.1", 9850)
+    max_skew: Annotated[float, quantity(TIME, 0, 0.006)] = 0.002
+    trust_local_clock: bool = False
+    streams: dict[Name, StreamSettings] = {}
+    bays: Annotated[dict[Name, BaySettings], Field(min_length=1, max_length=MOST_BAYS)]
+    zones: dict[Name, AnyZoneFunction] = {}
