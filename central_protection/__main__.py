@@ -1,0 +1,3 @@
+from central_protection.cli.main import main
+
+main()

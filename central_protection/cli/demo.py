@@ -1,0 +1,45 @@
+"""The `demo` command."""
+
+import signal
+from contextlib import suppress
+
+from rich.text import Text
+
+from central_protection.cli.output import out
+from central_protection.station.station import load_station
+from central_protection.testset.demo import SCENARIO, STATION, running_demo
+from central_protection.testset.scenario import load_scenario
+from central_protection.testset.shots import Shot
+
+
+def show_demo(keep_running: bool, listen: str | None) -> int:
+    """The exit code."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    station, states = load_station(STATION), load_scenario(SCENARIO).states
+    seen = wrong = 0
+    died = False
+    listen = listen or ("127.0.0.1:9850" if keep_running else "127.0.0.1:0")
+    with suppress(KeyboardInterrupt), running_demo(listen) as demo:
+        out.print(f"{station.name}: the daemon protects {', '.join(station.bays)}", style="bold")
+        out.print(f"Watch it at {demo.url}/metrics" + ("; stop with Ctrl-C\n" if keep_running else "\n"))
+        for shot, functions in demo.shots(endless=keep_running):
+            seen += 1
+            wrong += not shot.as_expected
+            if shot.state.name != states[0].name or not shot.as_expected:
+                out.print(_line(shot, functions))
+        died = not demo.running
+    if wrong or died or (seen < len(states) and not keep_running):
+        out.print("\nThe demo did not get its expected result.", style="bold red")
+        return 1
+    out.print("\nEvery fault opened the right breakers, and nothing else did.", style="bold green")
+    return 0
+
+
+def _line(shot: Shot, functions: list[str]) -> Text:
+    outcome = "no trip"
+    if shot.trips:
+        outcome = f"opened {', '.join(shot.trips)} in {max(shot.trips.values()) * 1e3:.1f} ms ({', '.join(functions)})"
+    if shot.as_expected:
+        return Text.assemble(("  ok  ", "green"), f"{shot.state.name}: ", (outcome, "bold"))
+    expected = ", ".join(shot.state.expect or ["no trip"])
+    return Text.assemble(("WRONG ", "bold red"), f"{shot.state.name}: {outcome}; expected {expected}")

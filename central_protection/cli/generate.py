@@ -1,0 +1,99 @@
+"""The `generate` command."""
+
+import json
+import signal
+from contextlib import ExitStack, closing, suppress
+from dataclasses import asdict
+from pathlib import Path
+
+from rich import box
+from rich.table import Table
+from rich.text import Text
+
+from central_protection.cli.output import count, out, progress_bar, warn
+from central_protection.inputs.errors import InputError
+from central_protection.records.files import refuse_overwriting
+from central_protection.records.pcap import writing_pcap
+from central_protection.testset.generator import Generator
+from central_protection.testset.scenario import Scenario, load_scenario
+from central_protection.testset.shots import Shot, TripTimes, summarise
+from central_protection.wire import ethernet
+from central_protection.wire.sockets import connect
+from central_protection.wire.tape import frames_on
+
+
+def generate_scenario(path: Path, interfaces: list[str] | None, output: Path | None, as_json: bool) -> int:
+    """The exit code."""
+    if bool(interfaces) == bool(output):
+        raise InputError("generate", "it needs one place to send to", "give either --interface or --output")
+    scenario = load_scenario(path)
+    if output is None:
+        return _send(scenario, interfaces or [], as_json)
+    refuse_overwriting(output, path)
+    with writing_pcap(output) as writer:
+        generator = Generator(scenario)
+        with progress_bar(output.name) as advance:
+            for tape in generator.tapes():
+                for frame in frames_on(tape):
+                    writer.write(frame)
+                advance(generator.elapsed / scenario.longest)
+    if as_json:
+        print(json.dumps({"frames": writer.frames, "seconds": generator.elapsed}))
+    else:
+        out.print(f"{output}: {count(writer.frames, 'frame')} in {generator.elapsed:.3f} s")
+    return 0
+
+
+def _send(scenario: Scenario, interfaces: list[str], as_json: bool) -> int:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    shots: list[Shot] = []
+    with ExitStack() as stack:
+        connections = [stack.enter_context(closing(connect(name, [ethernet.GOOSE]))) for name in interfaces]
+        for connection in connections:
+            if not connection.is_up():
+                raise InputError(f"interface {connection.name}", "it is down", "bring it up with `ip link set`")
+        generator = Generator(scenario, connections)
+        sequencer = generator.sequencer
+        with (
+            progress_bar("states") as advance,
+            suppress(KeyboardInterrupt),
+            closing(generator.shots()) as running,
+        ):
+            for shot in running:
+                shots.append(shot)
+                advance(len(shots) / sequencer.total_steps)
+    failed = [shot for shot in shots if not shot.as_expected]
+    if sequencer.unsent_frames:
+        warn(f"{count(sequencer.unsent_frames, 'frame')} could not be sent")
+    if as_json:
+        report = {
+            "frames": sequencer.frames,
+            "late_share": sequencer.late_ticks / max(sequencer.ticks, 1),
+            "worst_lateness": sequencer.worst_lateness / 1e9,
+            "unexpected": len(failed),
+            "trip_times": [asdict(times) for times in summarise(shots)],
+        }
+        print(json.dumps(report))
+    else:
+        _print_times(summarise(shots))
+        late = f"{sequencer.late_ticks / max(sequencer.ticks, 1):.2%} more than 1 ms late"
+        out.print(f"{count(sequencer.frames, 'frame')} sent, {late} (at worst {sequencer.worst_lateness / 1e6:.2f} ms)")
+        for shot in failed[:20]:
+            expected, tripped = (", ".join(names or ["no trip"]) for names in (shot.state.expect, list(shot.trips)))
+            out.print(f"{shot.state.name}: expected {expected}, got {tripped}", style="red")
+    return 1 if failed else 0
+
+
+def _print_times(rows: list[TripTimes]) -> None:
+    if not rows:
+        out.print("No trip came back.")
+        return
+    table = Table("State", "goID", box=box.SIMPLE_HEAD)
+    for heading in ("Trips", "Mean ms", "Deviation", "Best", "Worst"):
+        table.add_column(heading, justify="right")
+    for row in rows:
+        times = (
+            "-" if time is None else f"{time * 1e3:.3f}" for time in (row.mean, row.deviation, row.best, row.worst)
+        )
+        table.add_row(Text(row.state), Text(row.go_id), f"{row.trips}/{row.shots}", *times)
+    out.print(table, soft_wrap=False)

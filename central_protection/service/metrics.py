@@ -1,0 +1,135 @@
+"""Prometheus metrics, read straight from the loop's plain counters at each scrape."""
+
+import math
+from collections.abc import Iterable, Iterator
+from itertools import accumulate
+
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily, Metric
+
+from central_protection import __version__
+from central_protection.capture.cause import Cause
+from central_protection.capture.supervision import is_up
+from central_protection.engine.engine import Engine
+from central_protection.engine.inspection import block_reasons, rms_values
+from central_protection.engine.state import LATENCY_BOUNDS
+from central_protection.realtime.libc import NANOSECONDS
+
+PREFIX = "central_protection_"
+Samples = Iterable[tuple[list[str], float]]
+_STREAM_COUNTERS = {
+    "frames": "Frames taken, duplicates included.",
+    "samples": "Samples handed to the protection, bridged ones included.",
+    "lost_samples": "Samples that did not arrive in time, bridged ones included.",
+    "bridged_samples": "Lost samples replaced by interpolation.",
+    "duplicate_samples": "Samples that arrived again.",
+    "reordered_samples": "Samples that arrived after a later one.",
+    "invalid_samples": "Samples with bad or test quality in a channel that a function uses.",
+    "rejected_frames": "Frames with this svID that were refused; the stream's alarm says why.",
+    "restarts": "Jumps of smpCnt that lost samples do not explain.",
+}
+
+
+def _family(name: str, meaning: str, labels: list[str], samples: Samples) -> Metric:
+    kind = CounterMetricFamily if name.endswith("_total") else GaugeMetricFamily
+    family = kind(PREFIX + name, meaning, labels=labels)
+    for values, number in samples:
+        family.add_metric(values, float(number))
+    return family
+
+
+def _single(name: str, meaning: str, number: float) -> Metric:
+    return _family(name, meaning, [], [([], number)])
+
+
+class EngineCollector:
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+
+    def collect(self) -> Iterator[Metric]:
+        info = [([__version__, self._engine.station.name], 1)]
+        yield _family("info", "The release and the station's name.", ["version", "station"], info)
+        yield from self._streams()
+        yield from self._functions()
+        yield from self._bays()
+        yield from self._loop()
+
+    def _streams(self) -> Iterator[Metric]:
+        streams, core = self._engine.plant.streams.items(), self._engine.core
+        for name, meaning in _STREAM_COUNTERS.items():
+            counts = (([sv_id], getattr(stream.counters, name)) for sv_id, stream in streams)
+            yield _family(f"sv_{name}_total", meaning, ["stream"], counts)
+        yield _single("sv_malformed_frames_total", "SV frames dropped as malformed.", core.malformed_frames)
+        yield _single("sv_foreign_frames_total", "SV frames of streams that no bay uses.", core.foreign_frames)
+        up = (([sv_id], is_up(stream)) for sv_id, stream in streams)
+        yield _family("stream_up", "1 while samples arrive at the configured rate.", ["stream"], up)
+        alarms = (
+            ([sv_id, cause.name.lower()], 1)
+            for sv_id, stream in streams
+            for cause in Cause
+            if stream.alarms >> cause & 1
+        )
+        yield _family("stream_alarm", "1 for each alarm that stands.", ["stream", "reason"], alarms)
+
+    def _functions(self) -> Iterator[Metric]:
+        plant, labels = self._engine.plant, ["source", "function"]
+        names = [[planned.source, planned.name] for planned in plant.planned]
+        for name, field, meaning in (
+            ("trips_total", "trip_count", "Trips."),
+            ("starts_total", "start_count", "Starts."),
+            ("function_started", "started", "1 while the function has started."),
+            ("function_blocked", "blocked", "1 while the function cannot protect."),
+        ):
+            yield _family(name, meaning, labels, zip(names, (getattr(f, field) for f in plant.functions), strict=True))
+        reasons = (
+            ([*name, reason, stream], 1)
+            for index, name in enumerate(names)
+            for reason, stream in block_reasons(plant, index)
+        )
+        meaning = "1 for each reason why a function is blocked, with the stream to blame."
+        yield _family("function_blocked_reason", meaning, [*labels, "reason", "stream"], reasons)
+
+    def _bays(self) -> Iterator[Metric]:
+        station, plant = self._engine.station, self._engine.plant
+        for name, taps, what in (
+            ("current_amperes", station.current_taps, "current"),
+            ("voltage_volts", station.voltage_taps, "voltage to earth"),
+        ):
+            values = (
+                ([bay, phase], math.nan if value is None else value)
+                for bay, tap in taps.items()
+                for phase, value in rms_values(plant, tap).items()
+            )
+            yield _family(name, f"True RMS {what} over one cycle; NaN without good samples.", ["bay", "phase"], values)
+        breakers = plant.breakers.items()
+        meaning = "1 while the bay's GOOSE quality is good."
+        yield _family("bay_protected", meaning, ["bay"], (([bay], breaker.valid) for bay, breaker in breakers))
+        meaning = "1 while the bay's trip output is on."
+        yield _family("bay_tripping", meaning, ["bay"], (([bay], breaker.tripping) for bay, breaker in breakers))
+        frames = (([bay], breaker.publisher.frames) for bay, breaker in breakers if breaker.publishes)
+        yield _family("goose_frames_total", "GOOSE frames published.", ["bay"], frames)
+
+    def _loop(self) -> Iterator[Metric]:
+        core, connections = self._engine.core, self._engine.connections
+        for name, meaning, values in (
+            ("interface_up", "1 while the interface is up.", [c.is_up() for c in connections]),
+            ("interface_frames_total", "Frames read.", [c.port.received for c in connections]),
+            (
+                "interface_dropped_frames_total",
+                "Frames lost to a full ring.",
+                [c.dropped_frames() for c in connections],
+            ),
+            (
+                "interface_send_errors_total",
+                "Frames that could not be sent.",
+                [c.port.send_errors for c in connections],
+            ),
+        ):
+            yield _family(name, meaning, ["interface"], zip(([c.name] for c in connections), values, strict=True))
+        yield _single("events_dropped_total", "Events lost because nothing collected them.", core.journal.dropped)
+        bounds = [*(repr(bound / NANOSECONDS) for bound in LATENCY_BOUNDS), "+Inf"]
+        yield HistogramMetricFamily(
+            PREFIX + "processing_latency_seconds",
+            "From a frame's arrival in the kernel until it has been judged and any trip sent.",
+            buckets=list(zip(bounds, accumulate(map(float, core.latency_counts)), strict=True)),
+            sum_value=core.latency_sum,
+        )

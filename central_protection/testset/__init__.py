@@ -1,0 +1,1 @@
+"""The SV generator and the models behind it."""

@@ -1,0 +1,148 @@
+"""A simulated merging unit: it works out each sample of its present condition and frames it."""
+
+import math
+from typing import Annotated
+
+from central_protection.realtime.compiler import kernel
+from central_protection.realtime.memory import copy
+from central_protection.realtime.record import Bytes, Link, PerPhase, Record, Table
+from central_protection.testset.chance import Chance, happens, noise
+from central_protection.testset.ct import Ct, transform
+from central_protection.testset.inrush import Inrush, magnetising_current
+from central_protection.wire.sv_encoder import SvEncoder, put_channel, put_counters
+from central_protection.wire.tape import Tape, record_frame
+
+_COUNTS_PER_AMPERE, _COUNTS_PER_VOLT = 1000.0, 100.0
+_DERIVED = 0x2000
+
+
+class Waves(Record):
+    """Three phases. A harmonic is a share of its phase's fundamental, and crosses zero with it."""
+
+    peaks: PerPhase[complex]
+    orders: Table[int]
+    shares: Table[float]
+    noise: float
+
+
+class Signal(Record):
+    """A scenario's condition, ready for the loop."""
+
+    currents: Waves
+    voltages: Waves
+    has_neutral: bool
+    neutral: complex
+    radians_per_sample: float
+    dc_decay: float
+    inrush: Inrush
+    sets_remanence: bool
+    remanence: PerPhase[float]
+    loss: float
+    duplicates: float
+    reordering: float
+    delay: int
+    quality: int
+    smp_synch: int
+    simulated: bool
+
+
+class _Pole(Record):
+    ct: Ct
+    offset: float
+    flux_offset: float
+
+
+class MergingUnit(Record):
+    encoder: SvEncoder
+    rate: int
+    signals: Table[Link[Signal]]
+    """One for each state of the scenario."""
+    bearings: PerPhase[complex]
+    """Where each phase of a healthy voltage points."""
+    has_ct: bool
+    chance: Chance
+    state: int
+    step: int
+    sample: int
+    smp_cnt: int
+    angle: float
+    poles: PerPhase[_Pole]
+    values: Annotated[Table[float], 8]
+    held: Bytes
+    holding: bool
+
+
+@kernel
+def enter_state(unit: MergingUnit, state: int) -> None:
+    """Takes effect with the next sample."""
+    before, signal = unit.signals[unit.state], unit.signals[state]
+    turning = complex(math.cos(unit.angle), math.sin(unit.angle))
+    for phase in range(3):
+        pole = unit.poles[phase]
+        # The current in an inductance cannot jump: a decaying offset makes up the difference.
+        jump = ((before.currents.peaks[phase] - signal.currents.peaks[phase]) * turning).imag
+        pole.offset = pole.offset + jump if signal.dc_decay > 0 else 0.0
+        if before.inrush.amperes_per_flux == 0 or unit.sample == 0:
+            pole.flux_offset = signal.inrush.residual_flux[phase] + (unit.bearings[phase] * turning).real
+        if signal.sets_remanence:
+            pole.ct.flux = signal.remanence[phase]
+    unit.state = state
+
+
+@kernel
+def _wave(waves: Waves, phase: int, turning: complex) -> float:
+    fundamental = waves.peaks[phase] * turning
+    value = fundamental.imag
+    if len(waves.orders):
+        size, angle = abs(fundamental), math.atan2(fundamental.imag, fundamental.real)
+        for index in range(len(waves.orders)):
+            value += waves.shares[index] * size * math.sin(waves.orders[index] * angle)
+    return value
+
+
+@kernel
+def make_sample(unit: MergingUnit, asdu: int) -> None:
+    signal, values = unit.signals[unit.state], unit.values
+    turning = complex(math.cos(unit.angle), math.sin(unit.angle))
+    for phase in range(3):
+        pole = unit.poles[phase]
+        current = _wave(signal.currents, phase, turning) + pole.offset
+        current += magnetising_current(signal.inrush, pole.flux_offset - (unit.bearings[phase] * turning).real)
+        pole.offset = pole.offset * signal.dc_decay if abs(pole.offset) > 1e-9 else 0.0
+        pole.flux_offset = pole.flux_offset * signal.inrush.decay if abs(pole.flux_offset) > 1e-9 else 0.0
+        values[phase] = (transform(pole.ct, current) if unit.has_ct else current) + noise(
+            unit.chance, signal.currents.noise
+        )
+        values[4 + phase] = _wave(signal.voltages, phase, turning) + noise(unit.chance, signal.voltages.noise)
+    values[3] = (signal.neutral * turning).imag if signal.has_neutral else values[0] + values[1] + values[2]
+    values[7] = values[4] + values[5] + values[6]
+    put_counters(unit.encoder, asdu, unit.smp_cnt, signal.smp_synch, signal.simulated)
+    for channel in range(8):
+        derived = channel == 7 or (channel == 3 and not signal.has_neutral)
+        count = values[channel] * (_COUNTS_PER_AMPERE if channel < 4 else _COUNTS_PER_VOLT)
+        put_channel(unit.encoder, asdu, channel, count, signal.quality | _DERIVED * derived)
+    unit.sample += 1
+    unit.smp_cnt = unit.smp_cnt + 1 if unit.smp_cnt + 1 < unit.rate else 0
+    unit.angle += signal.radians_per_sample
+    if unit.angle >= 2 * math.pi:
+        unit.angle -= 2 * math.pi
+
+
+MOST_FRAMES_AT_ONCE = 3
+
+
+@kernel
+def emit_frame(unit: MergingUnit, tape: Tape, time: int) -> None:
+    """Puts the finished frame on the tape, as well or as badly as the network of this state would."""
+    signal, frame = unit.signals[unit.state], unit.encoder.frame
+    if not unit.holding and happens(unit.chance, signal.reordering):
+        copy(unit.held, frame)
+        unit.holding = True
+        return
+    if not happens(unit.chance, signal.loss):
+        record_frame(tape, frame, time)
+        if happens(unit.chance, signal.duplicates):
+            record_frame(tape, frame, time)
+    if unit.holding:
+        record_frame(tape, unit.held, time)
+        unit.holding = False

@@ -1,0 +1,160 @@
+"""The scenario file: which streams to send, and the states that they go through."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from central_protection.inputs.document import parse_document, read_document
+from central_protection.inputs.errors import SettingError, quoted, suggest
+from central_protection.inputs.model import Model, validate
+from central_protection.inputs.values import (
+    CURRENT,
+    FREQUENCY,
+    RATIO,
+    TIME,
+    VOLTAGE,
+    AppId,
+    ConfRev,
+    Degrees,
+    Mac,
+    Name,
+    NominalFrequency,
+    Priority,
+    SampleRate,
+    Vlan,
+    format_version,
+    quantity,
+    whole,
+)
+from central_protection.testset.ct import CtSettings
+from central_protection.testset.inrush import Flux, InrushSettings
+
+FORMAT_VERSION = 1
+MOST_CONDITIONS = 50_000
+Amperes = Annotated[float, quantity(CURRENT, 0, 2e6)]
+Volts = Annotated[float, quantity(VOLTAGE, 0, 2e7)]
+Share = Annotated[float, quantity(RATIO, 0, 1)]
+Harmonics = dict[Annotated[int, whole(2, 100)], Annotated[float, quantity(RATIO, 0, 10)]]
+
+
+class _Phasor(Model):
+    angle: Degrees | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _just_the_size(cls, given: Any) -> Any:
+        return {"rms": given} if isinstance(given, str | int | float) else given
+
+
+class Current(_Phasor):
+    rms: Amperes
+
+
+class Voltage(_Phasor):
+    rms: Volts
+
+
+class Condition(Model):
+    """What one stream sends during one state."""
+
+    current: Current | None = None
+    ia: Current | None = None
+    ib: Current | None = None
+    ic: Current | None = None
+    neutral_current: Current | None = None
+    voltage: Voltage | None = None
+    va: Voltage | None = None
+    vb: Voltage | None = None
+    vc: Voltage | None = None
+    frequency: Annotated[float, quantity(FREQUENCY, 1, 1000)] | None = None
+    current_harmonics: Harmonics = {}
+    voltage_harmonics: Harmonics = {}
+    dc_time_constant: Annotated[float, quantity(TIME, 0, 100)] = 0.0
+    current_noise: Amperes = 0.0
+    voltage_noise: Volts = 0.0
+    inrush: InrushSettings | None = None
+    remanence: Annotated[list[Flux], Field(min_length=3, max_length=3)] | None = None
+    loss: Share = 0.0
+    duplicates: Share = 0.0
+    reordering: Share = 0.0
+    delay: Annotated[float, quantity(TIME, 0, 0.5)] = 0.0
+    quality: Literal["good", "invalid", "questionable", "test"] = "good"
+    smp_synch: Annotated[int, whole(0, 254)] = 2
+    simulated: bool = False
+
+    def over(self, base: Self) -> Self:
+        """A balanced set replaces the single phases that `base` gave."""
+        phases = {"current": ("ia", "ib", "ic"), "voltage": ("va", "vb", "vc")}
+        replaced = [phase for key in self.given(*phases) for phase in phases[key]]
+        return super().over(base.model_copy(update=dict.fromkeys(replaced)))
+
+
+class StreamSettings(Model):
+    appid: AppId | None = None
+    destination: Mac | None = None
+    vlan: Vlan = 0
+    priority: Priority = 4
+    conf_rev: ConfRev = 1
+    sample_rate: SampleRate | None = None
+    asdus_per_frame: Annotated[int, whole(1, 8)] | None = None
+    ct: CtSettings | None = None
+    normal: Condition = Field(default_factory=Condition)
+
+
+class State(Model):
+    name: Name
+    duration: Annotated[float, quantity(TIME, 0.001, 86_400)]
+    random_extension: Annotated[float, quantity(TIME, 0, 60)] = 0.0
+    until_trip: bool = False
+    breaker_time: Annotated[float, quantity(TIME, 0, 60)] = 0.0
+    expect: list[Name] | None = None
+    all: Condition = Field(default_factory=Condition)
+    streams: dict[Name, Condition] = {}
+
+
+class Scenario(Model):
+    version: Annotated[int, format_version(FORMAT_VERSION)] = FORMAT_VERSION
+    frequency: NominalFrequency
+    rotation: Literal["ABC", "ACB"] = "ABC"
+    seed: Annotated[int, whole(0, 2**32 - 1)] = 0
+    repeat: Annotated[int, whole(1, 1_000_000)] = 1
+    streams: Annotated[dict[Name, StreamSettings], Field(min_length=1, max_length=1000)]
+    states: Annotated[list[State], Field(min_length=1, max_length=10_000)]
+
+    @model_validator(mode="after")
+    def _references(self) -> Self:
+        if len(self.streams) * len(self.states) > MOST_CONDITIONS:
+            raise SettingError("states", f"streams times states exceeds the limit of {MOST_CONDITIONS:,}; split it")
+        for index, state in enumerate(self.states):
+            for sv_id, condition in state.streams.items():
+                path = ("states", index, "streams", sv_id)
+                if sv_id not in self.streams:
+                    raise SettingError(path, f"there is no stream {quoted(sv_id)}; {suggest(sv_id, self.streams)}")
+                if condition.remanence and not self.streams[sv_id].ct:
+                    raise SettingError((*path, "remanence"), "the stream has no `ct` to hold it; add one")
+        if self.longest > 365 * 86_400:
+            raise SettingError("repeat", "the scenario would last more than a year; shorten it")
+        return self
+
+    @property
+    def longest(self) -> float:
+        """Seconds that the scenario lasts if nothing trips."""
+        return self.repeat * sum(state.duration + state.random_extension for state in self.states)
+
+    def sample_rate(self, sv_id: str) -> int:
+        return self.streams[sv_id].sample_rate or 80 * self.frequency
+
+    def condition(self, sv_id: str, state: State) -> Condition:
+        condition = state.all.over(self.streams[sv_id].normal)
+        return state.streams[sv_id].over(condition) if sv_id in state.streams else condition
+
+
+def load_scenario(path: str | PathLike[str]) -> Scenario:
+    """Raises InputError, naming the line, for anything wrong in the file."""
+    return validate(Scenario, read_document(Path(path)))
+
+
+def parse_scenario(text: str, name: str = "scenario") -> Scenario:
+    return validate(Scenario, parse_document(text, name))
