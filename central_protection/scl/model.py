@@ -1,0 +1,117 @@
+"""What is kept of an SCL file."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+
+class NodeName(NamedTuple):
+    """Names a logical node."""
+
+    ied: str
+    ld_inst: str
+    prefix: str
+    ln_class: str
+    inst: str
+
+    def __str__(self) -> str:
+        return f"{self.ld_inst}/{self.prefix}{self.ln_class}{self.inst}"
+
+
+@dataclass(frozen=True, slots=True)
+class Member:
+    """An entry of a data set (FCDA)."""
+
+    node: NodeName
+    data_object: str
+    attribute: str
+    """Empty if the entry is the whole data object."""
+
+    def __str__(self) -> str:
+        return ".".join(filter(None, (str(self.node), self.data_object, self.attribute)))
+
+
+@dataclass(frozen=True, slots=True)
+class Address:
+    appid: int | None = None
+    destination: int | None = None
+    vlan: int | None = None
+    priority: int | None = None
+
+
+@dataclass(slots=True)
+class Control:
+    """A GOOSE or SV control block."""
+
+    ied: str
+    ld_inst: str
+    ld_name: str
+    name: str
+    identifier: str
+    """The svID or goID."""
+    data_set: str
+    conf_rev: int | None
+    members: tuple[Member, ...]
+    address: Address = Address()
+    smp_rate: int | None = None
+    smp_mod: str = ""
+
+    @property
+    def place(self) -> str:
+        return f"{self.ied}/{self.ld_inst}/{self.name}"
+
+    @property
+    def gocb_ref(self) -> str:
+        return f"{self.ld_name}/LLN0$GO${self.name}"
+
+    @property
+    def per_cycle(self) -> bool:
+        """Edition 1 has no smpMod, and some of its files give samples per second all the same."""
+        return self.smp_mod.casefold() in ("", "smpperperiod") and (self.smp_rate or 0) < 1000
+
+    def sample_rate(self, frequency: int) -> float | None:
+        if not self.smp_rate:
+            return None
+        if self.smp_mod.casefold() == "secpersmp":
+            return 1 / self.smp_rate
+        return self.smp_rate * frequency if self.per_cycle else self.smp_rate
+
+
+@dataclass(slots=True)
+class Sensor:
+    """A TCTR or TVTR node."""
+
+    description: str
+    type_id: str
+    values: dict[str, str]
+    """By path, such as `ARtg.setMag.f`. A data object's description is under `<name>.desc`."""
+
+
+@dataclass(frozen=True)
+class Ied:
+    name: str
+    manufacturer: str
+    type: str
+
+
+@dataclass
+class SubstationBay:
+    name: str
+    level: str
+    voltage: float | None
+    frequency: float | None
+    nodes: dict[NodeName, str]
+    """The logical nodes placed in the bay, each with its phase if it has one."""
+
+
+@dataclass
+class Scl:
+    path: Path
+    name: str = ""
+    edition: str = "1"
+    ieds: list[Ied] = field(default_factory=list)
+    sv_controls: list[Control] = field(default_factory=list)
+    goose_controls: list[Control] = field(default_factory=list)
+    sensors: dict[NodeName, Sensor] = field(default_factory=dict)
+    bays: list[SubstationBay] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)

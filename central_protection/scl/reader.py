@@ -1,0 +1,188 @@
+"""Reads an SCD, CID, ICD or IID of Edition 1, 2 or 2.1. The schema is not enforced: few real files meet it."""
+
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+
+from central_protection.inputs.errors import quoted
+from central_protection.scl.markup import MOST_ELEMENTS, Node, read_markup, too_many_elements
+from central_protection.scl.model import Address, Control, Ied, Member, NodeName, Scl, Sensor, SubstationBay
+from central_protection.scl.values import decimal, hexadecimal, mac_address, positive
+
+SENSOR_CLASSES = ("TCTR", "TVTR")
+_SENSOR_DATA = ("Amp", "Vol", "ARtg", "VRtg", "HzRtg")
+_MOST_TYPE_DEPTH = 3
+_EQUIPMENT = {"LNode", "ConductingEquipment", "SubEquipment", "PowerTransformer", "TransformerWinding"}
+_EQUIPMENT |= {"Function", "SubFunction", "EqFunction", "EqSubFunction"}
+_CHILDREN = {
+    "SCL": {"Header", "Substation", "Process", "Line", "Communication", "IED", "DataTypeTemplates"},
+    "Process": {"Process", "Substation", "Line"},
+    "Substation": {"VoltageLevel"},
+    "VoltageLevel": {"Voltage", "Bay"},
+    **dict.fromkeys(("Bay", *_EQUIPMENT), _EQUIPMENT),
+    "Communication": {"SubNetwork"},
+    "SubNetwork": {"ConnectedAP"},
+    "ConnectedAP": {"GSE", "SMV"},
+    **{tag: {"Address"} for tag in ("GSE", "SMV")},
+    "Address": {"P"},
+    "IED": {"AccessPoint"},
+    "AccessPoint": {"Server"},
+    "Server": {"LDevice"},
+    "LDevice": {"LN0", "LN"},
+    "LN0": {"DataSet", "GSEControl", "SampledValueControl"},
+    "DataSet": {"FCDA"},
+    "LN": {"DOI"},
+    **{tag: {"SDI", "DAI"} for tag in ("DOI", "SDI")},
+    "DataTypeTemplates": {"LNodeType", "DOType", "DAType"},
+    "LNodeType": {"DO"},
+    "DOType": {"DA"},
+    "DAType": {"BDA"},
+    **{tag: {"Val"} for tag in ("DAI", "DA", "BDA")},
+}
+_VALUE_NAMES = {"sVC", "scaleFactor", "offset", "units", "multiplier", "setMag", "f", "i", "setVal", "d", "dU"}
+
+
+def _wanted(parent: Node, tag: str, attributes: Mapping[str, str]) -> bool:
+    if tag not in _CHILDREN.get(parent.tag, ()):
+        return False
+    if tag in ("LN", "LNodeType"):
+        return attributes.get("lnClass", "").upper() in SENSOR_CLASSES
+    if tag in ("DOI", "DO"):
+        return attributes.get("name", "").startswith(_SENSOR_DATA)
+    if tag in ("SDI", "DAI", "DA", "BDA"):
+        return attributes.get("name") in _VALUE_NAMES
+    return tag != "DOType" or attributes.get("cdc") in ("SAV", "ASG", "ING")
+
+
+def read_scl(path: Path) -> Scl:
+    """Raises InputError if the file cannot be read, or is not SCL within the limits."""
+    scl = Scl(path)
+    root = read_markup(path, _wanted, {"IED": lambda ied: _take_ied(scl, ied)}, scl.warnings)
+    if root["version"] not in ("", "2003"):
+        scl.edition = "2.1" if (root["revision"], decimal(root["release"]) or 1) >= ("B", 4) else "2"
+    names = (*(node["name"] for node in root.below("Substation")), *(node["id"] for node in root.all("Header")))
+    scl.name = next(filter(None, names), "")
+    scl.bays = list(_bays(root))
+    _add_addresses(scl, root, "SMV", scl.sv_controls)
+    _add_addresses(scl, root, "GSE", scl.goose_controls)
+    _add_defaults(scl, root)
+    return scl
+
+
+def _node_name(ied: str, ld_inst: str, node: Node, inst: str) -> NodeName:
+    return NodeName(*map(sys.intern, (ied, ld_inst, node["prefix"], node["lnClass"].upper(), node[inst])))
+
+
+def _take_ied(scl: Scl, ied: Node) -> int:
+    name, records = ied["name"], 1
+    scl.ieds.append(Ied(name, ied["manufacturer"], ied["type"]))
+    for device in ied.below("LDevice"):
+        for node in device.all("LN"):
+            sensor = Sensor(node["desc"], node["lnType"], dict(_instance_values(node, "")))
+            scl.sensors[_node_name(name, device["inst"], node, "inst")] = sensor
+            records += 1 + len(sensor.values) // 4
+        for zero in device.all("LN0"):
+            data_sets = {data_set["name"]: data_set for data_set in zero.all("DataSet")}
+            for block in zero.all("GSEControl", "SampledValueControl"):
+                control = _control(name, device, block, data_sets.get(block["datSet"]))
+                (scl.goose_controls if block.tag == "GSEControl" else scl.sv_controls).append(control)
+                records += 1 + len(control.members)
+                if records > MOST_ELEMENTS:  # many blocks can name one large data set
+                    raise too_many_elements(scl.path)
+    return records
+
+
+def _control(ied: str, device: Node, block: Node, data_set: Node | None) -> Control:
+    members = tuple(
+        Member(
+            _node_name(ied, entry["ldInst"] or device["inst"], entry, "lnInst"),
+            sys.intern(entry["doName"]),
+            sys.intern(entry["daName"]),
+        )
+        for entry in (data_set.children if data_set else ())
+    )
+    return Control(
+        ied=ied,
+        ld_inst=device["inst"],
+        ld_name=device["ldName"] or ied + device["inst"],
+        name=block["name"],
+        identifier=block.attributes.get("appID" if block.tag == "GSEControl" else "smvID", ""),
+        data_set=block["datSet"],
+        conf_rev=decimal(block["confRev"]),
+        members=members,
+        smp_rate=decimal(block["smpRate"]),
+        smp_mod=block["smpMod"],
+    )
+
+
+def _instance_values(node: Node, path: str) -> Iterator[tuple[str, str]]:
+    for child in node.children:
+        if child.tag == "Val":
+            if child.text and child["sGroup"] in ("", "1"):
+                yield sys.intern(path.rstrip(".")), child.text
+            continue
+        if child.tag == "DOI" and child["desc"]:
+            yield sys.intern(f"{child['name']}.desc"), child["desc"]
+        yield from _instance_values(child, f"{path}{child['name']}.")
+
+
+def _add_defaults(scl: Scl, root: Node) -> None:
+    """A value that an instance does not give may stand in its type, as 9-2LE's scale factors do."""
+    types = {(node.tag, node["id"]): node for node in root.below("LNodeType", "DOType", "DAType")}
+
+    def values(kind: str, type_id: str, path: str, depth: int) -> Iterator[tuple[str, str]]:
+        node = types.get((kind, type_id)) if depth <= _MOST_TYPE_DEPTH else None
+        for name, child in {child["name"]: child for child in node.children}.items() if node else ():
+            yield from ((path + name, value.text) for value in child.children[:1] if value.text)
+            yield from values("DOType" if child.tag == "DO" else "DAType", child["type"], f"{path}{name}.", depth + 1)
+
+    used = {sensor.type_id for sensor in scl.sensors.values()}
+    defaults = {type_id: dict(values("LNodeType", type_id, "", 1)) for type_id in used}
+    for sensor in scl.sensors.values():
+        sensor.values = defaults[sensor.type_id] | sensor.values
+
+
+def _add_addresses(scl: Scl, root: Node, tag: str, controls: list[Control]) -> None:
+    given: dict[tuple[str, str, str], list[Node]] = {}
+    for point in root.below("ConnectedAP"):
+        for block in point.all(tag):
+            given.setdefault((point["iedName"], block["ldInst"], block["cbName"]), []).append(block)
+    for control in controls:
+        blocks = given.get((control.ied, control.ld_inst, control.name), ())
+        addresses = [address for block in blocks if (address := _address(scl, control, block)) != Address()]
+        if addresses:
+            control.address = addresses[0]
+        if len({(address.appid, address.destination) for address in addresses}) > 1:
+            scl.warnings.append(f"{scl.path}: {quoted(control.place)} has differing addresses; the first is used")
+
+
+def _address(scl: Scl, control: Control, block: Node) -> Address:
+    fields = {field["type"].upper(): field.text for field in block.below("P")}
+
+    def read(name: str, parse: Callable[[str], int | None]) -> int | None:
+        value = parse(text := fields.get(name.upper(), ""))
+        if text and value is None:
+            scl.warnings.append(f"{scl.path}: {quoted(text)} is not a valid {name} for {quoted(control.place)}")
+        return value
+
+    return Address(
+        read("APPID", lambda text: hexadecimal(text, 0xFFFF)),
+        read("MAC-Address", mac_address),
+        read("VLAN-ID", lambda text: hexadecimal(text, 0xFFF)),
+        read("VLAN-PRIORITY", lambda text: hexadecimal(text, 7)),
+    )
+
+
+def _bays(root: Node) -> Iterator[SubstationBay]:
+    for level in root.below("VoltageLevel"):
+        voltage = next((positive(node.text, node["multiplier"]) for node in level.all("Voltage")), None)
+        for bay in level.all("Bay"):
+            yield SubstationBay(bay["name"], level["name"], voltage, positive(level["nomFreq"]), dict(_placed(bay, "")))
+
+
+def _placed(node: Node, phase: str) -> Iterator[tuple[NodeName, str]]:
+    for child in node.children:
+        if child.tag != "LNode":
+            yield from _placed(child, child["phase"].upper() or phase)
+        elif child["iedName"] not in ("", "None"):
+            yield _node_name(child["iedName"], child["ldInst"], child, "lnInst"), phase
