@@ -79,7 +79,7 @@ class Capture:
 
     def _tapes(self, file: IO[bytes] | gzip.GzipFile) -> Iterator[Tape]:
         data, damage = self._read(file)
-        if data[:4] in _PCAP_FORMS and len(data) >= 24:
+        if bytes(data[:4]) in _PCAP_FORMS and len(data) >= 24:
             self._order, tick = _PCAP_FORMS[bytes(data[:4])]
             link_type = struct.unpack_from(self._order + "I", data, 20)[0] & 0xFFFF
             self._interfaces = [_Interface(link_type, NANOSECONDS // tick)]

@@ -1,0 +1,1 @@
+"""Says what is in a capture, on the wire or in a record."""
