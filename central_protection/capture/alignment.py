@@ -87,14 +87,19 @@ def _realign(alignment: Alignment) -> bool:
 
 
 @kernel
+def names_a_clock(smp_synch: int) -> bool:
+    return smp_synch == _GLOBAL_CLOCK or smp_synch >= _FIRST_NAMED_CLOCK
+
+
+@kernel
 def _share_a_clock(alignment: Alignment) -> bool:
     clock = -1
     for index in range(len(alignment.streams)):
         stream = alignment.streams[index]
         behind = lead(alignment, stream) if alignment.aligned else 0
         smp_synch = sample_at(stream, stream.position - behind).smp_synch
-        known = smp_synch == _GLOBAL_CLOCK or smp_synch >= _FIRST_NAMED_CLOCK
-        if not (known or (smp_synch == 1 and alignment.trusts_local_clock)) or (clock >= 0 and smp_synch != clock):
+        known = names_a_clock(smp_synch) or (smp_synch == 1 and alignment.trusts_local_clock)
+        if not known or (clock >= 0 and smp_synch != clock):
             return _fail(alignment, Cause.NOT_SYNCHRONISED, index)
         clock = smp_synch
     return True

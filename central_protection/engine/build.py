@@ -11,7 +11,7 @@ from central_protection.capture.stream import ANY, RING, Origin, Sample, Stream
 from central_protection.engine.outputs import TRIP_MEMBERS
 from central_protection.engine.state import NOBODY, Breaker, Feed, Function, Group, Need, Probe, Runner
 from central_protection.measurement.meter import Meter, new_meter
-from central_protection.protection.function import Element, Quantity
+from central_protection.protection.function import Element, Plan, Quantity
 from central_protection.realtime.libc import NANOSECONDS, NEVER
 from central_protection.realtime.record import Rows, address, assign, memory_of
 from central_protection.station.station import PlannedFunction, Station, Tap, needed_channels
@@ -139,19 +139,13 @@ class Plant:
 
     def _function(self, index: int, planned: PlannedFunction) -> Function:
         plan = planned.plan
-        watched = {source.bay.name for element in plan.elements for source in element.sources}
-        guarded = [bay.name for bay in plan.trips if bay.name in watched]
-        self._guarded.update(guarded)
-        function = Function(
-            index=index,
-            trips=[self.breakers[bay.name] for bay in plan.trips],
-            guarded=[self.breakers[name] for name in guarded],
-            blocked=True,
-        )
-        function.statuses = [self._runner(element, function).status for element in plan.elements]
+        function = Function(index=index, trips=[self.breakers[bay.name] for bay in plan.trips], blocked=True)
+        function.statuses = [self._runner(element, plan, function).status for element in plan.elements]
         return function
 
-    def _runner(self, element: Element, function: Function) -> Runner:
+    def _runner(self, element: Element, plan: Plan, function: Function) -> Runner:
+        guarded = {source.bay.name for source in element.sources} & {bay.name for bay in plan.trips}
+        self._guarded |= guarded
         needs = Rows(Need, len(element.sources))
         for need, source in zip(needs, element.sources, strict=True):
             tap = self.station.tap(source)
@@ -174,6 +168,7 @@ class Plant:
             longest_pause=bay.samples(_LONGEST_PAUSE),
             stepped_at=-NEVER,
             function=function,
+            guarded=[self.breakers[name] for name in sorted(guarded)],
         )
         assign(runner.status, signals=element.signals, blocked=True, cause=Cause.STARTING, culprit=NOBODY)
         self._runners[sv_ids].append(runner)

@@ -1,7 +1,8 @@
 """Steps the elements, blocks those with doubtful data, and turns their signals into trips and events."""
 
-from central_protection.capture.alignment import advance, lead
+from central_protection.capture.alignment import advance, lead, names_a_clock
 from central_protection.capture.cause import Cause
+from central_protection.capture.stream import Stream, sample_at
 from central_protection.capture.supervision import is_up
 from central_protection.engine.journal import report, report_alarms
 from central_protection.engine.outputs import update_breaker
@@ -20,7 +21,7 @@ def run_feed(core: Core, feed: Feed, moved: bool) -> None:
         if up:
             for need in runner.needs:
                 need.input.position = need.input.meter.position
-            _run(core, runner, stream.position)
+            _run(core, runner, stream, 0)
         else:
             _block(core, runner, stream.last_break, feed.index)
     for group in feed.groups:
@@ -40,7 +41,7 @@ def _run_group(core: Core, group: Group, feed: Feed) -> None:
         for runner in group.runners:
             for need in runner.needs:
                 need.input.position = need.input.meter.position - lead(alignment, need.stream)
-            _run(core, runner, first.position - lead(alignment, first))
+            _run(core, runner, first, lead(alignment, first))
     core.t = t
     if not alignment.aligned:
         for runner in group.runners:
@@ -48,13 +49,17 @@ def _run_group(core: Core, group: Group, feed: Feed) -> None:
 
 
 @kernel
-def _run(core: Core, runner: Runner, position: int) -> None:
+def _run(core: Core, runner: Runner, stream: Stream, behind: int) -> None:
+    """Steps for the sample that is so far `behind` the newest of one of its streams."""
     for need in runner.needs:
         reading = now(need.input)
         if (reading.neutral_run if need.neutral else reading.phases_run) <= need.input.meter.window.span:
             _block(core, runner, need.stream.last_break, need.stream_index)
             return
-    status, signals = runner.status, runner.status.signals
+    status, signals, position = runner.status, runner.status.signals, stream.position - behind
+    smp_synch = sample_at(stream, position).smp_synch
+    signals.clock = smp_synch if names_a_clock(smp_synch) else 0
+    signals.time_in_second = (stream.smp_cnt - behind + (stream.rate if behind > stream.smp_cnt else 0)) / stream.rate
     if position != runner.stepped_at + 1:
         signals.run = 0
         if position - runner.stepped_at > runner.longest_pause:
@@ -77,9 +82,7 @@ def _block(core: Core, runner: Runner, cause: Cause, culprit: int) -> None:
     status = runner.status
     if not status.blocked or cause != status.cause:
         status.cause, status.culprit = cause, culprit
-        status.start = status.operate = 0
-        status.blocked, status.signals.available = True, False
-        _update_function(core, runner.function)
+        _change_status(core, runner, 0, 0, True)
 
 
 @kernel
@@ -87,9 +90,21 @@ def _set_status(core: Core, runner: Runner, start: int, operate: int, blocked: b
     status = runner.status
     alarms = status.signals.alarms
     if start != status.start or operate != status.operate or blocked != status.blocked or alarms != status.alarms:
-        status.start, status.operate, status.alarms = start, operate, alarms
-        status.blocked, status.signals.available = blocked, not blocked
-        _update_function(core, runner.function)
+        status.alarms = alarms
+        _change_status(core, runner, start, operate, blocked)
+
+
+@kernel
+def _change_status(core: Core, runner: Runner, start: int, operate: int, blocked: bool) -> None:
+    status = runner.status
+    guards_gained = int(status.blocked) - int(blocked)
+    status.start, status.operate = start, operate
+    status.blocked, status.signals.available = blocked, not blocked
+    for breaker in runner.guarded:
+        breaker.guards += guards_gained
+    _update_function(core, runner.function)
+    for breaker in runner.guarded:
+        update_breaker(core, breaker)
 
 
 @kernel
@@ -108,11 +123,7 @@ def _update_function(core: Core, function: Function) -> None:
         for breaker in function.trips:
             breaker.demands += 1 if tripped else -1
             update_breaker(core, breaker)
-    if blocked != function.blocked:
-        function.blocked = blocked
-        for breaker in function.guarded:
-            breaker.guards += -1 if blocked else 1
-            update_breaker(core, breaker)
+    function.blocked = blocked
     report_alarms(core, function.index, NOBODY, function.alarms, alarms)
     function.alarms = alarms
     if not blocked and function.told_causes:

@@ -61,7 +61,7 @@ class Breaker(Record):
     demands: int
     """Functions that are tripping it."""
     guards: int
-    """Functions that watch this bay and can trip it now."""
+    """Elements that watch this bay and can trip it now."""
     tripping: bool
     valid: bool
     pulse_ends: int
@@ -83,7 +83,6 @@ class Function(Record):
     index: int
     statuses: Table[Link[Status]]
     trips: Table[Link[Breaker]]
-    guarded: Table[Link[Breaker]]
     started: bool
     tripped: bool
     blocked: bool
@@ -116,6 +115,8 @@ class Runner(Record):
     stepped_at: int
     status: Status
     function: Link[Function]
+    guarded: Table[Link[Breaker]]
+    """The bays that it both watches and trips."""
 
 
 class Group(Record):

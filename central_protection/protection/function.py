@@ -41,6 +41,9 @@ class Signals(Record):
     """Set by the engine: steps in a row before this one."""
     available: bool
     """Set by the engine: the element is running and has warmed up."""
+    clock: int
+    time_in_second: float
+    """Set by the engine: the sample's smpSynch if that names a clock, else 0; and its smpCnt over the rate."""
 
 
 @kernel
@@ -117,6 +120,8 @@ class FunctionSettings(Model):
     type: str
     steps: ClassVar[tuple[Entry[..., Any], ...]]
     """Every `step` that a plan may use. All are compiled together, so that no station file causes a compile."""
+    node_class: ClassVar[str]
+    """Its logical node in IEC 61850-7-4."""
     alarms: ClassVar[Mapping[str, str]] = {}
     """The reason and explanation of each bit of `Signals.alarms`."""
 

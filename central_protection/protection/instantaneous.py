@@ -1,10 +1,11 @@
 """Instantaneous overcurrent (50)."""
 
 import math
-from typing import Annotated, Literal
+from typing import Literal
 
-from central_protection.inputs.values import RATIO, CurrentLevel, quantity
+from central_protection.inputs.values import CurrentLevel, ResetRatio
 from central_protection.measurement.meter import history_at, reading_at
+from central_protection.measurement.short_window import ShortWindow, bend, peak_through, set_up_short_window
 from central_protection.protection.function import (
     Bay,
     BayFunction,
@@ -44,10 +45,8 @@ class Instantaneous(Record):
     pickup: float
     reset_level: float
     predictive: bool
-    stride: int
-    """Samples between the predictor's points. Closer than 1/80 cycle, noise would swamp it."""
-    cosine: float
-    cosecant: float
+    short: ShortWindow
+    """Its points are 1/80 cycle apart at any rate; closer, noise would swamp it."""
     roughness_decay: float
     memory: _Memory
 
@@ -72,7 +71,7 @@ def step(stage: Instantaneous, signals: Signals) -> None:
 @kernel
 def _predicts_fault(stage: Instantaneous, index: int) -> bool:
     """Judges the peak that each two neighbouring points imply. A step or a wild sample spoils two at most."""
-    meter, position, stride = stage.current.meter, stage.current.position, stage.stride
+    meter, position, stride = stage.current.meter, stage.current.position, stage.short.spacing
     newest = now(stage.current).raw[index]
     second = reading_at(meter, position - stride).raw[index]
     third = reading_at(meter, position - 2 * stride).raw[index]
@@ -84,29 +83,23 @@ def _predicts_fault(stage: Instantaneous, index: int) -> bool:
         return False
     if min(newest, second, third) > _MARGIN * peak or max(newest, second, third) < -_MARGIN * peak:
         return True
-    predicted = min(_peak(stage, newest, second), _peak(stage, second, third))
-    if min(predicted, _peak(stage, third, fourth)) <= threshold:
+    predicted = min(peak_through(stage.short, newest, second), peak_through(stage.short, second, third))
+    if min(predicted, peak_through(stage.short, third, fourth)) <= threshold:
         return False
     # A merging unit's filter spreads a step over a few samples. They are steep, but lie on no sinusoid.
     return _bend(stage, newest, second, third) < _AGREEMENT * predicted or min(abs(newest), abs(second)) > peak
 
 
 @kernel
-def _peak(stage: Instantaneous, later: float, earlier: float) -> float:
-    quadrature = (earlier - later * stage.cosine) * stage.cosecant
-    return math.sqrt(later * later + quadrature * quadrature)
-
-
-@kernel
 def _bend(stage: Instantaneous, later: float, middle: float, earlier: float) -> float:
     """How far three points are from lying on one sinusoid, as an error of the predicted peak."""
-    return abs(later - 2 * stage.cosine * middle + earlier) * stage.cosecant
+    return abs(bend(stage.short, later, middle, earlier)) * stage.short.cosecant
 
 
 @kernel
 def _learn_roughness(stage: Instantaneous, index: int) -> float:
     """Holds the peak of the bend, taking the least of three so that a single step does not count."""
-    meter, position, stride = stage.current.meter, stage.current.position, stage.stride
+    meter, position, stride = stage.current.meter, stage.current.position, stage.short.spacing
     least = math.inf
     later, middle = (
         history_at(meter, position - stride)[index],
@@ -124,21 +117,18 @@ def _learn_roughness(stage: Instantaneous, index: int) -> float:
 class InstantaneousSettings(BayFunction):
     pickup: CurrentLevel
     measurement: Literal["predictive", "fundamental"] = "predictive"
-    reset_ratio: Annotated[float, quantity(RATIO, 0.5, 1)] = 0.95
+    reset_ratio: ResetRatio = 0.95
     steps = (step,)
+    node_class = "PIOC"
 
     def plan(self, bay: Bay) -> Plan:
         pickup, cycle = self.pickup.of(bay.rated_current), bay.window.cycle
-        stride = max(1, round(cycle / 80))
-        angle = 2 * math.pi * stride / cycle
         stage = Instantaneous(
             pickup=pickup,
             reset_level=pickup * self.reset_ratio,
             predictive=self.measurement == "predictive",
-            stride=stride,
-            cosine=math.cos(angle),
-            cosecant=1 / math.sin(angle),
             roughness_decay=math.exp(-1 / (2 * cycle)),
         )
-        element = Element(step, stage, stage.memory, [Source(stage.current, bay, look_back=3 * stride)])
+        set_up_short_window(stage.short, cycle, 4.5)
+        element = Element(step, stage, stage.memory, [Source(stage.current, bay, look_back=3 * stage.short.spacing)])
         return Plan([element], [bay], below_rating(pickup, bay))

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import model_validator
 
 from central_protection.inputs.errors import SettingError
-from central_protection.inputs.values import RATIO, CurrentLevel, Seconds, quantity
+from central_protection.inputs.values import RATIO, CurrentLevel, ResetRatio, Seconds, quantity
 from central_protection.measurement.inception import samples_since_inception
 from central_protection.measurement.meter import NEUTRAL, RESIDUAL, A
 from central_protection.protection.curves import CURVES, CurveName
@@ -30,33 +30,15 @@ from central_protection.protection.function import (
     below_rating,
     now,
 )
-from central_protection.protection.timer import (
-    Comparator,
-    Timer,
-    clear,
-    compare,
-    count,
-    has_run_out,
-    hold,
-    start_timer,
-    unwind,
-)
+from central_protection.protection.pole import Comparator, Pole, Timing, compare, run_pole, wants_start
+from central_protection.protection.timer import start_timer
 from central_protection.realtime.compiler import entry, kernel
 from central_protection.realtime.record import PerPhase, Record, assign
 
 
-class _Pole(Record):
-    comparator: Comparator
-    timer: Timer
-    accepted: bool
-    """The direction has agreed since the timer started."""
-    refused: bool
-    """The current is high, but flows the other way."""
-    operated: bool
-
-
 class _Memory(Record):
-    poles: PerPhase[_Pole]
+    comparators: PerPhase[Comparator]
+    poles: PerPhase[Pole]
     direction: DirectionMemory
 
 
@@ -73,7 +55,7 @@ class Overcurrent(Record):
     alpha: float
     c: float
     min_time: float
-    reset_time: int
+    timing: Timing
     reset_constant: float
     """Above 0, the timer runs back in reset_constant / (1 - M²)."""
     direction: Direction
@@ -85,23 +67,15 @@ def step(stage: Overcurrent, signals: Signals) -> None:
     reading, window = now(stage.current), stage.current.meter.window
     values = reading.rms if stage.uses_rms else reading.fundamental
     poles = 3 if stage.channel == A else 1
-    started = busy = 0
+    started = operate = 0
+    for index in range(poles):
+        comparator, value = stage.memory.comparators[index], values[stage.channel + index]
+        started |= compare(comparator, value, stage.pickup, stage.reset_level, window.length // 2) << index
+    permitted = _permitted(stage, started, signals.run) if stage.direction.enabled else started
     for index in range(poles):
         pole = stage.memory.poles[index]
-        value = values[stage.channel + index]
-        started |= compare(pole.comparator, value, stage.pickup, stage.reset_level, window.length // 2) << index
-        busy |= pole.timer.running
-    permitted = _permitted(stage, started, signals.run) if stage.direction.enabled else started
-    operate = 0
-    if started or busy or signals.start:
-        for index in range(poles):
-            pole, bit = stage.memory.poles[index], 1 << index
-            _time(stage, pole, stage.channel + index, values[stage.channel + index], permitted & bit != 0)
-            if pole.comparator.above and permitted & bit and has_run_out(pole.timer):
-                pole.operated = True
-            elif not permitted & bit:
-                pole.operated = False
-            operate |= pole.operated << index
+        if started >> index & 1 or pole.timer.running or pole.refused or pole.operated:
+            operate |= _time(stage, index, values[stage.channel + index], permitted >> index & 1 != 0) << index
     shown_as = 1 if stage.channel == A else EARTH
     signals.start, signals.operate = permitted * shown_as, operate * shown_as
 
@@ -116,26 +90,16 @@ def _permitted(stage: Overcurrent, started: int, run: int) -> int:
 
 
 @kernel
-def _time(stage: Overcurrent, pole: _Pole, channel: int, value: float, permitted: bool) -> None:
-    timer, span = pole.timer, stage.current.meter.window.span
-    multiple = value / stage.pickup
-    if pole.comparator.above and not timer.running and (permitted or not pole.refused):
-        start_timer(timer, samples_since_inception(stage.current.meter, stage.current.position, channel, span))
-    # The timer runs while the direction is being decided, so that deciding costs no time.
-    undecided = timer.running and not pole.accepted and timer.age < 2 * span
-    if pole.comparator.above and (permitted or undecided):
-        pole.accepted = pole.accepted or permitted
-        count(timer, _pace(stage, multiple), span)
-    elif not pole.accepted:
-        clear(timer)
-    elif stage.reset_constant > 0:
-        braking = 0.0 if pole.comparator.above else multiple * multiple  # none from the wrong direction
-        unwind(timer, (1 - braking) / stage.reset_constant, span)
-    else:
-        hold(timer, stage.reset_time)
-    if not timer.running:
-        pole.accepted = False
-    pole.refused = pole.comparator.above and not timer.running
+def _time(stage: Overcurrent, index: int, value: float, permitted: bool) -> bool:
+    pole, above, source = stage.memory.poles[index], stage.memory.comparators[index].above, stage.current
+    if wants_start(pole, above, permitted):
+        elapsed = samples_since_inception(source.meter, source.position, stage.channel + index, stage.timing.settling)
+        start_timer(pole.timer, elapsed)
+    multiple, reset_pace = value / stage.pickup, 0.0
+    if stage.reset_constant > 0:
+        braking = 0.0 if above else multiple * multiple  # current in the wrong direction does not brake
+        reset_pace = max(1 - braking, 1e-9) / stage.reset_constant
+    return run_pole(pole, stage.timing, above, permitted, _pace(stage, multiple), reset_pace)
 
 
 @kernel
@@ -155,11 +119,12 @@ class OvercurrentSettings(BayFunction):
     time_multiplier: Annotated[float, quantity(RATIO, 0.001, 100)] = 1.0
     min_time: Seconds = 0.0
     measurement: Literal["fundamental", "rms"] = "fundamental"
-    reset_ratio: Annotated[float, quantity(RATIO, 0.5, 1)] = 0.95
+    reset_ratio: ResetRatio = 0.95
     reset_time: Seconds = 0.02
     reset_curve: Literal["definite", "inverse"] = "definite"
     direction: DirectionSettings | None = None
     steps = (step,)
+    node_class = "PTOC"
 
     @model_validator(mode="after")
     def _one_characteristic(self) -> Self:
@@ -188,8 +153,8 @@ class OvercurrentSettings(BayFunction):
             reset_level=pickup * self.reset_ratio,
             c=(self.delay or 0) * rate,
             min_time=max(self.min_time * rate, 1e-6),
-            reset_time=bay.samples(self.reset_time),
         )
+        assign(stage.timing, settling=bay.window.span, reset_time=bay.samples(self.reset_time))
         if self.curve:
             curve, scale = CURVES[self.curve], self.time_multiplier * rate
             assign(stage, k=curve.k * scale, alpha=curve.alpha, c=curve.c * scale)

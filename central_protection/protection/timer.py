@@ -68,22 +68,3 @@ def clear(timer: Timer) -> None:
     timer.running = False
     timer.progress = timer.settled_sum = 0.0
     timer.age = timer.idle = timer.settled_count = 0
-
-
-class Comparator(Record):
-    above: bool
-    """Beyond pickup, and not yet back under the reset level."""
-    lingering: int
-
-
-@kernel
-def compare(comparator: Comparator, value: float, pickup: float, reset_level: float, linger: int) -> bool:
-    """The start signal: `above`, and `linger` samples more, so that ripple does not make it chatter."""
-    comparator.above = value >= reset_level if comparator.above else value > pickup
-    if comparator.above:
-        comparator.lingering = linger
-        return True
-    if comparator.lingering == 0:
-        return False
-    comparator.lingering -= 1
-    return True
