@@ -5,6 +5,7 @@ import fcntl
 import hashlib
 import logging
 import os
+import pickle
 import re
 import shutil
 import tempfile
@@ -65,6 +66,13 @@ def source_key(source: Path) -> str:
     return key.hexdigest()[:20]
 
 
+def _discard_torn_files(folder: Path) -> None:
+    """A power cut can leave one empty or short, and Numba would then fail at every start."""
+    for path in folder.glob("*/*.nb[ci]"):
+        if not path.read_bytes().endswith(pickle.STOP):
+            path.unlink()
+
+
 @contextmanager
 def cache_for(source: Path) -> Iterator[None]:
     """Points Numba at the folder for this source, locked so that two processes compile only once."""
@@ -72,6 +80,7 @@ def cache_for(source: Path) -> Iterator[None]:
     folder.mkdir(exist_ok=True)
     with (folder / "lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
+        _discard_torn_files(folder)
         previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
             yield

@@ -18,10 +18,11 @@ from central_protection.inputs.errors import InputError
 from central_protection.wire import ethernet
 from central_protection.wire.port import SLOT_SIZE, Port
 
-# From linux/if_packet.h, linux/sockios.h and asm-generic/socket.h; Python's socket module lacks them.
+# From linux/if_packet.h, linux/sockios.h, linux/ethtool.h and asm-generic/socket.h; Python's socket module lacks them.
 _SOL_PACKET, _ADD_MEMBERSHIP, _RX_RING, _STATISTICS, _VERSION, _IGNORE_OUTGOING = 263, 1, 5, 6, 10, 23
 _MR_MULTICAST, _MR_ALLMULTI, _TPACKET_V2, _ALL_PROTOCOLS = 0, 2, 1, 3
 _SO_ATTACH_FILTER, _SO_TIMESTAMPNS, _SIOCGIFFLAGS, _IFF_UP = 26, 35, 0x8913, 1
+_SIOCETHTOOL, _ETHTOOL_GLINK = 0x8946, 0x0A
 _BLOCK_SIZE = 1 << 17
 INHERITED = "fd:"
 """Names a socket that the parent process passed down, as in `fd:3`. No interface name has a colon."""
@@ -44,13 +45,25 @@ class Connection:
         return self._dropped
 
     def is_up(self) -> bool:
+        """False if the interface is switched off, has no carrier or has gone."""
         if not self.port.has_ring:
             return True
         try:
-            reply = fcntl.ioctl(self.socket, _SIOCGIFFLAGS, struct.pack("16s24x", os.fsencode(self.name)))
+            # Asked of the socket: a new interface under the old name is not the one that it is bound to.
+            name = os.fsencode(self.socket.getsockname()[0])
+            reply = fcntl.ioctl(self.socket, _SIOCGIFFLAGS, struct.pack("16s24x", name))
         except OSError:
             return False
-        return bool(struct.unpack_from("H", reply, 16)[0] & _IFF_UP)
+        return bool(struct.unpack_from("H", reply, 16)[0] & _IFF_UP) and self._has_carrier(name)
+
+    def _has_carrier(self, name: bytes) -> bool:
+        # The flag IFF_RUNNING would be simpler, but follows the carrier up to a second late.
+        link = (ctypes.c_uint32 * 2)(_ETHTOOL_GLINK, 0)
+        try:
+            fcntl.ioctl(self.socket, _SIOCETHTOOL, struct.pack("16sP16x", name, ctypes.addressof(link)))
+        except OSError:
+            return True  # the driver does not say
+        return bool(link[1])
 
     def close(self) -> None:
         self.socket.close()

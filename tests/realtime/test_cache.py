@@ -1,0 +1,140 @@
+"""The compile cache, tried on a copy of the package with a tiny entry, each start in a process of its own."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from tests.support.compile import compile_all
+from tests.support.daemon import high_set_bay, saved
+from tests.support.needs import ROOT, program
+
+SOURCES = {
+    "factor": "FACTOR = 2\n",
+    "unrelated": "",
+    "scaling": """
+from central_protection.factor import FACTOR
+from central_protection.realtime.compiler import kernel
+
+@kernel
+def scaled(value: int) -> int:
+    return FACTOR * value
+""",
+    "tiny": """
+from central_protection.realtime.compiler import entry
+from central_protection.scaling import scaled
+
+@entry
+def answer(value: int) -> int:
+    return scaled(value)
+""",
+}
+START = "import logging; logging.basicConfig(level='INFO'); from central_protection.tiny import *; print(answer(21))"
+
+
+class Install:
+    def __init__(self, folder):
+        self.package, self.cache = folder / "site" / "central_protection", folder / "cache"
+        realtime = ROOT / "central_protection" / "realtime"
+        shutil.copytree(realtime, self.package / "realtime", ignore=shutil.ignore_patterns("__pycache__"))
+        for name, text in {"__init__": "", **SOURCES}.items():
+            self.write(name, text)
+
+    def write(self, name, text):
+        (self.package / f"{name}.py").write_text(text)
+
+    def launch(self):
+        # Root would write to a read-only folder all the same.
+        unprivileged = [program("setpriv"), "--bounding-set=-all", "--inh-caps=-all"] if os.geteuid() == 0 else []
+        return subprocess.Popen(
+            [*unprivileged, sys.executable, "-Bc", START],
+            cwd=self.package.parent,
+            env=os.environ | {"CENTRAL_PROTECTION_CACHE": str(self.cache)},
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            text=True,
+        )
+
+    def outcome(self, process):
+        """The entry's result, and whether the start said that it compiled."""
+        result, self.log = process.communicate(timeout=300)
+        assert process.returncode == 0, self.log
+        return int(result), "compiling" in self.log
+
+    def start(self):
+        return self.outcome(self.launch())
+
+
+@pytest.fixture
+def install(tmp_path):
+    return Install(tmp_path)
+
+
+def test_it_compiles_once_and_again_only_when_an_imported_source_changes(install):
+    assert install.start() == (42, True)
+    install.write("unrelated", "FACTOR = 5\n")
+    assert install.start() == (42, False)
+    assert install.log == ""
+    install.write("factor", "FACTOR = 3\n")
+    assert install.start() == (63, True)
+
+
+def test_a_read_only_install_is_cached(install):
+    subprocess.run(["chmod", "-R", "a-w", install.package.parent], check=True)
+    assert [install.start(), install.start()] == [(42, True), (42, False)]
+
+
+def test_an_unwritable_cache_folder_names_the_remedy_and_still_runs(install):
+    install.cache.mkdir(mode=0o500)
+    assert install.start() == (42, True)
+    assert str(install.cache) in install.log
+    assert "CENTRAL_PROTECTION_CACHE" in install.log
+
+
+def test_of_two_processes_at_once_one_compiles(install):
+    both = [install.launch(), install.launch()]
+    assert sorted(map(install.outcome, both)) == [(42, False), (42, True)]
+
+
+@pytest.mark.parametrize(("pattern", "size"), [("*.nbi", 0), ("*.nbc", 1)])
+def test_a_file_torn_by_a_power_cut_is_compiled_again(install, pattern, size):
+    install.start()
+    [torn] = install.cache.rglob(pattern)
+    os.truncate(torn, size)
+    assert install.start() == (42, True)
+
+
+RUN_STATIONS = """
+import sys
+from numba.core import event
+from central_protection import load_station
+from central_protection.engine.engine import Engine
+from central_protection.wire.tape import tape_of
+from tests.support.signals import stream, three, wave
+
+with event.install_recorder("numba:run_pass") as compiler_passes:
+    for path in sys.argv[1:]:
+        station = load_station(path)
+        rate, frequency = station.sample_rate("MU01"), station.settings.frequency
+        currents = wave((0.2, three(100)), (0.2, three(9000)), rate=rate, frequency=frequency)
+        assert any(e.event == "trip" for e in Engine(station).play(tape_of(stream(currents, rate=rate))))
+print(len(compiler_passes.buffer))
+"""
+
+
+def test_no_station_file_causes_a_compile(tmp_path):
+    compile_all()
+    stages = [
+        {"type": "instantaneous_overcurrent", "pickup": "2 kA", "measurement": "fundamental"},
+        {"type": "overcurrent", "pickup": "1 pu", "delay": "50 ms", "measurement": "rms"},
+        {"type": "overcurrent", "pickup": "1 pu", "curve": "ieee_very_inverse", "time_multiplier": 0.1},
+    ]
+    paths = []
+    for stage, (frequency, rate, count) in zip(stages, [(50, 4000, 1), (60, 4800, 3), (60, 15360, 9)], strict=True):
+        bays = {f"bay-{n}": high_set_bay(appid=n + 1) | {"functions": {"stage": stage}} for n in range(count)}
+        station = {"frequency": frequency, "streams": {"MU01": {"sample_rate": rate}}, "bays": bays}
+        paths.append(saved(tmp_path / f"{rate}.yaml", station))
+    done = subprocess.run([sys.executable, "-c", RUN_STATIONS, *paths], cwd=ROOT, capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("0\n", "")
