@@ -20,7 +20,7 @@ done; \
 "$$python" -m venv --clear $(1)
 endef
 
-.PHONY: help demo test lint bench compile pins clean
+.PHONY: help demo test lint bench compile pins clean FORCE
 .NOTPARALLEL:
 
 help: ## List these targets
@@ -57,7 +57,7 @@ clean: ## Remove .venv
 	rm -rf $(VENV)
 
 # A .venv whose interpreter has gone, as after a system upgrade, is made again.
-$(INSTALLED): pyproject.toml constraints.txt $(if $(realpath $(BIN)/python),,clean)
+$(INSTALLED): pyproject.toml constraints.txt $(if $(realpath $(BIN)/python),,FORCE)
 	@echo "Installing into $(VENV); this takes a minute or two."
 	@$(BIN)/python -m pip --version >/dev/null 2>&1 || { $(call new_venv,$(VENV)); }
 	@$(BIN)/python $(PIP) install --constraint constraints.txt --editable '.[dev]'
