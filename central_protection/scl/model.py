@@ -1,6 +1,7 @@
 """What is kept of an SCL file."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -115,3 +116,23 @@ class Scl:
     sensors: dict[NodeName, Sensor] = field(default_factory=dict)
     bays: list[SubstationBay] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    @cached_property
+    def placements(self) -> dict[NodeName, tuple[SubstationBay, str]]:
+        """The bay and phase of each logical node that the Substation section places."""
+        return {node: (bay, phase) for bay in self.bays for node, phase in bay.nodes.items()}
+
+    @cached_property
+    def _bays_by_ied(self) -> dict[str, dict[int, SubstationBay]]:
+        bays: dict[str, dict[int, SubstationBay]] = {}
+        for index, bay in enumerate(self.bays):
+            for node in bay.nodes:
+                bays.setdefault(node.ied, {})[index] = bay
+        return bays
+
+    def bay_of(self, node: NodeName) -> SubstationBay | None:
+        """Where the node is placed, or else the one bay that holds the rest of its IED."""
+        if node in self.placements:
+            return self.placements[node][0]
+        bays = list(self._bays_by_ied.get(node.ied, {}).values())
+        return bays[0] if len(bays) == 1 else None

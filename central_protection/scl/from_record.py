@@ -1,0 +1,64 @@
+"""Drafts a station that replays a COMTRADE record."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from central_protection.analyser.phasors import WINDOW, measure_frequency
+from central_protection.records.fault_record import FaultRecord
+from central_protection.records.phase_sets import PhaseSet, find_phase_sets
+from central_protection.scl.draft import (
+    UNKNOWN_CURRENT,
+    UNKNOWN_VOLTAGE,
+    Draft,
+    Entry,
+    guess,
+    guess_frequency,
+    guess_voltage,
+)
+from central_protection.station.settings import MOST_BAYS
+
+
+def draft_from_record(path: Path, record: FaultRecord) -> Draft:
+    sets = find_phase_sets(record)
+    currents = [one for one in sets if one.quantity == "current"]
+    voltages = [one for one in sets if one.quantity == "voltage"]
+    draft = Draft(path, record.station or path.stem, _frequency(record), remarks=list(record.warnings))
+    for number, own in enumerate((currents or voltages[:1])[:MOST_BAYS], 1):
+        entries = [
+            Entry("stream", f"MU{number:02}", "`replay` makes this stream from the record"),
+            _rated_current(record, own),
+            _rated_voltage(record, voltages[0]) if voltages else UNKNOWN_VOLTAGE,
+        ]
+        names = ", ".join(record.analog[index].name for index in own.phases)
+        draft.add_bay(own.label or f"bay-{number}", entries, f"channels {names}")
+    if not sets:
+        draft.add_placeholder_bay("No three-phase set was recognised, and `replay` will need --map")
+    return draft
+
+
+def _frequency(record: FaultRecord) -> Entry:
+    if abs(record.frequency - (nominal := 50 if record.frequency < 55 else 60)) < 2:
+        return Entry("frequency", f"{nominal} Hz")
+    early = record.times <= WINDOW
+    columns = [np.nan_to_num(channel.primary[early]) for channel in record.analog if channel.quantity]
+    if columns and (measured := measure_frequency(record.times[early], np.column_stack(columns))):
+        return guess("frequency", f"{50 if measured < 55 else 60} Hz", f"the record shows {measured:.2f} Hz")
+    return guess_frequency(50)
+
+
+def _rated_current(record: FaultRecord, own: PhaseSet) -> Entry:
+    ratio = record.analog[own.phases[0]].ratio
+    if own.quantity == "current" and 1 < ratio <= 1e6:
+        return guess(
+            "rated_current", f"{ratio:.6g} A", "the CT's ratio, if its secondary is 1 A; five times that for 5 A"
+        )
+    return UNKNOWN_CURRENT
+
+
+def _rated_voltage(record: FaultRecord, voltages: PhaseSet) -> Entry:
+    """The RMS of the line-to-line voltages, which an earth fault leaves nearly as they were."""
+    early = record.times <= 0.04
+    phases = np.nan_to_num([record.analog[index].primary[early] for index in voltages.phases])
+    return guess_voltage(math.sqrt(np.mean((phases - np.roll(phases, 1, axis=0)) ** 2)))

@@ -1,0 +1,228 @@
+"""Drafts a station from an SCL file."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from central_protection.inputs.errors import quoted
+from central_protection.inputs.values import SAMPLE_RATES
+from central_protection.scl.channels import (
+    CURRENT,
+    VOLTAGE,
+    Channel,
+    PhaseSet,
+    channels_of,
+    phase_sets,
+    rating,
+    stated_frequencies,
+)
+from central_protection.scl.draft import (
+    LE_CHANNELS,
+    UNKNOWN_CURRENT,
+    UNKNOWN_VOLTAGE,
+    Draft,
+    Entry,
+    address_entries,
+    channel_map,
+    guess,
+    guess_frequency,
+    is_name,
+    listed,
+    scalar,
+    unknown_stream,
+    usual_line_voltage,
+    volts,
+)
+from central_protection.scl.model import Control, Scl, Sensor, SubstationBay
+from central_protection.station.settings import MOST_BAYS, MOST_CHANNELS, StreamSettings
+
+_RATE_FREQUENCIES = {4000: 50, 12800: 50, 15360: 60}
+_SCALES = {CURRENT: ("current_scale", "A"), VOLTAGE: ("voltage_scale", "V")}
+
+
+def draft_from_scl(scl: Scl) -> Draft:
+    frequency, entry = _frequency(scl)
+    taken = {control.address.appid for control in scl.goose_controls}
+    draft = Draft(scl.path, scl.name or scl.path.stem, entry, remarks=list(scl.warnings), taken_appids=taken)
+    drafter = _Drafter(scl, draft, frequency)
+    for control in scl.sv_controls:
+        drafter.add_stream(control)
+    drafter.finish()
+    return draft
+
+
+def _frequency(scl: Scl) -> tuple[int, Entry]:
+    stated = stated_frequencies(scl)
+    implied = {_RATE_FREQUENCIES.get(sv.smp_rate or 0) for sv in scl.sv_controls if not sv.per_cycle}
+    value = min(stated or set(filter(None, implied)) or {50})
+    if len(stated) == 1:
+        return value, Entry("frequency", f"{value} Hz")
+    return value, guess("frequency", "50 Hz", "the file gives both 50 and 60 Hz") if stated else guess_frequency(value)
+
+
+class _Drafter:
+    def __init__(self, scl: Scl, draft: Draft, frequency: int) -> None:
+        self.scl, self.draft, self.frequency = scl, draft, frequency
+        self.publishers: dict[str, Control] = {}
+        self.streams_of_ied = Counter(control.ied for control in scl.sv_controls)
+        self.voltage_only: list[tuple[Control, PhaseSet]] = []
+        self.wanted_bays: list[tuple[Control, PhaseSet | None, PhaseSet | None, list[Entry]]] = []
+        self.left_out: dict[str, list[str]] = {}
+        self.oddities: dict[str, list[str]] = {}
+
+    def add_stream(self, control: Control) -> None:
+        channels = channels_of(self.scl, control)
+        if obstacle := self._obstacle(control, channels):
+            self.left_out.setdefault(obstacle, []).append(control.place)
+            return
+        self.publishers[control.identifier] = control
+        currents, voltages = (_of_one_scale(phase_sets(channels, kind)) for kind in (CURRENT, VOLTAGE))
+        address = control.address
+        entries = [*address_entries(address.appid, address.destination, control.conf_rev), self._rate(control)]
+        entries += [_map_entry(channels, [*currents[:1], *voltages[:1]])]
+        entries += [entry for sets in (currents, voltages) for entry in _scale(sets)]
+        note = control.place + ("" if address.appid is not None else "; the file gives no APPID, so any is accepted")
+        self.draft.streams.append(Entry(control.identifier, entries, note))
+        for oddity in dict.fromkeys(_oddities(control, channels, [*currents, *voltages])):
+            self.oddities.setdefault(oddity, []).append(control.identifier)
+        for index, own in enumerate(currents):
+            voltage = voltages[index if len(voltages) == len(currents) else 0] if voltages else None
+            own_map = [_map_entry(channels, [own, *filter(None, [voltage])])] if index else []
+            self.wanted_bays.append((control, own, voltage, own_map))
+        if voltages and not currents:
+            self.voltage_only.append((control, voltages[0]))
+        elif not currents:
+            self.wanted_bays.append((control, None, None, []))
+
+    def _obstacle(self, control: Control, channels: Sequence[Channel]) -> str:
+        if not is_name(control.identifier):
+            return "the svID is empty, too long or not printable"
+        if not control.data_set and control.address.appid is None:
+            return "not configured, with neither data set nor address"
+        if (rate := control.sample_rate(self.frequency)) and rate not in SAMPLE_RATES:
+            return f"{rate:g} samples/s is not supported"
+        if len(channels) > MOST_CHANNELS:
+            return f"more than {MOST_CHANNELS} channels"
+        if any(channel.member.attribute.endswith(".f") for channel in channels):
+            return "floating-point samples are not supported"
+        if first := self.publishers.get(control.identifier):
+            return f"the svID {quoted(control.identifier)} is also that of {first.place}; give each stream its own"
+        return ""
+
+    def _rate(self, control: Control) -> Entry:
+        rate = control.sample_rate(self.frequency)
+        if rate is None:
+            return guess("sample_rate", str(80 * self.frequency), "the file gives none; 9-2LE has 80 per cycle")
+        if control.per_cycle and control.smp_rate == 80:  # left to follow `frequency`, which may be a guess
+            return Entry("sample_rate", f"{rate:g}", "80 per cycle, the default", active=False)
+        return Entry("sample_rate", f"{rate:g}", f"{control.smp_rate} per cycle" if control.per_cycle else "")
+
+    def finish(self) -> None:
+        remarks = self.draft.remarks
+        remarks += [f"Left out {listed(places)}: {why}." for why, places in self.left_out.items()]
+        remarks += [f"In stream {listed(sv_ids)}, {oddity}." for oddity, sv_ids in self.oddities.items()]
+        wanted = self.wanted_bays or [(control, None, voltage, []) for control, voltage in self.voltage_only]
+        if len(wanted) > MOST_BAYS:
+            remarks.append(f"Only the first {MOST_BAYS} of {len(wanted)} bays are drafted; that is a station's limit.")
+        placed = [self._add_bay(*bay) for bay in wanted[:MOST_BAYS]]
+        if not wanted:
+            self._add_placeholders()
+        elif unplaced := [bay.name for bay in self.scl.bays if not any(bay is other for other in placed)]:
+            remarks.append(f"The file ties no stream to these bays of its Substation section: {listed(unplaced, 30)}.")
+
+    def _add_bay(
+        self, control: Control, currents: PhaseSet | None, voltages: PhaseSet | None, own_map: list[Entry]
+    ) -> SubstationBay | None:
+        main = currents or voltages
+        bay = self.scl.bay_of(main.first.member.node) if main else None
+        entries = [Entry("stream", scalar(control.identifier)), *own_map]
+        if currents and not voltages and self.voltage_only:
+            entries.append(self._voltage_stream(bay))
+        entries.append(_rated_current(currents.first.sensor if currents else None))
+        entries.append(self._rated_voltage(bay, voltages.first.sensor if voltages else None))
+        name = control.ied if self.streams_of_ied[control.ied] == 1 else control.identifier
+        note = f"currents from {currents.first.member.node}" if currents else ""
+        self.draft.add_bay(bay.name if bay else name, entries, note)
+        return bay
+
+    def _voltage_stream(self, bay: SubstationBay | None) -> Entry:
+        for control, voltages in self.voltage_only:
+            if bay and self.scl.bay_of(voltages.first.member.node) is bay:
+                return Entry("voltage_stream", scalar(control.identifier))
+        sv_ids = [control.identifier for control, _ in self.voltage_only]
+        return Entry("voltage_stream", scalar(sv_ids[0]), f"voltages alone come in {listed(sv_ids)}", active=False)
+
+    def _rated_voltage(self, bay: SubstationBay | None, sensor: Sensor | None) -> Entry:
+        if bay and bay.voltage and 1 <= bay.voltage <= 2e6:
+            return Entry("rated_voltage", volts(bay.voltage), f"voltage level {bay.level}")
+        levels = {other.voltage for other in self.scl.bays}
+        if len(levels) == 1 and (level := levels.pop()) and 1 <= level <= 2e6:
+            return guess("rated_voltage", volts(level), "the file's only voltage level")
+        if sensor and (rated := rating(sensor, "VRtg")) and 100 <= rated <= 1.2e6:
+            why = f"from the VT's {volts(rated)}, which vendors give to earth or line to line"
+            return guess("rated_voltage", volts(usual_line_voltage(rated, rated * math.sqrt(3))), why)
+        return UNKNOWN_VOLTAGE
+
+    def _add_placeholders(self) -> None:
+        self.draft.remarks.append(
+            "The file describes no usable sampled-value stream, so this is only a skeleton. Put in each bay's "
+            "svID, or run `init` on the merging unit's SCL file or on a capture."
+        )
+        bays: Sequence[SubstationBay | None] = [bay for bay in self.scl.bays if bay.nodes] or self.scl.bays
+        for number, bay in enumerate(bays[:MOST_BAYS] or [None], 1):
+            nodes = [node for node in (bay.nodes if bay else self.scl.sensors) if node.ln_class == "TCTR"]
+            entries = [
+                unknown_stream(number),
+                _rated_current(self.scl.sensors.get(nodes[0]) if nodes else None),
+                self._rated_voltage(bay, None),
+            ]
+            self.draft.add_bay(bay.name if bay else "bay-1", entries)
+
+
+def _rated_current(sensor: Sensor | None) -> Entry:
+    if sensor and (rated := rating(sensor, "ARtg")) and 0.01 <= rated <= 1e6:
+        return Entry("rated_current", f"{rated:g} A", "the CT's rated primary current")
+    return UNKNOWN_CURRENT
+
+
+def _of_one_scale(sets: Sequence[PhaseSet]) -> list[PhaseSet]:
+    """A stream has one scale for currents and one for voltages; a channel with another would be misread."""
+    scale = sets[0].first.scale if sets else None
+    trimmed = (
+        PhaseSet({key: channel for key, channel in one.channels.items() if channel.scale in (None, scale)}, one.doubt)
+        for one in sets
+    )
+    return [one for one in trimmed if sum(key[1] != "n" for key in one.channels) == 3] or list(sets[:1])
+
+
+def _map_entry(channels: Sequence[Channel], sets: Sequence[PhaseSet]) -> Entry:
+    if not sets:
+        usable = {key: number for key, number in LE_CHANNELS.items() if number <= (len(channels) or 8)}
+        return guess("channels", channel_map(usable), "9-2LE's order, as the file shows no three-phase set")
+    numbers = {key: number for one in sets for key, number in one.numbers.items()}
+    doubt = next((one.doubt for one in sets if one.doubt), "")
+    return Entry("channels", channel_map(numbers), doubt, guessed=bool(doubt))
+
+
+def _scale(sets: Sequence[PhaseSet]) -> Iterator[Entry]:
+    if not sets or (scale := sets[0].first.scale) is None:
+        return
+    key, unit = _SCALES[sets[0].first.kind]
+    usual = StreamSettings.model_fields[key].default
+    if not math.isclose(scale, usual, rel_tol=1e-6) and 1e-9 <= scale <= 1e3:
+        why = f"the file's scaleFactor, not the usual {usual:g} {unit}; compare with `inspect` of a capture"
+        yield guess(key, f"{scale:g} {unit}", why)
+
+
+def _oddities(control: Control, channels: Sequence[Channel], sets: Sequence[PhaseSet]) -> Iterator[str]:
+    used = {channel.number for one in sets for channel in one.channels.values()}
+    if spare := [f"{channel.number} ({channel.member.node})" for channel in channels if channel.number not in used]:
+        yield f"channels that are in no three-phase set of one scale are not mapped: {listed(spare)}"
+    for one in sets:
+        phases = [number for key, number in sorted(one.numbers.items()) if key[1] != "n"]
+        if phases != sorted(phases):
+            yield "the phases are out of the order A, B, C. The map follows the file; confirm it"
+    if any(channel.offset for channel in channels if channel.number in used):
+        yield "the scaling has an offset, which is not applied"
+    if "xxxx" in control.identifier.lower() or control.ied == "TEMPLATE":
+        yield "the names are a template's; the configured merging unit may have another svID and address"
