@@ -1,27 +1,30 @@
 """What `central_protection` exports."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 
 from central_protection.engine.engine import Engine
 from central_protection.engine.events import Event
 from central_protection.inputs.errors import InputError
-from central_protection.records.pcap import Capture
 from central_protection.station.station import Station, load_station
+from central_protection.testset.recordings import open_recording
 
 __all__ = ["Event", "InputError", "Station", "load_station", "replay"]
 
 
-def replay(station: Station, path: str | PathLike[str]) -> Iterator[Event]:
-    """The events of a recording run through the station's protection.
+def replay(
+    station: Station, path: str | PathLike[str], channels: Mapping[str, Sequence[str | int]] | None = None
+) -> Iterator[Event]:
+    """The events of a capture or a COMTRADE record run through the station's protection.
 
-    Raises InputError if the file cannot be read; warns of damage to it, and of streams that it lacks.
+    For a record, `channels` gives bays their channels by name or by number from 1, as `--map` does.
+    Raises InputError if the file cannot be read or mapped; warns of damage to it, and of what it lacks.
     """
-    capture, engine = Capture(Path(path)), Engine(station)
-    for tape in capture:
+    recording, engine = open_recording(station, Path(path), channels or {}), Engine(station)
+    for tape in recording:
         yield from engine.play(tape)
     yield from engine.finish()
-    for message in (*capture.warnings, *engine.findings()):
+    for message in (*recording.warnings, *engine.findings()):
         warnings.warn(message, stacklevel=2)

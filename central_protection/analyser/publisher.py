@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from central_protection.inputs.values import format_mac
 from central_protection.wire import ethernet
 from central_protection.wire.ethernet import Envelope, open_envelope
 
@@ -26,10 +27,6 @@ class Publisher:
     """From the standard, in words."""
 
 
-def mac_text(address: int) -> str:
-    return address.to_bytes(6).hex("-").upper()
-
-
 def envelope_of(frame: bytes) -> Envelope:
     envelope = Envelope()
     open_envelope(bytearray(frame), envelope)
@@ -50,7 +47,7 @@ def publisher_of(frame: bytes) -> Publisher:
     if envelope.appid not in appids:
         departures.append(f"APPID 0x{envelope.appid:04X} is outside 0x{appids[0]:04X} to 0x{appids[-1]:04X}")
     if envelope.destination and not group <= envelope.destination < group + _GROUPS:  # a cooked capture has none
-        departures.append(f"the destination is outside {mac_text(group)} to {mac_text(group + _GROUPS - 1)}")
+        departures.append(f"the destination is outside {format_mac(group)} to {format_mac(group + _GROUPS - 1)}")
     return Publisher(
         appid=envelope.appid,
         destination=envelope.destination,

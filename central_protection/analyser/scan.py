@@ -121,7 +121,10 @@ def listen(listener: Listener, tape: Tape, nanoseconds: int) -> None:
     """Records what arrives, for this long or until the tape is full."""
     erase(tape)
     until = read_clock(MONOTONIC, listener.scratch) + nanoseconds
-    while (left := until - read_clock(MONOTONIC, listener.scratch)) > 0:
+    while True:
+        left = until - read_clock(MONOTONIC, listener.scratch)
+        if left <= 0:
+            return
         waiting = earliest_waiting(listener.ports)
         if waiting < 0:
             wait_for_frame(listener.ports, left)

@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from central_protection.analyser.goose_blocks import GooseSurvey, GooseTally
-from central_protection.analyser.publisher import mac_text
 from central_protection.analyser.scan import GooseRow, Listener, Scan, SvRow, listen, scan_tape
 from central_protection.analyser.sv_streams import Samples, StreamSurvey, StreamTally
+from central_protection.inputs.values import format_mac
 from central_protection.realtime.libc import NANOSECONDS
 from central_protection.realtime.record import Rows
 from central_protection.records.pcap import Capture
@@ -49,6 +49,7 @@ class Surveyor:
         on_samples: Callable[[StreamTally, Samples], None] | None = None,
     ) -> None:
         scan_tape.load()
+        listen.load()  # before any socket opens, or its ring would overflow during the compile
         self._currents, self._start, self._on_samples = currents, start, on_samples
         self._sv_rows, self._goose_rows = Rows(SvRow, 1 << 16), Rows(GooseRow, 1 << 14)
         self._scan = Scan(sv_rows=self._sv_rows, goose_rows=self._goose_rows)
@@ -117,7 +118,7 @@ def _note_clashes(field: str, named: Sequence[tuple[str, StreamSurvey | GooseSur
     for name, publisher in named:
         if rival := next((other for other in by_name[name, publisher.simulated] if other is not publisher), None):
             publisher.departures.append(
-                f"its {field} is also sent by {mac_text(rival.source)}, with APPID 0x{rival.appid:04X}"
+                f"its {field} is also sent by {format_mac(rival.source)}, with APPID 0x{rival.appid:04X}"
             )
         if len(by_appid[publisher.appid]) > 1:
             publisher.departures.append(f"APPID 0x{publisher.appid:04X} is also used with another {field}")
@@ -139,7 +140,6 @@ def survey_wire(connections: Sequence[Connection], seconds: float, surveyor: Sur
     """Listens for this long, or until interrupted. It sends nothing."""
     listener, tape = Listener(), blank_tape(1 << 15, 256)
     set_ports(listener.ports, [connection.port for connection in connections])
-    listen.load()
     until = time.monotonic() + seconds
     with suppress(KeyboardInterrupt):
         while (left := until - time.monotonic()) > 0:

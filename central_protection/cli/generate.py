@@ -27,9 +27,11 @@ def generate_scenario(path: Path, interfaces: list[str] | None, output: Path | N
     if bool(interfaces) == bool(output):
         raise InputError("generate", "it needs one place to send to", "give either --interface or --output")
     scenario = load_scenario(path)
+    for warning in scenario.library.warnings:
+        warn(warning)
     if output is None:
         return _send(scenario, interfaces or [], as_json)
-    refuse_overwriting(output, path)
+    refuse_overwriting(output, path, *scenario.library.files)
     with writing_pcap(output) as writer:
         generator = Generator(scenario)
         with progress_bar(output.name) as advance:

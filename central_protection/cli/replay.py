@@ -8,15 +8,25 @@ from pathlib import Path
 from central_protection.cli.output import count, err, print_event, progress_bar, warn
 from central_protection.engine.engine import Engine
 from central_protection.engine.events import Event
+from central_protection.inputs.errors import InputError, quoted
+from central_protection.records.comtrade import record_files
 from central_protection.records.files import refuse_overwriting
-from central_protection.records.pcap import Capture, writing_pcap
+from central_protection.records.pcap import writing_pcap
 from central_protection.station.station import load_station
+from central_protection.testset.record_tapes import RecordTapes
+from central_protection.testset.recordings import open_recording
 
 
-def replay_file(station_path: Path, path: Path, as_json: bool, goose_out: Path | None) -> None:
+def replay_file(
+    station_path: Path, path: Path, as_json: bool, goose_out: Path | None, maps: list[str], encoding: str | None
+) -> None:
     station = load_station(station_path)
+    recording, kinds = open_recording(station, path, _bay_channels(maps), encoding), Counter[str]()
     refuse_overwriting(goose_out, station_path, path)
-    capture, kinds = Capture(path), Counter[str]()
+    if isinstance(recording, RecordTapes):
+        refuse_overwriting(goose_out, *record_files(path))
+        for choice in recording.choices:
+            err.print(choice)
 
     def show(events: Iterable[Event]) -> None:
         for event in events:
@@ -27,11 +37,25 @@ def replay_file(station_path: Path, path: Path, as_json: bool, goose_out: Path |
         writer = stack.enter_context(writing_pcap(goose_out)) if goose_out else None
         engine = Engine(station, on_goose=writer.write if writer else None)
         advance = stack.enter_context(progress_bar(path.name))
-        for tape in capture:
+        for tape in recording:
             show(engine.play(tape))
-            advance(capture.position / max(capture.size, 1))
+            advance(recording.position / max(recording.size, 1))
         show(engine.finish())
-    for warning in (*capture.warnings, *engine.findings()):
+    for warning in (*recording.warnings, *engine.findings()):
         warn(warning)
     if not as_json:
-        err.print(f"{count(capture.frames, 'frame')}, {count(kinds['trip'], 'trip')}, {count(kinds['alarm'], 'alarm')}")
+        err.print(
+            f"{count(recording.frames, 'frame')}, {count(kinds['trip'], 'trip')}, {count(kinds['alarm'], 'alarm')}"
+        )
+
+
+def _bay_channels(maps: list[str]) -> dict[str, list[str]]:
+    channels = {}
+    for text in maps:
+        bay, equals, names = (part.strip() for part in text.partition("="))
+        if not equals:
+            raise InputError(f"--map {quoted(text)}", "it names no bay", "write it as BAY=IA,IB,IC[,VA,VB,VC]")
+        if bay in channels:
+            raise InputError(f"--map {quoted(bay)}", "the bay is mapped twice", "keep one")
+        channels[bay] = names.split(",")
+    return channels

@@ -48,10 +48,14 @@ class AnalogChannel:
         return None
 
     @property
-    def primary(self) -> Floats:
-        """Currents and voltages in primary amperes and volts."""
+    def gain(self) -> float:
+        """What turns `values` into primary amperes or volts."""
         unit = _UNIT.fullmatch(latin(self.unit))
-        return self.values * (self.ratio * _PREFIXES[(unit[1] or "")[:1] if unit else ""])
+        return self.ratio * _PREFIXES[(unit[1] or "")[:1] if unit else ""]
+
+    @property
+    def primary(self) -> Floats:
+        return self.values * self.gain
 
     @property
     def rms(self) -> float:

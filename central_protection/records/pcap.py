@@ -10,13 +10,15 @@ from pathlib import Path
 from typing import IO, BinaryIO
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from central_protection.inputs.errors import InputError, file_error
 from central_protection.realtime.libc import NANOSECONDS, NEVER
 from central_protection.records.files import replacing
+from central_protection.records.pcap_walk import MOST_RECORD_BYTES, PACKET_BLOCK_HEADER, PCAP_HEADER, Walk, walk_frames
 from central_protection.wire.tape import Frame, Tape, tape_over
 
-MOST_RECORD_BYTES = 1 << 24
 _CHUNK = 1 << 22
 _ETHERNET, _LINUX_COOKED, _LINUX_COOKED_2 = 1, 113, 276
 _SECTION, _INTERFACE, _OLD_PACKET, _SIMPLE_PACKET, _PACKET = 0x0A0D0D0A, 1, 2, 3, 6
@@ -27,6 +29,8 @@ _PCAP_FORMS = {
     for magic, tick in ((_MICROSECONDS, 1000), (_NANOSECONDS, 1))
 }
 _GZIP = b"\x1f\x8b"
+_LATEST_SECOND = NEVER // NANOSECONDS - 1
+_Integers = NDArray[np.int64]
 
 
 def looks_like_capture(start: bytes) -> bool:
@@ -56,7 +60,8 @@ class Capture:
         self.frames = self.size = self.position = 0
         self._interfaces: list[_Interface] = []
         self._order = "<"
-        self._found: list[tuple[int, int, int]] = []
+        self._found: list[_Integers] = []
+        self._walk = Walk(starts=np.zeros(1 << 16))
         self._skipped_links: set[int] = set()
         self._used = 0
         self._last_time = 0
@@ -90,12 +95,13 @@ class Capture:
             cause = "it is not a pcap or pcapng file, or ends within its header" if data else "it is empty"
             raise InputError(self.path, cause, "save the capture again from Wireshark or tcpdump")
         while True:
+            self._walk.data = np.frombuffer(data, np.uint8)
             try:
                 scan(data)
             except (_Damaged, struct.error) as error:
                 damage = f"it is damaged ({error})"
             if self._found:
-                starts, lengths, times = np.array(self._found, np.int64).T
+                starts, lengths, times = np.concatenate(self._found, axis=1)
                 self.frames += len(times)
                 self._found = []
                 yield tape_over(np.frombuffer(data, np.uint8), starts, lengths, times)
@@ -117,21 +123,39 @@ class Capture:
             return data, "its compressed data is truncated or damaged"
         return data, ""
 
+    def _frame_headers(self, words: int, *, pcapng: bool) -> tuple[_Integers, _Integers]:
+        """Passes over the ordinary frames that come next; gives their starts, and a row for each header word."""
+        walk = self._walk
+        walk.position, walk.big_endian, walk.pcapng = self._used, self._order == ">", pcapng
+        starts = np.asarray(walk.starts)[: walk_frames(walk)]
+        self._used = walk.position
+        if not len(starts):
+            return starts, starts
+        headers = sliding_window_view(np.asarray(walk.data), 4 * words)[starts]
+        return starts, headers.view(self._order + "u4").astype(np.int64).T
+
     def _scan_pcap(self, data: bytearray) -> None:
-        header, interface = struct.Struct(self._order + "III").unpack_from, self._interfaces[0]
-        tick, size = NANOSECONDS // interface.ticks_per_second, len(data)
-        while (start := self._used + 16) <= size:
-            seconds, fraction, length = header(data, self._used)
-            if length > MOST_RECORD_BYTES:
+        while True:
+            starts, header = self._frame_headers(3, pcapng=False)
+            if not len(starts):
+                break
+            seconds, fraction, lengths = header
+            times = seconds * NANOSECONDS + fraction * (NANOSECONDS // self._interfaces[0].ticks_per_second)
+            self._take(np.zeros_like(starts), starts + PCAP_HEADER, lengths, times)
+        if self._used + PCAP_HEADER <= len(data):
+            length = struct.unpack_from(self._order + "I", data, self._used + 8)[0]
+            if PCAP_HEADER + length > MOST_RECORD_BYTES:
                 raise _Damaged(f"a frame claims {length} bytes")
-            if start + length > size:
-                return
-            self._take(data, interface, start, length, seconds * NANOSECONDS + fraction * tick)
-            self._used = start + length
 
     def _scan_pcapng(self, data: bytearray) -> None:
         while (at := self._used) + 12 <= len(data):
             kind, length = struct.unpack_from(self._order + "II", data, at)
+            if kind == _PACKET:
+                starts, header = self._frame_headers(6, pcapng=True)
+                if len(starts):
+                    _, sizes, indices, high, low, lengths = header
+                    self._take_blocks(starts, sizes, indices, high, low, lengths)
+                    continue
             if kind == _SECTION:
                 self._order, self._interfaces = "<" if data[at + 8] == 0x4D else ">", []
                 length = struct.unpack_from(self._order + "I", data, at + 4)[0]
@@ -141,8 +165,12 @@ class Capture:
                 return
             if kind == _INTERFACE:
                 self._interfaces.append(self._describe(data[at + 8 : at + length - 4]))
-            elif kind in (_PACKET, _OLD_PACKET, _SIMPLE_PACKET):
-                self._take_block(data, kind, at + 8, at + length - 4)
+            elif kind in (_PACKET, _OLD_PACKET):
+                fields = struct.unpack_from(self._order + "HxxIII", data, at + 8)
+                self._take_blocks(*np.array([at, length, *fields])[:, None])
+            elif kind == _SIMPLE_PACKET:  # it has no time of its own
+                size = min(struct.unpack_from(self._order + "I", data, at + 8)[0], length - 16)
+                self._take(*np.array([0, at + 12, size, self._last_time])[:, None])
             self._used += length
 
     def _describe(self, body: bytearray) -> _Interface:
@@ -158,38 +186,51 @@ class Capture:
             at += 4 + -(-length // 4) * 4
         return interface
 
-    def _take_block(self, data: bytearray, kind: int, start: int, end: int) -> None:
-        if kind == _SIMPLE_PACKET:  # it has no time of its own
-            index, ticks = 0, None
-            start, length = (
-                start + 4,
-                min(struct.unpack_from(self._order + "I", data, start)[0], end - start - 4),
-            )
-        else:
-            layout = "IIII" if kind == _PACKET else "HxxIII"
-            index, high, low, length = struct.unpack_from(self._order + layout, data, start)
-            start, ticks = start + 20, high << 32 | low
-        if index >= len(self._interfaces) or not 0 <= length <= end - start:
-            raise _Damaged("a frame does not fit its block or has no interface")
-        interface = self._interfaces[index]
-        if ticks is not None:
-            self._last_time = ticks * NANOSECONDS // interface.ticks_per_second + interface.offset
-        self._take(data, interface, start, length, self._last_time)
+    def _take_blocks(self, *columns: _Integers) -> None:
+        starts, sizes, indices, high, low, lengths = columns
+        ticks, times = high.astype(np.uint64) << np.uint64(32) | low.astype(np.uint64), np.full(len(starts), -1)
+        for index in np.unique(indices[indices < len(self._interfaces)]):
+            times[indices == index] = _nanoseconds(ticks[indices == index], self._interfaces[index])
+        fitting = np.where(PACKET_BLOCK_HEADER + lengths + 4 <= sizes, lengths, -1)
+        self._take(indices, starts + PACKET_BLOCK_HEADER, fitting, times)
 
-    def _take(self, data: bytearray, interface: _Interface, start: int, length: int, time: int) -> None:
-        if not 0 <= time < NEVER:
-            raise _Damaged("a time stamp is out of range")
-        if interface.link_type == _ETHERNET:
-            self._found.append((start, length, time))
-        elif interface.link_type in (_LINUX_COOKED, _LINUX_COOKED_2):
-            # `tcpdump -i any` keeps the source and the type, which is enough to rebuild a header in place.
-            size, source, kind = (16, 6, 14) if interface.link_type == _LINUX_COOKED else (20, 12, 0)
-            if length >= size:
-                header = bytes(6) + data[start + source : start + source + 6] + data[start + kind : start + kind + 2]
-                data[start + size - 14 : start + size] = header
-                self._found.append((start + size - 14, length - size + 14, time))
-        else:
-            self._skipped_links.add(interface.link_type)
+    def _take(self, *columns: _Integers) -> None:
+        """Takes the frames before the first that is damaged."""
+        indices, starts, lengths, times = columns
+        damaged = np.flatnonzero((indices >= len(self._interfaces)) | (lengths < 0) | (times < 0) | (times >= NEVER))
+        sound = damaged[0] if len(damaged) else len(starts)
+        frames = np.array([starts, lengths, times])[:, :sound]
+        for index in np.unique(indices[:sound]):
+            link_type, chosen = self._interfaces[index].link_type, indices[:sound] == index
+            if link_type in (_LINUX_COOKED, _LINUX_COOKED_2):
+                frames[:, chosen] = _uncooked(np.asarray(self._walk.data), frames[:, chosen], link_type)
+            elif link_type != _ETHERNET:
+                self._skipped_links.add(link_type)
+                frames[1, chosen] = -1
+        if (kept := frames[1] >= 0).any():
+            self._found.append(frames[:, kept])
+            self._last_time = int(frames[2, -1])
+        if len(damaged):
+            raise _Damaged("a frame has no interface, does not fit its block, or has an impossible time")
+
+
+def _nanoseconds(ticks: NDArray[np.uint64], interface: _Interface) -> _Integers:
+    """-1 for a time out of range."""
+    if interface.ticks_per_second >= 2**64 or abs(interface.offset) >= NEVER:
+        return np.full(len(ticks), -1)
+    seconds, rest = np.divmod(ticks, np.uint64(interface.ticks_per_second))
+    fraction = np.rint(rest * (NANOSECONDS / interface.ticks_per_second)).astype(np.int64)
+    return np.where(seconds < _LATEST_SECOND, seconds.astype(np.int64) * NANOSECONDS + fraction + interface.offset, -1)
+
+
+def _uncooked(data: NDArray[np.uint8], frames: _Integers, link_type: int) -> _Integers:
+    """`tcpdump -i any` keeps the source and the type, which is enough to rebuild each header in place."""
+    size, source, kind = (16, 6, 14) if link_type == _LINUX_COOKED else (20, 12, 0)
+    starts, lengths, times = frames
+    whole = starts[lengths >= size, None]
+    data[whole + size - 8 + np.arange(8)] = data[whole + np.r_[source : source + 6, kind : kind + 2]]
+    data[whole + size - 14 + np.arange(6)] = 0
+    return np.array([starts + size - 14, np.where(lengths >= size, lengths - size + 14, -1), times])
 
 
 class PcapWriter:

@@ -60,9 +60,7 @@ def _unit(scenario: Scenario, index: int, sv_id: str, source_address: int) -> Me
     bearings = [rotation_operator(scenario.rotation) ** -phase for phase in range(3)]
     unit = MergingUnit(
         rate=rate,
-        signals=[
-            _signal(scenario.condition(sv_id, state), bearings, rate, scenario.frequency) for state in scenario.states
-        ],
+        signals=[_signal(scenario, scenario.condition(sv_id, state), bearings, rate) for state in scenario.states],
         bearings=bearings,
         has_ct=settings.ct is not None,
     )
@@ -106,11 +104,11 @@ def _set_waves(
     assign(waves, peaks=peaks, orders=list(harmonics), shares=list(harmonics.values()))
 
 
-def _signal(condition: Condition, bearings: list[complex], rate: int, frequency: int) -> Signal:
+def _signal(scenario: Scenario, condition: Condition, bearings: list[complex], rate: int) -> Signal:
     signal = Signal(
         has_neutral=condition.neutral_current is not None,
         neutral=_peak(condition.neutral_current, 1),
-        radians_per_sample=2 * math.pi * (condition.frequency or frequency) / rate,
+        radians_per_sample=2 * math.pi * (condition.frequency or scenario.frequency) / rate,
         dc_decay=math.exp(-1 / (condition.dc_time_constant * rate)) if condition.dc_time_constant else 0,
         sets_remanence=condition.remanence is not None,
         remanence=condition.remanence or 0,
@@ -140,4 +138,13 @@ def _signal(condition: Condition, bearings: list[complex], rate: int, frequency:
     currents.noise, voltages.noise = condition.current_noise, condition.voltage_noise
     if condition.inrush:
         set_up_inrush(signal.inrush, condition.inrush, rate)
+    if condition.record:
+        playback = scenario.library.playback(condition.record, rate)
+        assign(
+            signal.recording,
+            values=playback.values.ravel(),
+            has_currents=playback.has_currents,
+            has_neutral=playback.has_neutral,
+            has_voltages=playback.has_voltages,
+        )
     return signal

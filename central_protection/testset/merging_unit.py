@@ -13,7 +13,7 @@ from central_protection.wire.sv_encoder import SvEncoder, put_channel, put_count
 from central_protection.wire.tape import Tape, record_frame
 
 _COUNTS_PER_AMPERE, _COUNTS_PER_VOLT = 1000.0, 100.0
-_DERIVED = 0x2000
+_DERIVED, _INVALID = 0x2000, 1
 
 
 class Waves(Record):
@@ -23,6 +23,16 @@ class Waves(Record):
     orders: Table[int]
     shares: Table[float]
     noise: float
+
+
+class Recording(Record):
+    """While it lasts, it takes the place of the waves that it has."""
+
+    values: Table[float]
+    """Eight to a sample; NaN is sent as invalid."""
+    has_currents: bool
+    has_neutral: bool
+    has_voltages: bool
 
 
 class Signal(Record):
@@ -35,6 +45,7 @@ class Signal(Record):
     radians_per_sample: float
     dc_decay: float
     inrush: Inrush
+    recording: Recording
     sets_remanence: bool
     remanence: PerPhase[float]
     loss: float
@@ -64,6 +75,8 @@ class MergingUnit(Record):
     state: int
     step: int
     sample: int
+    played: int
+    """Values of the state's recording that have been sent."""
     smp_cnt: int
     angle: float
     poles: PerPhase[_Pole]
@@ -87,6 +100,7 @@ def enter_state(unit: MergingUnit, state: int) -> None:
         if signal.sets_remanence:
             pole.ct.flux = signal.remanence[phase]
     unit.state = state
+    unit.played = 0
 
 
 @kernel
@@ -101,26 +115,42 @@ def _wave(waves: Waves, phase: int, turning: complex) -> float:
 
 
 @kernel
+def _recorded(unit: MergingUnit, recording: Recording, channel: int) -> float:
+    value = recording.values[unit.played + channel]
+    return 0.0 if math.isnan(value) else value
+
+
+@kernel
 def make_sample(unit: MergingUnit, asdu: int) -> None:
     signal, values = unit.signals[unit.state], unit.values
-    turning = complex(math.cos(unit.angle), math.sin(unit.angle))
+    recording, turning = signal.recording, complex(math.cos(unit.angle), math.sin(unit.angle))
+    playing = unit.played < len(recording.values)
     for phase in range(3):
         pole = unit.poles[phase]
         current = _wave(signal.currents, phase, turning) + pole.offset
         current += magnetising_current(signal.inrush, pole.flux_offset - (unit.bearings[phase] * turning).real)
+        voltage = _wave(signal.voltages, phase, turning)
+        if playing and recording.has_currents:
+            current = _recorded(unit, recording, phase)
+        if playing and recording.has_voltages:
+            voltage = _recorded(unit, recording, 4 + phase)
         pole.offset = pole.offset * signal.dc_decay if abs(pole.offset) > 1e-9 else 0.0
         pole.flux_offset = pole.flux_offset * signal.inrush.decay if abs(pole.flux_offset) > 1e-9 else 0.0
         values[phase] = (transform(pole.ct, current) if unit.has_ct else current) + noise(
             unit.chance, signal.currents.noise
         )
-        values[4 + phase] = _wave(signal.voltages, phase, turning) + noise(unit.chance, signal.voltages.noise)
+        values[4 + phase] = voltage + noise(unit.chance, signal.voltages.noise)
     values[3] = (signal.neutral * turning).imag if signal.has_neutral else values[0] + values[1] + values[2]
+    if playing and recording.has_neutral:
+        values[3] = _recorded(unit, recording, 3)
     values[7] = values[4] + values[5] + values[6]
     put_counters(unit.encoder, asdu, unit.smp_cnt, signal.smp_synch, signal.simulated)
     for channel in range(8):
-        derived = channel == 7 or (channel == 3 and not signal.has_neutral)
+        derived = channel == 7 or (channel == 3 and not (signal.has_neutral or (playing and recording.has_neutral)))
+        unknown = playing and math.isnan(recording.values[unit.played + channel])
         count = values[channel] * (_COUNTS_PER_AMPERE if channel < 4 else _COUNTS_PER_VOLT)
-        put_channel(unit.encoder, asdu, channel, count, signal.quality | _DERIVED * derived)
+        put_channel(unit.encoder, asdu, channel, count, signal.quality | _DERIVED * derived | _INVALID * unknown)
+    unit.played += 8 * playing
     unit.sample += 1
     unit.smp_cnt = unit.smp_cnt + 1 if unit.smp_cnt + 1 < unit.rate else 0
     unit.angle += signal.radians_per_sample

@@ -4,10 +4,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
-from central_protection.inputs.document import parse_document, read_document
-from central_protection.inputs.errors import SettingError, quoted, suggest
+from central_protection.inputs.document import Document, parse_document, read_document
+from central_protection.inputs.errors import InputError, KeyPath, SettingError, quoted, suggest
 from central_protection.inputs.model import Model, validate
 from central_protection.inputs.values import (
     CURRENT,
@@ -28,8 +28,10 @@ from central_protection.inputs.values import (
     quantity,
     whole,
 )
+from central_protection.records.selection import SelectionError
 from central_protection.testset.ct import CtSettings
 from central_protection.testset.inrush import Flux, InrushSettings
+from central_protection.testset.playback import Library, RecordSettings
 
 FORMAT_VERSION = 1
 MOST_CONDITIONS = 50_000
@@ -75,6 +77,7 @@ class Condition(Model):
     current_noise: Amperes = 0.0
     voltage_noise: Volts = 0.0
     inrush: InrushSettings | None = None
+    record: RecordSettings | None = None
     remanence: Annotated[list[Flux], Field(min_length=3, max_length=3)] | None = None
     loss: Share = 0.0
     duplicates: Share = 0.0
@@ -105,7 +108,8 @@ class StreamSettings(Model):
 
 class State(Model):
     name: Name
-    duration: Annotated[float, quantity(TIME, 0.001, 86_400)]
+    duration: Annotated[float, quantity(TIME, 0.001, 86_400)] = 0.0
+    """Left out, it becomes that of the shortest record played."""
     random_extension: Annotated[float, quantity(TIME, 0, 60)] = 0.0
     until_trip: bool = False
     breaker_time: Annotated[float, quantity(TIME, 0, 60)] = 0.0
@@ -122,12 +126,15 @@ class Scenario(Model):
     repeat: Annotated[int, whole(1, 1_000_000)] = 1
     streams: Annotated[dict[Name, StreamSettings], Field(min_length=1, max_length=1000)]
     states: Annotated[list[State], Field(min_length=1, max_length=10_000)]
+    _library: Library | None = PrivateAttr(None)
 
     @model_validator(mode="after")
     def _references(self) -> Self:
         if len(self.streams) * len(self.states) > MOST_CONDITIONS:
             raise SettingError("states", f"streams times states exceeds the limit of {MOST_CONDITIONS:,}; split it")
         for index, state in enumerate(self.states):
+            if not state.duration and not any(self.condition(sv_id, state).record for sv_id in self.streams):
+                raise SettingError(("states", index), "the key 'duration' is missing; add it")
             for sv_id, condition in state.streams.items():
                 path = ("states", index, "streams", sv_id)
                 if sv_id not in self.streams:
@@ -143,6 +150,13 @@ class Scenario(Model):
         """Seconds that the scenario lasts if nothing trips."""
         return self.repeat * sum(state.duration + state.random_extension for state in self.states)
 
+    @property
+    def library(self) -> Library:
+        """The records that it plays."""
+        if self._library is None:
+            self._library = Library(Path(), self.frequency)
+        return self._library
+
     def sample_rate(self, sv_id: str) -> int:
         return self.streams[sv_id].sample_rate or 80 * self.frequency
 
@@ -153,8 +167,32 @@ class Scenario(Model):
 
 def load_scenario(path: str | PathLike[str]) -> Scenario:
     """Raises InputError, naming the line, for anything wrong in the file."""
-    return validate(Scenario, read_document(Path(path)))
+    return _scenario(read_document(Path(path)), Path(path).parent)
 
 
 def parse_scenario(text: str, name: str = "scenario") -> Scenario:
-    return validate(Scenario, parse_document(text, name))
+    return _scenario(parse_document(text, name), Path())
+
+
+def _scenario(document: Document, folder: Path) -> Scenario:
+    """Reads the records now, so that a bad one is an error before anything is sent."""
+    scenario = validate(Scenario, document)
+    scenario._library = library = Library(folder, scenario.frequency)
+    for index, state in enumerate(scenario.states):
+        lengths = []
+        for sv_id, stream in scenario.streams.items():
+            layers: dict[KeyPath, Condition | None] = {
+                ("states", index, "streams", sv_id): state.streams.get(sv_id),
+                ("states", index, "all"): state.all,
+                ("streams", sv_id, "normal"): stream.normal,
+            }
+            for path, layer in layers.items():
+                if layer and layer.record:
+                    try:
+                        lengths.append(library.playback(layer.record, scenario.sample_rate(sv_id)).seconds)
+                    except (SelectionError, InputError) as error:
+                        raise InputError(document.place((*path, "record")), str(error)) from None
+                    break
+        if not state.duration:
+            scenario.states[index] = state.model_copy(update={"duration": max(min(lengths), 0.001)})
+    return scenario

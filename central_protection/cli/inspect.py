@@ -1,0 +1,121 @@
+"""The `inspect` command."""
+
+import math
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from pathlib import Path
+
+from central_protection.analyser.export import Collector, part_of, write_csv
+from central_protection.analyser.plot import MOST_PANELS, picture_format, plot_record
+from central_protection.analyser.record_survey import survey_record
+from central_protection.analyser.survey import Surveyor, survey_capture, survey_wire
+from central_protection.cli.inspect_record import print_record
+from central_protection.cli.inspect_scl import inspect_scl
+from central_protection.cli.inspect_traffic import print_traffic
+from central_protection.cli.output import err, progress_bar, warn
+from central_protection.inputs.errors import InputError
+from central_protection.records.comtrade import read_record, record_files
+from central_protection.records.comtrade_writer import write_record, written_files
+from central_protection.records.fault_record import FaultRecord
+from central_protection.records.files import refuse_overwriting
+from central_protection.records.kinds import first_bytes, kind_of
+from central_protection.scl.markup import looks_like_xml
+from central_protection.wire import ethernet
+from central_protection.wire.sockets import connect
+
+_SCL_SUFFIXES = (".scd", ".cid", ".icd", ".iid", ".ssd", ".sed", ".scl")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """The command's options."""
+
+    as_json: bool
+    seconds: float
+    currents: int | None
+    encoding: str | None
+    stream: str | None
+    start: float
+    end: float
+    csv: Path | None
+    comtrade: Path | None
+    plot: Path | None
+
+    @property
+    def outputs(self) -> list[Path]:
+        record = written_files(self.comtrade) if self.comtrade else ()
+        return [path for path in (self.csv, self.plot, *record) if path]
+
+
+def inspect_input(path: Path | None, interfaces: list[str], request: Request) -> None:
+    if bool(path) == bool(interfaces):
+        raise InputError("inspect", "it needs one thing to look at", "give either a file or --interface")
+    if not 0 <= request.start < request.end:
+        raise InputError("--from", "it must be 0 or more, and before --to", "give both in seconds")
+    if not 0 < request.seconds < math.inf:
+        raise InputError("--seconds", "it must be a number above 0", "give how long to listen")
+    if request.plot:
+        picture_format(request.plot)
+    if path is None:
+        _inspect_traffic(None, interfaces, request)
+    elif not path.is_fifo() and looks_like_xml(first_bytes(path)):
+        _inspect_scl(path, request)
+    elif (kind := kind_of(path)) == "capture":
+        _inspect_traffic(path, [], request)
+    elif kind == "record":
+        _inspect_record(path, request)
+    elif path.suffix.lower() in _SCL_SUFFIXES:
+        _inspect_scl(path, request)
+    else:
+        raise InputError(path, "it is not a pcap, pcapng, COMTRADE or SCL file", "give one of those")
+
+
+def _inspect_scl(path: Path, request: Request) -> None:
+    if request.outputs:
+        raise InputError(path, "an SCL file has no samples to export", "leave out --csv, --comtrade and --plot")
+    inspect_scl(path, request.as_json)
+
+
+def _inspect_record(path: Path, request: Request) -> None:
+    for output in request.outputs:
+        refuse_overwriting(output, *record_files(path))
+    record = read_record(path, request.encoding)
+    for warning in record.warnings:
+        warn(warning)
+    if request.outputs:
+        _export(part_of(record, path, request.start, request.end), path.name, request)
+    print_record(path, record, survey_record(record, request.start), request.as_json)
+
+
+def _inspect_traffic(path: Path | None, interfaces: list[str], request: Request) -> None:
+    place = str(path or "interface " + " and ".join(interfaces))
+    collector = Collector(place, request.stream, request.start, request.end)
+    surveyor = Surveyor(request.currents, request.start, collector.take if request.outputs else None)
+    with ExitStack() as stack:
+        if path:
+            for output in request.outputs:
+                refuse_overwriting(output, path)
+            survey = survey_capture(path, surveyor, stack.enter_context(progress_bar(path.name)))
+        else:
+            kinds = [ethernet.SV, ethernet.GOOSE]
+            connections = [stack.enter_context(closing(connect(name, kinds, slots=32_768))) for name in interfaces]
+            for connection in connections:
+                if not connection.is_up():
+                    raise InputError(f"interface {connection.name}", "it is down", "bring it up with `ip link set`")
+            survey = survey_wire(connections, request.seconds, surveyor)
+    for warning in survey.warnings:
+        warn(warning)
+    if request.outputs:
+        record = collector.record(survey)
+        _export(record, record.station, request)
+    print_traffic(place, survey, request.as_json)
+
+
+def _export(record: FaultRecord, title: str, request: Request) -> None:
+    if request.csv:
+        write_csv(request.csv, record)
+    if request.comtrade:
+        write_record(request.comtrade, record)
+    if request.plot and plot_record(request.plot, record, title, request.start):
+        warn(f"{request.plot}: only the first {MOST_PANELS} panels are drawn")
+    err.print("wrote " + ", ".join(map(str, request.outputs)))

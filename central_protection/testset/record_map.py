@@ -1,0 +1,108 @@
+"""Works out which channels of a record feed which bay of a station."""
+
+import shlex
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from central_protection.inputs.errors import InputError, quoted, suggest
+from central_protection.protection import function
+from central_protection.records.fault_record import FaultRecord, Quantity
+from central_protection.records.phase_sets import PhaseSet, find_phase_sets
+from central_protection.records.selection import (
+    SelectionError,
+    list_channels,
+    live_sets,
+    named_sets,
+    numbers_of,
+    sets_called,
+)
+from central_protection.station.station import Station
+
+BayChannels = Mapping[str, Sequence[str | int]]
+"""For each bay, names or numbers from 1: IA, IB, IC, optionally IN, and optionally VA, VB, VC."""
+Feeds = dict[str, dict[Quantity, PhaseSet]]
+
+
+class RecordMap:
+    """`feeds` has the bays that the record feeds. Raises InputError where that cannot be told."""
+
+    def __init__(self, station: Station, record: FaultRecord, place: object, given: BayChannels) -> None:
+        self._station, self._record, self._place = station, record, place
+        self._sets = find_phase_sets(record)
+        self._currents = [found for found in self._sets if found.quantity == "current"]
+        self._voltages = [found for found in self._sets if found.quantity == "voltage"]
+        self._needs = {
+            (source.bay.name, source.quantity)
+            for planned in station.plan_functions()
+            for element in planned.plan.elements
+            for source in element.sources
+        }
+        self.feeds: Feeds = {bay: self._named(bay, names) for bay, names in given.items()} or self._worked_out()
+        for bay, feed in self.feeds.items():
+            if self.needs_voltage(bay) and not self.has_voltage(bay) and (found := self._voltage_for(bay)):
+                feed["voltage"] = replace(found, neutral=None)
+            if "current" in feed:
+                feed["current"] = self._with_neutral(bay, feed["current"])
+        if not any(self.feeds.values()):
+            raise self._undecided("no three-phase currents were recognised in it")
+
+    def needs_voltage(self, bay: str) -> bool:
+        return (bay, function.Quantity.PHASE_VOLTAGES) in self._needs
+
+    def has_voltage(self, bay: str) -> bool:
+        """Its own, or that of a bay that shares its voltage channels."""
+        taps = self._station.voltage_taps
+        return any("voltage" in feed and taps[other] == taps[bay] for other, feed in self.feeds.items())
+
+    def _named(self, bay: str, names: Sequence[str | int]) -> dict[Quantity, PhaseSet]:
+        place = f"--map {quoted(bay)}"
+        if bay not in self._station.bays:
+            raise InputError(place, "the station has no such bay", suggest(bay, self._station.bays))
+        try:
+            feed = named_sets(self._record, list(map(str, names)))
+        except SelectionError as error:
+            raise InputError(place, f"{error}\n{list_channels(self._record, self._sets)}") from None
+        if "current" not in feed and not self.needs_voltage(bay):
+            raise InputError(place, "these are voltages, which no function of the bay uses", "name its currents")
+        return feed
+
+    def _worked_out(self) -> Feeds:
+        bays = list(self._station.bays)
+        if not self._currents:
+            return {bay: {} for bay in bays if self.needs_voltage(bay)}
+        called = {bay: sets_called(self._record, self._currents, bay) for bay in bays}
+        chosen = {bay: found[0] for bay, found in called.items() if len(found) == 1}
+        if not any(len(found) > 1 for found in called.values()) and len(set(chosen.values())) == len(chosen):
+            live = live_sets(self._record, self._currents)
+            if not chosen and len(live) == 1 and len(set(self._station.current_taps.values())) == 1:
+                chosen = dict.fromkeys(bays, live[0])
+            if chosen and (len(chosen) == len(bays) or set(live) <= set(chosen.values())):
+                return {bay: {"current": replace(found, neutral=None)} for bay, found in chosen.items()}
+        raise self._undecided("it is not clear which of its currents belong to which bay")
+
+    def _voltage_for(self, bay: str) -> PhaseSet | None:
+        currents = self.feeds[bay].get("current")
+        labels = [found.label for found in self._currents if currents and found.phases == currents.phases]
+        for name in (*labels, bay):
+            if name and len(called := sets_called(self._record, self._voltages, name)) == 1:
+                return called[0]
+        live = live_sets(self._record, self._voltages)
+        if len(live) > 1:
+            raise self._undecided(f"it is not clear which of its voltages belong to bay {quoted(bay)}")
+        return live[0] if live else None
+
+    def _with_neutral(self, bay: str, currents: PhaseSet) -> PhaseSet:
+        """A function that measures the neutral gets the record's, if the set has one."""
+        if currents.neutral is not None or (bay, function.Quantity.NEUTRAL_CURRENT) not in self._needs:
+            return currents
+        return next((found for found in self._currents if found.phases == currents.phases), currents)
+
+    def _undecided(self, cause: str) -> InputError:
+        currents, voltages = live_sets(self._record, self._currents), live_sets(self._record, self._voltages)
+        examples = [
+            f"{bay}={numbers_of(found, *voltages[: self.needs_voltage(bay)])}"
+            for bay, found in zip(self._station.bays, currents, strict=False)
+        ] or [f"{next(iter(self._station.bays))}=IA,IB,IC"]
+        options = " ".join(f"--map {shlex.quote(example)}" for example in examples[:4])
+        remedy = f"name the channels of each bay, for example {options}\n{list_channels(self._record, self._sets)}"
+        return InputError(self._place, cause, remedy)
