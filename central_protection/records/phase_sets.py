@@ -44,7 +44,7 @@ def find_phase_sets(record: FaultRecord) -> list[PhaseSet]:
         }
         triples = []
         for phases in _candidates(free):
-            if all(index in free for index in phases):
+            if all(index in free for index in phases) and not _is_neutral_named(free[phases[0]]):
                 channels = [free.pop(index) for index in phases]
                 if not all(map(_is_magnitude, channels)):
                     triples.append((phases, _label(channels)))
@@ -100,6 +100,11 @@ def _is_magnitude(channel: AnalogChannel) -> bool:
 
 def _is_neutral(channel: AnalogChannel) -> bool:
     return _plain(channel.phase) in ("n", "g", "e", "0") or bool(_NEUTRAL.search(_plain(channel.name)))
+
+
+def _is_neutral_named(channel: AnalogChannel) -> bool:
+    """The neutrals of lines A, B and C are no set."""
+    return bool(re.search(r"(?<![a-z])(3?[iuv]0|[iuv][nge])$", _plain(channel.name)))
 
 
 def _label(channels: list[AnalogChannel]) -> str:

@@ -12,7 +12,7 @@ from central_protection.records.fault_record import Floats
 _LEAST_PER_CYCLE = 3.5
 """Below four samples a cycle, recorders store envelopes: sizes without phase."""
 _MOST_BRIDGED = 2
-_COARSE = 12
+_COARSE = 14
 """Samples a cycle under which a cubic spline distorts the fundamental."""
 _FILTER_REACH, _CUT_OFF, _MOST_OVERSAMPLING = 8, 0.42, 256
 """The anti-alias filter: output samples on each side, and its share of the output rate."""
@@ -61,8 +61,10 @@ class Resampler:
         present = ~np.isnan(self._values[near])
         times, values = self._times[near][present], self._values[near][present]
         steps = np.diff(times)
-        coarse = steps.min() * self._frequency > 1 / _COARSE
-        spline = make_interp_spline(times, values, k=5 if coarse else 3)
+        if steps.min() * self._frequency > 1 / _COARSE:
+            spline = make_interp_spline(*_continued(times, values, self._frequency), k=5)
+        else:
+            spline = make_interp_spline(times, values, k=3)
         factor = min(math.ceil(1 / (steps.min() * self._rate) - 0.02), _MOST_OVERSAMPLING)
         margin = _FILTER_REACH * factor if factor > 1 else 0
         factor = max(factor, 1)
@@ -76,6 +78,19 @@ class Resampler:
             return dense
         windows = np.lib.stride_tricks.sliding_window_view(dense, 2 * margin + 1)[::factor]
         return np.asarray(np.einsum("ij,j->i", windows, _low_pass(factor)))
+
+
+def _continued(times: Floats, values: Floats, frequency: float) -> tuple[Floats, Floats]:
+    """Carries each end on as the offset sine through its last three samples; a coarse spline would flare there."""
+
+    def basis(at: Floats) -> Floats:
+        return np.column_stack([np.cos(2 * np.pi * frequency * at), np.sin(2 * np.pi * frequency * at), at * 0 + 1])
+
+    before = times[0] - (times[1] - times[0]) * np.arange(8, 0, -1)
+    after = times[-1] + (times[-1] - times[-2]) * np.arange(1, 9)
+    head = basis(before) @ np.linalg.lstsq(basis(times[:3]), values[:3])[0]
+    tail = basis(after) @ np.linalg.lstsq(basis(times[-3:]), values[-3:])[0]
+    return np.r_[before, times, after], np.r_[head, values, tail]
 
 
 @lru_cache(maxsize=8)

@@ -37,7 +37,8 @@ class RecordMap:
             for element in planned.plan.elements
             for source in element.sources
         }
-        self.feeds: Feeds = {bay: self._named(bay, names) for bay, names in given.items()} or self._worked_out()
+        self.feeds: Feeds = {bay: self._named(bay, names) for bay, names in given.items()}
+        self.feeds = self.feeds or self._worked_out()
         for bay, feed in self.feeds.items():
             if self.needs_voltage(bay) and not self.has_voltage(bay) and (found := self._voltage_for(bay)):
                 feed["voltage"] = replace(found, neutral=None)
@@ -69,8 +70,15 @@ class RecordMap:
     def _worked_out(self) -> Feeds:
         bays = list(self._station.bays)
         if not self._currents:
+            live = live_sets(self._record, self._voltages)
+            if len(bays) == len(live) == 1 and not self._needs:  # no function yet, as `init` leaves it
+                return {bays[0]: {"voltage": live[0]}}
             return {bay: {} for bay in bays if self.needs_voltage(bay)}
         called = {bay: sets_called(self._record, self._currents, bay) for bay in bays}
+        if len(bays) == len(self._currents) > 1:
+            in_order = list(enumerate(zip(bays, self._currents, strict=True), 1))
+            if all(found in called[bay] or bay == f"bay-{number}" for number, (bay, found) in in_order):
+                called = {bay: [found] for _, (bay, found) in in_order}
         chosen = {bay: found[0] for bay, found in called.items() if len(found) == 1}
         if not any(len(found) > 1 for found in called.values()) and len(set(chosen.values())) == len(chosen):
             live = live_sets(self._record, self._currents)
@@ -99,9 +107,10 @@ class RecordMap:
 
     def _undecided(self, cause: str) -> InputError:
         currents, voltages = live_sets(self._record, self._currents), live_sets(self._record, self._voltages)
+        pairs = {bay: feed["current"] for bay, feed in self.feeds.items() if "current" in feed}
         examples = [
             f"{bay}={numbers_of(found, *voltages[: self.needs_voltage(bay)])}"
-            for bay, found in zip(self._station.bays, currents, strict=False)
+            for bay, found in pairs.items() or zip(self._station.bays, currents, strict=False)
         ] or [f"{next(iter(self._station.bays))}=IA,IB,IC"]
         options = " ".join(f"--map {shlex.quote(example)}" for example in examples[:4])
         remedy = f"name the channels of each bay, for example {options}\n{list_channels(self._record, self._sets)}"
