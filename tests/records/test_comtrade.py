@@ -38,7 +38,7 @@ def test_every_corpus_record_agrees_with_the_published_values():
         assert record.duration == pytest.approx(expected["duration_s"], abs=2e-6)
         for channel, facts in zip(record.analog, expected["analog"], strict=True):
             assert (channel.name, channel.unit) == (facts["name"], facts["unit"])
-            found = channel.values[0], channel.values.min(), channel.values.max()
+            found = channel.values[0], np.nanmin(channel.values), np.nanmax(channel.values)
             assert found == pytest.approx((facts["first"], facts["min"], facts["max"]), rel=1e-5, abs=1e-5)
         event = expected["event"]
         in_sets = {index + 1 for found in find_phase_sets(record) for index in found.phases}
