@@ -45,6 +45,9 @@ def _shares_of_a_core(processes, seconds):
 def steady_load(folder, bays):
     with Network() as network:
         daemon = Daemon(network, saved(folder / "station.yaml", station_of(bays))).ready()
+        # Left to itself, the scheduler may wake the daemon on the generator's core.
+        for thread in Path(f"/proc/{daemon.process.pid}/task").iterdir():
+            os.sched_setaffinity(int(thread.name), {min(os.sched_getaffinity(0))})
         generator = start_generator(network, folder, bays, [{"name": "load", "duration": SECONDS}])
         daemon.wait_for("unblocked")
         daemon_share, generator_share = _shares_of_a_core([daemon.process, generator], SECONDS - 2)
