@@ -67,7 +67,7 @@ def _print_stream(stream: StreamSurvey) -> None:
     _print_facts(f"SV {stream.sv_id}", stream, facts)
     phasors = dict(enumerate(stream.phasors or ()))
     rows = [
-        (f"{index + 1:<2} {name}    ", size_text(rms, unit), *phasor_cells(phasors.get(index), unit))
+        (f"{index + 1:<2} {name:<6}", size_text(rms, unit), *phasor_cells(phasors.get(index), unit))
         for index, (name, unit, rms) in enumerate(zip(stream.names, stream.units, stream.rms, strict=True))
     ]
     print_table(("channel", "RMS, all", "phasor, at start", "angle"), rows, "  ")

@@ -3,6 +3,7 @@
 import io
 import re
 from array import array
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -87,28 +88,45 @@ def _ascii(data: bytes, cfg: Configuration, place: object) -> tuple[Floats, NDAr
     if encoding := marked_encoding(data):
         data = data.decode(encoding, errors="replace").encode()
     data = data.rstrip(b"\x1a\0 \t").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if b"," not in data:  # saved by a spreadsheet
+        data = data.replace(b";", b",").replace(b"\t", b",")
     leading, width = 2 + len(cfg.analog), 2 + len(cfg.analog) + len(cfg.status)
     _refuse_too_many(data.count(b",") // width, cfg, place)
-    numbers, flags, fields = array("d"), bytearray(), list[bytes]()
-    for number, line in enumerate(io.BytesIO(data), 1):
-        if not (text := line.strip(b"\x1a\0 \t\n,")):
-            continue
-        fields += text.split(b",")
-        if len(fields) < width and line.rstrip().endswith(b",") and not cfg.status:
-            fields = line.strip().split(b",")[:width]  # its last values are missing
-        if len(fields) < width:
-            continue  # a long row may go on in the next line, and the last may be cut short
+    numbers, flags = array("d"), bytearray()
+    for number, fields in _rows(data.replace(b'"', b""), width):
         try:
-            if len(fields) > width:
-                raise ValueError(f"a row has {len(fields)} fields, but the configuration makes it {width}")
+            if len(fields) != width:
+                raise ValueError(f"the row has {len(fields)} fields, but the configuration makes it {width}")
             numbers.extend(_numbers(fields[:leading]))
             flags.extend(_flags(fields[leading:]))
         except ValueError as error:
             remedy = "correct it, and check that the two files belong together"
             raise InputError(f"{place}, line {number}", str(error), remedy) from None
-        fields = []
     table = np.frombuffer(numbers).reshape(-1, leading)
-    return table[:, 1], table[:, 2:], np.frombuffer(flags, np.bool_).reshape(len(table), len(cfg.status))
+    status = np.frombuffer(flags, np.bool_).reshape(len(table), len(cfg.status))
+    last_line_is_a_row = data.count(b",", data.rfind(b"\n") + 1) == width - 1
+    if last_line_is_a_row and len(table) < cfg.rates[-1][1]:  # the cut may have gone through its last number
+        table, status = table[:-1], status[:-1]
+    return table[:, 1], table[:, 2:], status
+
+
+def _rows(data: bytes, width: int) -> Iterator[tuple[int, list[bytes]]]:
+    """Each row's line number and fields. A row that the file's end cuts short is left out."""
+    row: list[bytes] = []
+    first = 0
+    for number, line in enumerate(io.BytesIO(data), 1):
+        if not line.strip(b"\x1a\0 \t\n,"):
+            continue
+        fields = line.strip(b"\x1a\0 \t\n").split(b",")
+        if row and row[-1]:  # a row goes on in the next line only after a comma
+            yield first, row
+            row = []
+        first, row = first if row else number, row[:-1] + fields
+        while len(row) > width and not row[-1].strip():
+            row.pop()
+        if len(row) >= width:
+            yield first, row
+            row = []
 
 
 def _numbers(fields: list[bytes]) -> list[float]:

@@ -178,6 +178,17 @@ def test_missing_values(tmp_path, form, mark):
     assert np.argwhere(np.isnan(values(read(tmp_path, counts, form=form)))).tolist() == [[5, 2]]
 
 
+@pytest.mark.parametrize(("old", "new"), [(b",", b";"), (b",", b"\t"), (b",0,", b',"0",'), (b",0,", b",0,\r\n")])
+def test_data_from_a_spreadsheet_or_with_wrapped_rows(tmp_path, old, new):
+    text, data = record_parts(COUNTS)
+    assert np.array_equal(values(read_record(save(tmp_path, text, data.replace(old, new)))), COUNTS)
+
+
+def test_a_cut_through_a_number_gives_no_false_sample(tmp_path):
+    text, data = record_parts(COUNTS)
+    assert np.array_equal(values(read_record(save(tmp_path, text, data[: data.index(b"\r\n9,") - 1]))), COUNTS[:7])
+
+
 def test_a_clipped_peak_is_not_missing(tmp_path):
     column = [0, -20_000, -32_768, -32_768, -20_000, 0, -32_768, 0]
     record = read(tmp_path, np.c_[column], ["IA"], form="BINARY", scaling="1,0,0,-32768,32767")
@@ -218,7 +229,7 @@ def test_bad_data_files(tmp_path, monkeypatch):
     text, data = record_parts(COUNTS)
     for bad, message in [
         (data.replace(b"\n3,0,", b"\n3,0,x"), r"fault.dat, line 3: 'x.*' is not a number"),
-        (record_parts(COUNTS[:, :2], ["IA", "IB"])[1], "line 2: a row has 8 fields"),
+        (record_parts(COUNTS[:, :2], ["IA", "IB"])[1], "line 1: the row has 4 fields"),
         (b"", "no whole sample"),
     ]:
         with pytest.raises(InputError, match=message):
