@@ -24,7 +24,6 @@ class Comparison:
         self._station, self._scl, self._file = station, scl, scl.path.name
         self._streams: dict[str, Control] = {}
         findings = (*self._frequency(), *self._sampled_values(), *self._bays(), *self._published())
-        findings += (*self._subscribed(),)
         self.differences = self._placed(findings)
         self.warnings = [*scl.warnings, *self._placed(tuple(self._doubts()))]
 
@@ -137,9 +136,6 @@ class Comparison:
                 yield path, f"its data set has other members in {self._file}; import this station's ICD again"
         for reference in controls:
             yield ("bays",), f"{self._file} expects this device to publish {quoted(reference)}, but no bay does"
-
-    def _subscribed(self) -> Iterator[Finding]:
-        yield from ()
 
     def _doubts(self) -> Iterator[Finding]:
         station = self._station

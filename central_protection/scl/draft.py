@@ -14,7 +14,7 @@ from central_protection.station.settings import CURRENT_CHANNELS, FORMAT_VERSION
 
 LE_CHANNELS = {key: number for number, key in enumerate(CURRENT_CHANNELS + VOLTAGE_CHANNELS, 1)}
 _LINE_KILOVOLTS = [
-    *(0.1, 0.11, 0.4, 0.69, 3.3, 4.16, 6, 6.6, 10, 11, 12.47, 13.8, 15, 20, 22, 30, 33, 35),
+    *(0.1, 0.11, 0.4, 0.48, 0.6, 0.69, 3.3, 4.16, 6, 6.6, 10, 11, 12.47, 13.8, 15, 20, 22, 30, 33, 35),
     *(66, 69, 110, 115, 132, 138, 150, 220, 230, 275, 330, 345, 380, 400, 500, 750),
 ]
 _YAML_WORDS = {"y", "n", "yes", "no", "on", "off", "true", "false", "null"}
@@ -43,9 +43,7 @@ class Draft:
     source: Path
     name: str
     frequency: Entry
-    settings: list[Entry] = field(default_factory=list)
     streams: list[Entry] = field(default_factory=list)
-    subscriptions: list[Entry] = field(default_factory=list)
     bays: list[Entry] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     """What the user must know. It heads the file."""
@@ -99,13 +97,10 @@ class Draft:
             Entry("version", str(FORMAT_VERSION)),
             Entry("name", scalar(_name(self.name) or "station")),
             self.frequency,
-            *self.settings,
             Entry("interfaces", "[eth1]", "the process bus; two names for PRP", active=False),
         ]
         if self.streams:
             yield [Entry("streams", self.streams, "the key is the svID")]
-        if self.subscriptions:
-            yield [Entry("subscriptions", self.subscriptions, "GOOSE that a bay can take as `inputs`", active=False)]
         yield [Entry("bays", self.bays)]
 
 
@@ -188,7 +183,7 @@ def guess_voltage(measured: float) -> Entry:
     """From the line-to-line voltage."""
     if not 50 <= measured <= 1.5e6:
         return UNKNOWN_VOLTAGE
-    return guess("rated_voltage", volts(usual_line_voltage(measured)), "a usual rating near the voltage measured")
+    return guess("rated_voltage", volts(usual_line_voltage(measured)), "rounded from the voltage measured")
 
 
 def guess_frequency(value: int) -> Entry:

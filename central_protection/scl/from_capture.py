@@ -21,6 +21,7 @@ from central_protection.scl.draft import (
     guess_frequency,
     guess_voltage,
     is_name,
+    listed,
     scalar,
 )
 from central_protection.station.settings import CURRENT_CHANNELS, MOST_CHANNELS, VOLTAGE_CHANNELS
@@ -35,8 +36,8 @@ def draft_from_capture(path: Path, survey: Survey) -> Draft:
         remarks=[*survey.warnings, *remarks],
         taken_appids={block.appid for block in survey.goose},
     )
-    if streams and all(stream.simulated for stream in streams):
-        draft.settings.append(guess("simulation", "true", "every stream has the Simulate bit; remove this in service"))
+    if simulated := [stream.sv_id for stream in streams if stream.simulated]:
+        draft.remarks.append(f"The frames of {listed(simulated)} have the Simulate bit, and are ignored in service.")
     for stream in streams:
         numbers = _channels(stream)
         entries = address_entries(stream.appid, stream.destination or None, stream.conf_rev)

@@ -8,6 +8,7 @@ import numpy as np
 from central_protection.analyser.phasors import WINDOW, measure_frequency
 from central_protection.records.fault_record import FaultRecord
 from central_protection.records.phase_sets import PhaseSet, find_phase_sets
+from central_protection.records.selection import live_sets, sets_called
 from central_protection.scl.draft import (
     UNKNOWN_CURRENT,
     UNKNOWN_VOLTAGE,
@@ -23,13 +24,13 @@ from central_protection.station.settings import MOST_BAYS
 def draft_from_record(path: Path, record: FaultRecord) -> Draft:
     sets = find_phase_sets(record)
     currents = [one for one in sets if one.quantity == "current"]
-    voltages = [one for one in sets if one.quantity == "voltage"]
+    voltages = live_sets(record, [one for one in sets if one.quantity == "voltage"])
     draft = Draft(path, record.station or path.stem, _frequency(record), remarks=list(record.warnings))
     for number, own in enumerate((currents or voltages[:1])[:MOST_BAYS], 1):
         entries = [
             Entry("stream", f"MU{number:02}", "`replay` makes this stream from the record"),
             _rated_current(record, own),
-            _rated_voltage(record, voltages[0]) if voltages else UNKNOWN_VOLTAGE,
+            _rated_voltage(record, sets_called(record, voltages, own.label) or voltages),
         ]
         names = ", ".join(record.analog[index].name for index in own.phases)
         draft.add_bay(own.label or f"bay-{number}", entries, f"channels {names}")
@@ -57,8 +58,14 @@ def _rated_current(record: FaultRecord, own: PhaseSet) -> Entry:
     return UNKNOWN_CURRENT
 
 
-def _rated_voltage(record: FaultRecord, voltages: PhaseSet) -> Entry:
-    """The RMS of the line-to-line voltages, which an earth fault leaves nearly as they were."""
+def _rated_voltage(record: FaultRecord, candidates: list[PhaseSet]) -> Entry:
+    """Only if every set that may be the bay's tells the same."""
+    entries = {guess_voltage(_line_voltage(record, one)) for one in candidates} - {UNKNOWN_VOLTAGE}
+    return entries.pop() if len(entries) == 1 else UNKNOWN_VOLTAGE
+
+
+def _line_voltage(record: FaultRecord, voltages: PhaseSet) -> float:
+    """RMS at the start. An earth fault leaves it nearly as it was."""
     early = record.times <= 0.04
     phases = np.nan_to_num([record.analog[index].primary[early] for index in voltages.phases])
-    return guess_voltage(math.sqrt(np.mean((phases - np.roll(phases, 1, axis=0)) ** 2)))
+    return math.sqrt(np.mean((phases - np.roll(phases, 1, axis=0)) ** 2))

@@ -83,9 +83,8 @@ def _add_services(ied: Element, station: Station) -> None:
     add(services, "GSESettings")
     add(services, "GOOSE", max=len(station.control_blocks))
     add(services, "ConfLNs", fixPrefix="true", fixLnInst="true")
-    streams, blocks = len(station.streams), 0
-    add(services, "ClientServices", goose="true", sv="true", maxGOOSE=blocks, maxSMV=streams)
-    add(services, "SupSubscription", maxGo=blocks, maxSv=streams)
+    add(services, "ClientServices", sv="true", maxSMV=len(station.streams))
+    add(services, "SupSubscription", maxGo=0, maxSv=len(station.streams))
     add(services, "RedProt", prp="true")
 
 

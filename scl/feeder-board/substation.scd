@@ -167,7 +167,7 @@
       <GSESettings/>
       <GOOSE max="3"/>
       <ConfLNs fixPrefix="true" fixLnInst="true"/>
-      <ClientServices goose="true" sv="true" maxGOOSE="0" maxSMV="3"/>
+      <ClientServices sv="true" maxSMV="3"/>
       <SupSubscription maxGo="0" maxSv="3"/>
       <RedProt prp="true"/>
     </Services>

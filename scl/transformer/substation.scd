@@ -120,7 +120,7 @@
       <GSESettings/>
       <GOOSE max="2"/>
       <ConfLNs fixPrefix="true" fixLnInst="true"/>
-      <ClientServices goose="true" sv="true" maxGOOSE="0" maxSMV="2"/>
+      <ClientServices sv="true" maxSMV="2"/>
       <SupSubscription maxGo="0" maxSv="2"/>
       <RedProt prp="true"/>
     </Services>

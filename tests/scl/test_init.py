@@ -190,7 +190,7 @@ def test_a_capture_replays_with_its_own_draft(tmp_path):
     assert 0.3 < replayed.events("trip")[0]["t"] < 0.32
 
 
-@pytest.mark.parametrize("kind", ["sv"])
+@pytest.mark.parametrize("kind", ["sv", "comtrade"])
 def test_every_corpus_recording_replays_with_its_own_draft(tmp_path, kind):
     for expected in json.loads(corpus("expected.json").read_text())[kind]:
         source = corpus(expected["file"])
