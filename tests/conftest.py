@@ -1,7 +1,15 @@
-from hypothesis import HealthCheck, settings
+import os
 
-# Seeded, and without deadlines: the first example may have to compile.
+from hypothesis import HealthCheck, Phase, settings
+
+# Seeded; no deadline, as the first example may have to compile; no shrinking, which takes minutes of engine runs.
 settings.register_profile(
-    "seeded", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
+    "seeded",
+    phases=[Phase.explicit, Phase.generate],
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=int(os.environ.get("EXAMPLES", 60)),
+    suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")

@@ -25,15 +25,15 @@ def bridge(stream: Stream, missing: int) -> None:
         first = counts_at(stream, last - span)[channel]
         start = counts_at(stream, last)[channel]
         end = counts_at(stream, last + span)[channel]
-        expected = 3 * (start - first) + second
-        amplitude = abs(start) + abs(start - first) / (span * stream.radians_per_sample)
-        if stream.run <= 2 * span:
-            first, second = 2 * start - end, 3 * start - 2 * end  # no history yet: a straight line
-        elif abs(end - expected) > 0.5 * amplitude:
-            end = expected  # a step or a wild sample must not be smeared over the gap
+        angle = span * stream.radians_per_sample
+        # The least of each, so that no single wild sample can vouch for itself.
+        amplitude = min(abs(start), abs(end)) + min(abs(end - start), abs(start - first), abs(first - second)) / angle
+        if stream.run <= 2 * span or abs(end - 3 * (start - first) - second) > 0.5 * amplitude:
+            if abs(end - start) > 2 * angle * amplitude:  # a step or a wild sample must not be smeared over the gap
+                start = end = start if abs(start) < abs(end) else end
+            first, second = 2 * start - end, 3 * start - 2 * end  # which makes the cubic a straight line
         for step in range(1, span):
             x = step / span
-            counts_at(stream, last + step)[channel] = (
-                (x + 2) * (x + 1) * (x * end - 3 * (x - 1) * start)
-                + x * (x - 1) * (3 * (x + 2) * first - (x + 1) * second)
-            ) / 6
+            late = (x + 2) * (x + 1) * (x * end - 3 * (x - 1) * start)
+            early = x * (x - 1) * (3 * (x + 2) * first - (x + 1) * second)
+            counts_at(stream, last + step)[channel] = (late + early) / 6

@@ -19,10 +19,10 @@ def samples_since_inception(meter: Meter, position: int, channel: int, reach: in
         background = max(background, abs(_departure(meter, channel, at, along, across)))
     for at in range(first, position + 1):
         largest = max(largest, abs(_departure(meter, channel, at, along, across)))
-    if largest <= 4 * background:
+    if largest <= 5 * background:
         return 0
     found = first
-    while abs(_departure(meter, channel, found, along, across)) < max(3 * background, 0.1 * largest):
+    while abs(_departure(meter, channel, found, along, across)) < max(4 * background, 0.02 * largest):
         found += 1
     # An offset fault starts gently: follow it back down into the noise.
     sign = 1.0 if _departure(meter, channel, found, along, across) > 0 else -1.0

@@ -11,6 +11,8 @@ from central_protection.inputs.values import RATIO, CurrentLevel, Name, Seconds,
 from central_protection.measurement.meter import Meter, reading_at
 from central_protection.measurement.short_window import (
     ShortWindow,
+    distortion,
+    distortion_gain,
     set_up_short_window,
     three_point_peak,
     two_point_peak,
@@ -21,7 +23,7 @@ from central_protection.protection.differential import (
     Stability,
     Terminal,
     confirm,
-    is_gapless,
+    is_clean,
     may_saturate,
     measure_spill,
     new_spill_meter,
@@ -60,6 +62,7 @@ class _Phase(Record):
     confirmation: Confirmation
     two_point_for: int
     three_point_for: int
+    smooth_for: int
     largest_spill: float
     seal: int
     standing_for: int
@@ -77,6 +80,7 @@ class BusbarDifferential(Record):
     alarm_level: float
     alarm_delay: int
     short: ShortWindow
+    most_distortion: float
     restraint: PerPhase[float]
     memory: _Memory
 
@@ -97,27 +101,28 @@ def step(zone: BusbarDifferential, signals: Signals) -> None:
 def _judge(zone: BusbarDifferential, index: int, signals: Signals) -> None:
     phase, spill, stability = zone.memory.phases[index], zone.spill, zone.memory.phases[index].stability
     differential, warm = reading_at(spill, spill.position).fundamental[index], signals.run >= spill.window.span
-    restraint = largest_surge = 0.0
+    restraint = through = largest_surge = 0.0
     doubted = stressed = False
     for connection in zone.connections:
         terminal, circuit = connection.terminal, connection.circuits[index]
         restraint += reading_of(terminal).fundamental[index]
+        through += abs(sample_of(terminal, index, 0))
         largest_surge = max(largest_surge, surge(terminal, index))
         stressed = stressed or (stability.hold > 0 and may_saturate(stability, terminal, index))
         if warm:
             calm = stability.hold == 0 or reading_of(terminal).rms[index] < 1.5 * terminal.rated_current
             doubted |= supervise(circuit, terminal, index, spill, calm)
-        signals.alarms |= _OPEN_CT * circuit.open
+        signals.alarms |= _OPEN_CT * (circuit.open and circuit.probation == 0)
     zone.restraint[index] = restraint
     watch_inception(stability, spill, largest_surge, spill_change(spill, index), signals.run)
     if stressed or (stability.hold > 0 and differential > 0.5 * zone.pickup + 0.1 * restraint):
         prolong(stability, spill)
-    gapless = is_gapless(phase.gaps, spill, index, zone.pickup, signals.run)
+    clean = is_clean(phase.gaps, spill, index, through, 0.0, signals.run)
     if not warm:
         return
     level = max(zone.pickup, zone.slope * restraint) * (_RESET_RATIO if phase.seal else 1.0)
     inside = differential > level and not doubted
-    confirmed = confirm(phase.confirmation, inside, spill, index) and (gapless or stability.hold == 0)
+    confirmed = confirm(phase.confirmation, inside, spill, index) and (clean or stability.hold == 0)
     quick = _is_quickly_sure(zone, phase, index) and stability.hold == 0 and not doubted
     if quick or confirmed or (phase.seal and inside):
         phase.seal = spill.window.span
@@ -149,9 +154,10 @@ def _is_quickly_sure(zone: BusbarDifferential, phase: _Phase, index: int) -> boo
     phase.largest_spill = max(phase.largest_spill, abs(reading_at(spill, spill.position).raw[index]))
     if phase.three_point_for == 0:
         phase.largest_spill = 0.0
-    return phase.two_point_for > 2 * short.spacing or (
-        2 * phase.three_point_for >= 5 * short.spacing and phase.largest_spill > _LEAST_SPILL * peak
-    )
+    smooth = distortion(short, spill, spill.position, index) < zone.most_distortion * three
+    phase.smooth_for = phase.smooth_for + 1 if smooth else 0
+    sinusoid = 2 * phase.smooth_for > short.spacing and phase.largest_spill > _LEAST_SPILL * peak
+    return phase.two_point_for > 2 * short.spacing or (sinusoid and 2 * phase.three_point_for >= 5 * short.spacing)
 
 
 class BusbarDifferentialSettings(ZoneFunction):
@@ -186,6 +192,7 @@ class BusbarDifferentialSettings(ZoneFunction):
             alarm_delay=first.samples(self.alarm_delay),
         )
         set_up_short_window(zone.short, first.window.cycle, 18)
+        zone.most_distortion = 0.25 * distortion_gain(zone.short, 2)
         sources = [
             terminal_source(connection.terminal, bay, -1 if bay.name in self.inverted_bays else 1)
             for connection, bay in zip(connections, members, strict=True)

@@ -1,7 +1,8 @@
 """What the differential functions share: terminals, the spill current, and stability on external faults.
 
 A CT needs a few milliseconds to saturate, so an external fault begins with a surge and no spill. From then
-on only a spill without gaps may trip: a saturated CT still reads true for part of every cycle.
+on only a clean spill may trip. Saturation by an offset spills in one direction; saturation by sheer size
+leaves gaps, because the CT reads true again after each current zero.
 """
 
 import math
@@ -17,6 +18,8 @@ _SPILL_AT_INCEPTION = 0.3
 _GAP_LEVEL = 0.2
 """Of the spill's own peak. A sinusoid stays below it for 23 degrees."""
 _GAP_DEGREES = 40
+_ASYMMETRY = 0.6
+"""Of the peak: how much two half waves may differ."""
 _HOLD_CYCLES, _HOLD_CYCLES_AFTER_BLOCK = 5, 3
 
 
@@ -69,20 +72,30 @@ def measure_spill(spill: Meter) -> Reading:
 
 
 @kernel
+def expected(meter: Meter, position: int, phase: int) -> float:
+    """The sample that a steady current would have here.
+
+    Off nominal frequency each cycle slips; half a cycle ago it slipped as much, with the sign turned.
+    """
+    earlier, half = position - meter.window.length, meter.window.length // 2
+    slip = history_at(meter, position - half)[phase] - history_at(meter, earlier - half)[phase]
+    return history_at(meter, earlier)[phase] - slip
+
+
+@kernel
 def surge(terminal: Terminal, phase: int) -> float:
-    """How far the current has risen from its course a cycle ago, in the zone's unit; 0 if not notably."""
+    """How far the current has risen from its course, in the zone's unit; 0 if not notably."""
     value = sample_of(terminal, phase, 0)
-    change = abs(value - sample_of(terminal, phase, terminal.current.meter.window.length))
-    # Three hertz off nominal, a steady current differs from the cycle before by 0.38 of its peak.
-    notable = 0.7 * reading_of(terminal).rms[phase] + 0.3 * terminal.rated_current
+    change = abs(value - expected(terminal.current.meter, settled(terminal), phase))
+    notable = 0.3 * reading_of(terminal).rms[phase] + 0.1 * terminal.rated_current
     return change * abs(terminal.gain) if change > notable and 2 * abs(value) > change else 0.0
 
 
 @kernel
 def spill_change(spill: Meter, phase: int) -> float:
-    return abs(
-        history_at(spill, spill.position)[phase] - history_at(spill, spill.position - spill.window.length)[phase]
-    )
+    """Never much less than the spill that stands: while inrush flows, no instant shows a through current."""
+    reading = reading_at(spill, spill.position)
+    return max(abs(reading.raw[phase] - expected(spill, spill.position, phase)), 0.8 * reading.rms[phase])
 
 
 class Stability(Record):
@@ -97,7 +110,7 @@ def watch_inception(stability: Stability, spill: Meter, largest_surge: float, ch
     cycle = spill.window.length
     if run == 0:  # the block may have hidden the inception
         stability.hold = _HOLD_CYCLES_AFTER_BLOCK * cycle
-    through = run > cycle and change < _SPILL_AT_INCEPTION * largest_surge
+    through = run > 2 * cycle and change < _SPILL_AT_INCEPTION * largest_surge
     needed = max(3, cycle // 27)
     stability.evidence = min(stability.evidence + 1, needed) if through else max(stability.evidence - 1, 0)
     if stability.evidence == needed:
@@ -138,12 +151,22 @@ def track_gaps(gaps: Gaps, low: bool, least_length: int, run: int) -> None:
 
 
 @kernel
-def is_gapless(gaps: Gaps, spill: Meter, phase: int, least: float, run: int) -> bool:
-    """Whether the spill has flowed for more than a cycle without a gap. Call once every step."""
+def is_clean(gaps: Gaps, spill: Meter, phase: int, through: float, mismatch: float, run: int) -> bool:
+    """Whether a cycle of the spill has shown no mark of saturation. Call once every step.
+
+    `through` is the sum of the terminals' sizes at this instant, and `mismatch` what their errors may spill.
+    """
     reading, window = reading_at(spill, spill.position), spill.window
-    level = _GAP_LEVEL * math.sqrt(2) * max(reading.rms[phase], least)
-    track_gaps(gaps, abs(reading.raw[phase]) < level, window.length * _GAP_DEGREES // 360, run)
-    return gaps.since > window.length + window.length // 4
+    value, peak = reading.raw[phase], math.sqrt(2) * reading.rms[phase]
+    reads_true = abs(value) < min(_GAP_LEVEL * peak + mismatch, 0.5 * through + 0.02 * peak)
+    track_gaps(gaps, reads_true, window.length * _GAP_DEGREES // 360, run)
+    # The deepest saturation leaves only a step in the spill, where a sinusoid would be steepest.
+    spacing = max(2, window.length // 40)
+    slope = abs(value - history_at(spill, spill.position - spacing)[phase]) * window.cycle / (2 * math.pi * spacing)
+    lopsided = abs(value + history_at(spill, spill.position - window.length // 2)[phase]) > _ASYMMETRY * peak
+    if lopsided or (reads_true and abs(value) < _GAP_LEVEL * peak and slope < 0.5 * peak):
+        gaps.since = 0
+    return gaps.since > window.span
 
 
 class Confirmation(Record):

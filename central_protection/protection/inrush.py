@@ -25,8 +25,8 @@ _PAUSE_LEVEL = 0.15
 """Of the spill's fundamental."""
 _LEAST_FAULT = 0.7
 """Per unit: the smallest fault that is recognised on top of inrush."""
-_SMOOTH = 0.25
-"""Of the distortion that the spill's second harmonic would cause if it were there all the time."""
+_SMOOTH = 0.5
+"""Of the distortion from a steady second harmonic that just blocks."""
 
 
 class WindingShape(Record):
@@ -52,7 +52,7 @@ class InrushDetector(Record):
 
 def set_up_inrush_detector(detector: InrushDetector, window: Window, limit: float) -> None:
     set_up_short_window(detector.short, window.cycle, 22.5)
-    gain = _SMOOTH * math.sqrt(2) * distortion_gain(detector.short, 2)
+    gain = _SMOOTH * limit * math.sqrt(2) * distortion_gain(detector.short, 2)
     assign(detector, limit=limit, weights=harmonic_weights(window, 2), smooth_gain=gain)
 
 
@@ -68,13 +68,14 @@ def follow_spill(detector: InrushDetector, memory: InrushMemory, spill: Meter, s
 
 
 @kernel
-def follow_winding(detector: InrushDetector, shape: WindingShape, terminal: Terminal, run: int) -> tuple[bool, bool]:
+def follow_winding(detector: InrushDetector, shape: WindingShape, terminal: Terminal, spill: Meter, run: int) -> tuple[bool, bool]:
     """Whether some phase flows without a pause, and whether all are pieces of sinusoids. Call once every step.
 
     Inrush is such pieces, with kinks between them; a test set's steady harmonic is distorted throughout.
     """
     meter, position, cycle = terminal.current.meter, settled(terminal), terminal.current.meter.window.length
-    smooth_level = detector.smooth_gain * max(detector.second[0], detector.second[1], detector.second[2])
+    fundamental = reading_at(spill, spill.position).fundamental
+    smooth_level = detector.smooth_gain * max(fundamental[0], fundamental[1], fundamental[2])
     flows, pieced = False, True
     for phase in range(3):
         local = three_point_peak(detector.short, meter, position, phase) * terminal.gain / math.sqrt(2)
@@ -87,11 +88,14 @@ def follow_winding(detector: InrushDetector, shape: WindingShape, terminal: Term
 
 
 @kernel
-def is_inrush(detector: InrushDetector, memory: InrushMemory, spill: Meter, phase: int, may_be_fault: bool) -> bool:
-    """`may_be_fault` is the windings' verdict: one flows without a pause, and all are pieces of sinusoids."""
+def fills_the_pause(memory: InrushMemory, spill: Meter, phase: int) -> bool:
+    """With the windings' consent (one flows without a pause, all are pieces of sinusoids), this is a fault."""
+    return memory.fault_gaps[phase].since > spill.window.length
+
+
+@kernel
+def is_inrush(detector: InrushDetector, memory: InrushMemory, spill: Meter, phase: int) -> bool:
     fundamental, second, cycle = reading_at(spill, spill.position).fundamental, detector.second, spill.window.length
-    if may_be_fault and memory.fault_gaps[phase].since > cycle:
-        return False
     limit = detector.limit * (0.4 if memory.pauses[phase].since < cycle else 1.0)
     # Weighted by current, so that the noise in a healthy phase has no say.
     average = (second[0] + second[1] + second[2]) / (fundamental[0] + fundamental[1] + fundamental[2])

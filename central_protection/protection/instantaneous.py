@@ -30,7 +30,6 @@ _AGREEMENT = 0.15
 
 
 class _Phase(Record):
-    operated: bool
     seal: int
     roughness: float
     """How far harmonics and noise have lately thrown the prediction."""
@@ -62,9 +61,9 @@ def step(stage: Instantaneous, signals: Signals) -> None:
             phase.seal = window.span  # until the fundamental has caught up
         elif phase.seal:
             phase.seal -= 1
-        level = stage.reset_level if phase.operated else stage.pickup
-        phase.operated = phase.seal > 0 or reading.fundamental[index] > level
-        operate |= phase.operated << index
+        if reading.fundamental[index] > (stage.reset_level if phase.seal else stage.pickup):
+            phase.seal = max(phase.seal, window.length // 2)  # a dying current ripples, and must not trip twice
+        operate |= (phase.seal > 0) << index
     signals.start = signals.operate = operate
 
 

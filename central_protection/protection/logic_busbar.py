@@ -235,7 +235,6 @@ class LogicBusbarSettings(ZoneFunction):
             most_unheard=bay.samples(_MOST_LAG),
             watches=watches,
         )
-        # The fast timer rides through the moment that a back-feeding feeder needs to find its direction.
-        assign(incomer.fast_timing, settling=bay.window.span, reset_time=bay.window.span + bay.cycles(0.5))
+        incomer.fast_timing.settling = bay.window.span
         assign(incomer.backup_timing, settling=bay.window.span, reset_time=bay.cycles(1))
         return Element(incomer_step, incomer, incomer.memory, [Source(incomer.current, bay)], signals=signals)

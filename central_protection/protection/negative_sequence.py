@@ -31,12 +31,15 @@ from central_protection.realtime.record import Record, Table, assign, ring_lengt
 
 _LEAKAGE = 0.02
 """Of the positive sequence: what the offset of a balanced fault can leave in the negative one."""
+_FADING = 0.15
+"""In a quarter cycle."""
 
 
 class _Memory(Record):
     comparator: Comparator
     pole: Pole
     above_for: int
+    fading_peak: float
 
 
 class NegativeSequence(Record):
@@ -70,7 +73,10 @@ def step(stage: NegativeSequence, signals: Signals) -> None:
     above = memory.comparator.above
     # A balanced step looks unbalanced for as long as the filters hold both sides of it.
     memory.above_for = memory.above_for + 1 if above else 0
-    started = memory.above_for > stage.timing.settling or (lingers and signals.start != 0)
+    # What a quickly decaying offset leaves after that fades just as quickly.
+    memory.fading_peak = max(unbalance, memory.fading_peak * (1 - _FADING / stage.lag))
+    steady = unbalance > 0.9 * memory.fading_peak
+    started = (memory.above_for > stage.timing.settling and steady) or (lingers and signals.start != 0)
     if wants_start(memory.pole, above, started):
         earliest = 0
         for phase in range(3):

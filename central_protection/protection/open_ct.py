@@ -3,14 +3,14 @@
 import math
 
 from central_protection.measurement.meter import RESIDUAL, Meter, reading_at, size
-from central_protection.protection.differential import Terminal, reading_of, sample_of
+from central_protection.protection.differential import Terminal, expected, reading_of, sample_of, settled
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.record import Record
 
 _DEAD = 0.1
 """Of the current that was or should be there."""
-_MISMATCH = 0.5
-"""Of its peak. This covers the drift of a cycle at three hertz off nominal."""
+_MISMATCH = 0.2
+"""Of its peak."""
 
 
 class CtCircuit(Record):
@@ -19,6 +19,9 @@ class CtCircuit(Record):
     vanished_for: int
     open: bool
     alive_for: int
+    lost: float
+    probation: int
+    """Samples until the spill's phasor can confirm that it is the `lost` current and no fault."""
 
 
 @kernel
@@ -29,9 +32,13 @@ def supervise(circuit: CtCircuit, terminal: Terminal, phase: int, spill: Meter, 
         alive = reading.rms[phase] > max(0.02 * terminal.rated_current, 0.25 * spilt.rms[phase])
         circuit.alive_for = circuit.alive_for + 1 if alive else 0
         circuit.open = circuit.alive_for < 3 * cycle
+        if circuit.probation:
+            circuit.probation -= 1
+            circuit.open = circuit.probation > 0 or spilt.fundamental[phase] < 1.2 * circuit.lost
         return True
     circuit.alive_for = 0
-    peak, before = math.sqrt(2) * reading.rms[phase], terminal.gain * sample_of(terminal, phase, cycle)
+    peak = math.sqrt(2) * reading.rms[phase]
+    before = terminal.gain * expected(terminal.current.meter, settled(terminal), phase)
     vanished = (
         calm
         and peak > 0.1 * terminal.rated_current
@@ -40,7 +47,11 @@ def supervise(circuit: CtCircuit, terminal: Terminal, phase: int, spill: Meter, 
     )
     circuit.vanished_for = circuit.vanished_for + 1 if vanished else 0
     spills_it = min(abs(spilt.raw[phase]), abs(before)) > 0.4 * peak
-    circuit.open = (circuit.vanished_for * 8 >= cycle and spills_it) or _lacks_phase(terminal, phase, spill)
+    if circuit.vanished_for * 8 >= cycle and spills_it:
+        circuit.open, circuit.vanished_for = True, 0
+        circuit.lost, circuit.probation = reading.rms[phase], spill.window.span
+    else:
+        circuit.open = _lacks_phase(terminal, phase, spill)
     return circuit.open or circuit.vanished_for * 16 >= cycle
 
 

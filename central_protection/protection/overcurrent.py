@@ -67,11 +67,16 @@ def step(stage: Overcurrent, signals: Signals) -> None:
     reading, window = now(stage.current), stage.current.meter.window
     values = reading.rms if stage.uses_rms else reading.fundamental
     poles = 3 if stage.channel == A else 1
-    started = operate = 0
+    started = above = operate = 0
     for index in range(poles):
         comparator, value = stage.memory.comparators[index], values[stage.channel + index]
         started |= compare(comparator, value, stage.pickup, stage.reset_level, window.length // 2) << index
-    permitted = _permitted(stage, started, signals.run) if stage.direction.enabled else started
+        above |= comparator.above << index
+    permitted = started
+    if stage.direction.enabled:
+        # A start may linger, but not begin, on the load that is left when a reverse fault has gone.
+        was_permitted = signals.start if stage.channel == A else signals.start // EARTH
+        permitted = _permitted(stage, started, signals.run) & (above | was_permitted)
     for index in range(poles):
         pole = stage.memory.poles[index]
         if started >> index & 1 or pole.timer.running or pole.refused or pole.operated:

@@ -54,7 +54,7 @@ def wants_start(pole: Pole, above: bool, permitted: bool) -> bool:
 def run_pole(pole: Pole, timing: Timing, above: bool, permitted: bool, pace: float, reset_pace: float) -> bool:
     """One sample; true while the pole operates. With a `reset_pace` of 0 the timer holds for the reset time."""
     timer = pole.timer
-    undecided = timer.running and not pole.accepted and timer.age <= 2 * timing.settling
+    undecided = timer.running and timer.age <= 2 * timing.settling
     if above and (permitted or undecided):
         pole.accepted = pole.accepted or permitted
         count(timer, pace, timing.settling)

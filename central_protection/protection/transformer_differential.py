@@ -10,14 +10,14 @@ from central_protection.inputs.errors import SettingError, quoted
 from central_protection.inputs.values import POWER, RATIO, Name, quantity
 from central_protection.measurement.harmonics import harmonic, harmonic_weights
 from central_protection.measurement.meter import Meter, reading_at, size
-from central_protection.measurement.short_window import ShortWindow, set_up_short_window, three_point_peak
+from central_protection.measurement.short_window import ShortWindow, distortion, distortion_gain, set_up_short_window, three_point_peak
 from central_protection.protection.differential import (
     Confirmation,
     Gaps,
     Stability,
     Terminal,
     confirm,
-    is_gapless,
+    is_clean,
     may_saturate,
     measure_spill,
     new_spill_meter,
@@ -35,6 +35,7 @@ from central_protection.protection.inrush import (
     InrushDetector,
     InrushMemory,
     WindingShape,
+    fills_the_pause,
     follow_spill,
     follow_winding,
     is_inrush,
@@ -46,8 +47,10 @@ from central_protection.realtime.record import Link, PerPhase, Record, Rows, Tab
 
 FIRST_KNEE = 0.5
 _RESET_RATIO = 0.9
-_QUICK_SWING, _QUICK_REACH = 1.5, 1.2
-"""Of the high set's peak: what the spill must swing without its offset, and reach with it, to trip at once."""
+_TAP_RANGE = 0.2
+"""Of the through current beyond rated: what tap changer and CT errors may spill."""
+_QUICK_SWING = 1.5
+"""Of the high set: what the spill must swing, offset aside, to trip at once."""
 
 
 class _Winding(Record):
@@ -59,7 +62,9 @@ class _Winding(Record):
 class _Phase(Record):
     gaps: Gaps
     confirmation: Confirmation
+    through: float
     swinging_for: int
+    smooth_for: int
     seal: int
 
 
@@ -82,6 +87,7 @@ class TransformerDifferential(Record):
     fifth_weights: Table[complex]
     inrush: InrushDetector
     short: ShortWindow
+    most_distortion: float
     restraint: PerPhase[float]
     memory: _Memory
 
@@ -100,23 +106,23 @@ def step(zone: TransformerDifferential, signals: Signals) -> None:
     follow_spill(zone.inrush, memory.inrush, spill, started != 0, signals.run)
     some_flows, all_pieced = False, True
     for winding in zone.windings:
-        flows, pieced = follow_winding(zone.inrush, winding.shape, winding.terminal, signals.run)
+        flows, pieced = follow_winding(zone.inrush, winding.shape, winding.terminal, spill, signals.run)
         some_flows, all_pieced = some_flows or flows, all_pieced and pieced
     signals.start = signals.operate = 0
     for index in range(3):
         phase, inside = memory.phases[index], started >> index & 1 != 0
-        trusted = is_gapless(phase.gaps, spill, index, zone.pickup, signals.run) or memory.stability.hold == 0
+        mismatch = _TAP_RANGE * max(phase.through / 2 - math.sqrt(2), 0.0)
+        trusted = is_clean(phase.gaps, spill, index, phase.through, mismatch, signals.run) or memory.stability.hold == 0
         if signals.run < spill.window.span:
             continue
-        free = inside and (
-            differential[index] > zone.high_set
-            or not (
-                is_inrush(zone.inrush, memory.inrush, spill, index, some_flows and all_pieced)
-                or _is_overexcited(zone, index)
-            )
+        on_inrush = some_flows and all_pieced and fills_the_pause(memory.inrush, spill, index)
+        restrained = inside and (on_inrush or not is_inrush(zone.inrush, memory.inrush, spill, index))
+        restrained = restrained and not _is_overexcited(zone, index)
+        confirmed = confirm(phase.confirmation, restrained or differential[index] > zone.high_set, spill, index)
+        # Inrush hides when a fault began, but by now the fault has filled a cycle; a margin covers what is unsettled.
+        quick = _is_far_above_high_set(zone, phase, index) or (
+            restrained and on_inrush and differential[index] > 2 * threshold(zone, zone.restraint[index])
         )
-        confirmed = confirm(phase.confirmation, free, spill, index)
-        quick = _is_far_above_high_set(zone, phase, index)
         if ((confirmed or quick) and trusted) or (phase.seal and inside):
             phase.seal = spill.window.span
         elif phase.seal:
@@ -134,14 +140,17 @@ def threshold(zone: TransformerDifferential, restraint: float) -> float:
 def _measure(zone: TransformerDifferential) -> None:
     total = next_spill(zone.spill)
     for row in range(3):
-        zone.restraint[row] = 0.0
+        zone.restraint[row] = through = 0.0
         for winding in zone.windings:
-            terminal, phasor = winding.terminal, 0j
+            terminal, value, phasor = winding.terminal, 0.0, 0j
             for column in range(3):
                 weight = winding.matrix[3 * row + column] * terminal.gain
-                total[row] += weight * sample_of(terminal, column, 0)
+                value += weight * sample_of(terminal, column, 0)
                 phasor += weight * reading_of(terminal).phasor[column]
+            total[row] += value
+            through += abs(value)
             zone.restraint[row] += size(phasor) / 2
+        zone.memory.phases[row].through = through
     measure_spill(zone.spill)
 
 
@@ -174,11 +183,16 @@ def _is_overexcited(zone: TransformerDifferential, index: int) -> bool:
 
 @kernel
 def _is_far_above_high_set(zone: TransformerDifferential, phase: _Phase, index: int) -> bool:
-    spill, peak = zone.spill, math.sqrt(2) * zone.high_set
-    swings = three_point_peak(zone.short, spill, spill.position, index) > _QUICK_SWING * peak
-    phase.swinging_for = phase.swinging_for + 1 if swings else 0
-    reaches = abs(reading_at(spill, spill.position).raw[index]) > _QUICK_REACH * peak
-    return 2 * phase.swinging_for >= 5 * zone.short.spacing and reaches
+    """Needs the spill beyond the high set's peak, and swinging like a sinusoid well above it."""
+    spill, short, peak = zone.spill, zone.short, math.sqrt(2) * zone.high_set
+    swing = three_point_peak(short, spill, spill.position, index)
+    phase.swinging_for = phase.swinging_for + 1 if swing > _QUICK_SWING * peak else 0
+    smooth = distortion(short, spill, spill.position, index) < zone.most_distortion * swing
+    phase.smooth_for = phase.smooth_for + 1 if smooth else 0
+    value = abs(reading_at(spill, spill.position).raw[index])
+    # A CT may saturate before the shape has shown; twice the peak is beyond any inrush that the setting allows.
+    sure = value > 2 * peak or (value > peak and phase.smooth_for > short.spacing)
+    return sure and 2 * phase.swinging_for >= 5 * short.spacing
 
 
 class TransformerDifferentialSettings(ZoneFunction):
@@ -241,4 +255,5 @@ class TransformerDifferentialSettings(ZoneFunction):
         )
         set_up_inrush_detector(zone.inrush, window, self.second_harmonic)
         set_up_short_window(zone.short, window.cycle, 18)
+        zone.most_distortion = 0.1 * distortion_gain(zone.short, 2)
         return Plan([Element(step, zone, zone.memory, sources, warm_up=window.span)], members, warnings)

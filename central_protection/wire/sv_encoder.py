@@ -7,7 +7,7 @@ from central_protection.wire.ber import element, integer, write_unsigned
 from central_protection.wire.ethernet import APDU_OFFSET, SIMULATE
 from central_protection.wire.sv import CHANNEL_SIZE
 
-_SMP_SYNCH_AT, _SMP_CNT_AT = -1, -11
+_SMP_SYNCH_AT, SMP_CNT_AT = -1, -11
 """From the samples' tag. Between them stand confRev and the header of smpSynch."""
 _LARGEST = 2**31 - 1
 
@@ -52,7 +52,7 @@ def set_up_sv_encoder(
 @kernel
 def put_counters(encoder: SvEncoder, asdu: int, smp_cnt: int, smp_synch: int, simulated: bool) -> None:
     tag_at = encoder.tag_at + asdu * encoder.asdu_size
-    write_unsigned(encoder.frame, tag_at + _SMP_CNT_AT, 2, smp_cnt)
+    write_unsigned(encoder.frame, tag_at + SMP_CNT_AT, 2, smp_cnt)
     encoder.frame[tag_at + _SMP_SYNCH_AT] = smp_synch
     write_unsigned(encoder.frame, encoder.reserved_at, 2, SIMULATE if simulated else 0)
 

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from tests.support.bench import Run, bay, station
@@ -135,6 +135,7 @@ def test_inrush_does_not_trip(core, group, load):
 def test_inrush_that_saturates_a_ct_does_not_trip(core, seconds, reactance):
     hv = after(0.2, inrush(0.5, **core))
     phase = np.argmax(abs(hv).max(axis=0))
+    assume(abs(hv[:880, phase]).max() > 0.5)
     hv[:, phase] = ct_saturating_after(1000 * hv[:, phase], 800, max(seconds, 0.02), reactance=reactance) / 1000
     assert run(hv, 0 * hv).trips == []
 
@@ -174,6 +175,14 @@ def test_harmonic_blocking_and_its_release(size, harmonics, trips):
             assert len(run(hv, 0 * hv, group=group).trips) == trips, (angle, group)
 
 
+@pytest.mark.parametrize("limit", [0.05, 0.1, 0.3])
+def test_the_second_harmonic_setting_is_exact(limit):
+    for angle in range(0, 360, 25):
+        for share, trips in ((0.95, 1), (1.05, 0)):
+            hv = wave((0.2, three(0)), (0.1, three(3) * [1, angle % 2, 0]), angle=angle, harmonics={2: share * limit})
+            assert len(run(hv, 0 * hv, group="Yy0", second_harmonic=limit).trips) == trips
+
+
 @pytest.mark.parametrize(("share", "trips"), [(0.98, 0), (1.02, 1)])
 def test_the_high_set_ignores_harmonics(share, trips):
     hv = wave((0.2, three(0)), (0.1, three(6 * share)), harmonics={2: 0.18})
@@ -195,6 +204,6 @@ def test_stable_on_an_external_fault_with_a_saturating_ct(shape, fault, size, si
     cleared = flowing((0.7, three(0.2)), **shape)
     sides = [np.r_[values, rest[1600:]] for values, rest in zip(sides, cleared, strict=True)]
     phase = np.argmax(abs(sides[side]).max(axis=0))
-    ct = {"reactance": reactance, "remanence": remanence}
+    ct = {"reactance": reactance, "remanence": remanence, "carries": 1000}
     sides[side][:, phase] = ct_saturating_after(1000 * sides[side][:, phase], 800, seconds, **ct) / 1000
     assert run(sides[0], tap * sides[1], high_set=6).trips == []

@@ -43,11 +43,16 @@ class Run:
     def __init__(self, station, *parts):
         self.goose = []
         self.engine = Engine(station, on_goose=self.goose.append)
+        self.events = []
+        self.play(*parts)
+        self.events += self.engine.finish()
+
+    def play(self, *parts):
         if all(isinstance(part, Frames) for part in parts):
             tape = merged(*parts)
         else:
             tape = tape_of(sorted((frame for part in parts for frame in part), key=lambda frame: frame[0]))
-        self.events = [*self.engine.play(tape), *self.engine.finish()]
+        self.events += self.engine.play(tape)
 
     def of(self, kind, source=None):
         return [event for event in self.events if event.event == kind and source in (None, event.source)]

@@ -7,12 +7,15 @@ from central_protection.testset.ct import CtSettings, saturate
 RATE = 4000
 
 
-def ct_saturating_after(primary, start, seconds, *, reactance=0.0, remanence=0.0, rate=RATE):
-    """One phase through a CT whose flux reaches the knee `seconds` after sample `start`."""
+def ct_saturating_after(primary, start, seconds, *, reactance=0.0, remanence=0.0, carries=0.0, rate=RATE):
+    """One phase through a CT whose flux reaches the knee `seconds` after sample `start`.
+
+    It comes later only where so early would need a CT too small for the steady RMS current that it `carries`.
+    """
     flux = np.cumsum(primary[start:]) * 10 / 1000 / rate + (primary[start:] - primary[start]) * reactance / 1e5 / np.pi
     reached = np.abs(flux[: round(seconds * rate) + 1]).max()
     sign = np.sign(flux[np.argmax(np.abs(flux) >= reached)])
-    volts = reached / (1 - remanence) * 100 * np.pi / np.sqrt(2)
+    volts = max(reached / (1 - remanence) * 100 * np.pi / np.sqrt(2), carries * np.hypot(10, reactance) / 1000)
     settings = CtSettings(ratio=1000, saturation_voltage=volts, resistance=10, reactance=reactance)
     return np.r_[primary[:start], saturate(primary[start:], settings, rate, 50, sign * remanence)]
 
