@@ -68,7 +68,9 @@ def follow_spill(detector: InrushDetector, memory: InrushMemory, spill: Meter, s
 
 
 @kernel
-def follow_winding(detector: InrushDetector, shape: WindingShape, terminal: Terminal, spill: Meter, run: int) -> tuple[bool, bool]:
+def follow_winding(
+    detector: InrushDetector, shape: WindingShape, terminal: Terminal, spill: Meter, run: int
+) -> tuple[bool, bool]:
     """Whether some phase flows without a pause, and whether all are pieces of sinusoids. Call once every step.
 
     Inrush is such pieces, with kinks between them; a test set's steady harmonic is distorted throughout.

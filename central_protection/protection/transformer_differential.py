@@ -10,7 +10,13 @@ from central_protection.inputs.errors import SettingError, quoted
 from central_protection.inputs.values import POWER, RATIO, Name, quantity
 from central_protection.measurement.harmonics import harmonic, harmonic_weights
 from central_protection.measurement.meter import Meter, reading_at, size
-from central_protection.measurement.short_window import ShortWindow, distortion, distortion_gain, set_up_short_window, three_point_peak
+from central_protection.measurement.short_window import (
+    ShortWindow,
+    distortion,
+    distortion_gain,
+    set_up_short_window,
+    three_point_peak,
+)
 from central_protection.protection.differential import (
     Confirmation,
     Gaps,

@@ -16,7 +16,7 @@ from central_protection.records.selection import SelectionError, names_of
 from central_protection.station.station import Station, Tap
 from central_protection.testset.record_map import BayChannels, RecordMap
 from central_protection.wire import ethernet
-from central_protection.wire.sv_encoder import _SMP_CNT_AT, SvEncoder, put_counters, set_up_sv_encoder
+from central_protection.wire.sv_encoder import SMP_CNT_AT, SvEncoder, put_counters, set_up_sv_encoder
 from central_protection.wire.tape import Tape, tape_over
 
 _INVALID, _GLOBAL_CLOCK, _LARGEST = 1, 2, 2**31 - 1
@@ -133,6 +133,6 @@ class RecordTapes:
             self.warnings.append(clipped)
         words[:, ::2] = np.rint(np.clip(np.nan_to_num(counts), -_LARGEST, _LARGEST))
         words[:, 1::2] = np.isnan(counts) * _INVALID
-        at = encoder.tag_at + _SMP_CNT_AT
+        at = encoder.tag_at + SMP_CNT_AT
         frames[:, at : at + 2].view(">u2")[:, 0] = numbers % rate
         return frames

@@ -87,7 +87,9 @@ def energising(case, seconds):
     residual = np.roll(case.between(0, 0.8) * np.array(case.pick((1, -0.5, -0.5), (1, -1, 0))), case.pick(0, 1, 2))
     closing_angle = case.angle + 360 * case.frequency * INCEPTION
     core = {"knee": case.between(1.15, 1.3), "tau": case.between(0.1, 2), "frequency": case.frequency}
-    return np.r_[np.zeros((START, 3)), inrush(seconds - INCEPTION, case.between(2, 12), closing_angle, residual, **core)]
+    return np.r_[
+        np.zeros((START, 3)), inrush(seconds - INCEPTION, case.between(2, 12), closing_angle, residual, **core)
+    ]
 
 
 def winding_fault(case):
