@@ -1,4 +1,4 @@
-"""Why data is doubtful."""
+"""Why data is doubtful, or a function is blocked."""
 
 from enum import IntEnum
 
@@ -22,6 +22,15 @@ class Cause(IntEnum):
     TWO_PUBLISHERS = 13
     LATE = 14
     NOT_SYNCHRONISED = 15
+    LAN_A_SILENT = 16
+    LAN_B_SILENT = 17
+    TIME_ALLOWED_EXPIRED = 18
+    WRONG_DATA_SET = 19
+    NEEDS_COMMISSIONING = 20
+    EXTERNAL_BLOCK = 21
+    SWITCHED_OFF = 22
+    IN_TEST = 23
+    VT_FAILURE = 24
 
 
 EXPLANATIONS = {
@@ -30,14 +39,27 @@ EXPLANATIONS = {
     Cause.SAMPLES_LOST: "more samples were lost in a row than can be bridged",
     Cause.RESTARTED: "smpCnt jumped, as when a merging unit restarts or resynchronises",
     Cause.WRONG_RATE: "the stream does not run at its configured sample_rate",
-    Cause.BAD_QUALITY: "samples are marked invalid or questionable",
-    Cause.TEST_QUALITY: "samples are marked as test data",
-    Cause.WRONG_APPID: "frames with this svID arrive, but with another APPID",
-    Cause.WRONG_DESTINATION: "frames with this svID arrive, but for another destination address",
+    Cause.BAD_QUALITY: "values are marked invalid or questionable",
+    Cause.TEST_QUALITY: "values are marked as test data",
+    Cause.WRONG_APPID: "its frames arrive, but with another APPID",
+    Cause.WRONG_DESTINATION: "its frames arrive, but for another destination address",
     Cause.WRONG_CONF_REV: "frames arrive, but with another confRev",
     Cause.WRONG_CHANNELS: "frames arrive, but their number of channels does not fit; set the `channels` of the stream",
-    Cause.SIMULATED: "only simulated frames arrive, and simulation is off",
+    Cause.SIMULATED: "only simulated frames arrive, which need `simulation: true` and every bay that uses them in test",
     Cause.TWO_PUBLISHERS: "a second source address sends this svID; its frames are ignored",
     Cause.LATE: "its samples come more than max_skew after those of the other streams",
     Cause.NOT_SYNCHRONISED: "smpSynch does not show the same clock as the other streams",
+    Cause.LAN_A_SILENT: "it arrives on LAN B alone, so there is no redundancy",
+    Cause.LAN_B_SILENT: "it arrives on LAN A alone, so there is no redundancy",
+    Cause.TIME_ALLOWED_EXPIRED: "no GOOSE has come within its time allowed to live",
+    Cause.WRONG_DATA_SET: "the data set has not the members that the inputs expect",
+    Cause.NEEDS_COMMISSIONING: "the publisher says that it needs commissioning",
+    Cause.EXTERNAL_BLOCK: "a block input is on",
+    Cause.SWITCHED_OFF: "the bay's mode is off",
+    Cause.IN_TEST: "the bay is in test, and this would trip a bay in service",
+    Cause.VT_FAILURE: "the voltage measurement has failed, as with a blown fuse",
 }
+
+
+def reasons_in(mask: int) -> list[str]:
+    return [cause.name.lower() for cause in Cause if mask >> cause & 1]

@@ -4,7 +4,7 @@ from central_protection.capture.bridging import bridge
 from central_protection.capture.cause import Cause
 from central_protection.capture.rate import counter_fits, note_jump, note_pace, note_wrap
 from central_protection.capture.stream import RING, Stream, counter_distance, counts_at, sample_at
-from central_protection.capture.supervision import note_break, note_quality
+from central_protection.capture.supervision import has_both_lans, note_break, note_quality
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.libc import NANOSECONDS
 from central_protection.realtime.record import Bytes
@@ -79,7 +79,7 @@ def next_sample(stream: Stream) -> bool:
     if stream.waiting == 0:
         return False
     if sample_at(stream, stream.position + 1).position != stream.position + 1:
-        if stream.waiting <= stream.frame_size + stream.patience:
+        if stream.waiting <= stream.frame_size + (stream.lan_skew if has_both_lans(stream) else 0):
             return False
         _give_up_waiting(stream)
     stream.waiting -= 1
@@ -117,7 +117,7 @@ def _start_run(stream: Stream, smp_cnt: int, arrival: int) -> None:
     origin, rate = stream.origin, stream.rate
     if not origin.known:
         origin.known = True
-        origin.arrival = arrival
+        origin.latest_arrival = arrival
         origin.fraction_of_second = smp_cnt / rate
     if stream.ever_received:
         base, base_count, since = (
@@ -126,7 +126,8 @@ def _start_run(stream: Stream, smp_cnt: int, arrival: int) -> None:
             stream.heard_at,
         )
     else:
-        base, base_count, since = 0, round(origin.fraction_of_second * rate), origin.arrival
+        base, since = round(origin.latest_t * rate), origin.latest_arrival
+        base_count = round(origin.fraction_of_second * rate) + base
     elapsed = round((arrival - since) / NANOSECONDS * rate)
     surprise = counter_distance(smp_cnt, (base_count + elapsed) % rate, rate)
     counter_ran_on = abs(surprise) <= _JITTER * rate
@@ -149,4 +150,6 @@ def _start_run(stream: Stream, smp_cnt: int, arrival: int) -> None:
     stream.position = stream.newest = position - 1
     stream.smp_cnt = smp_cnt - 1
     stream.run = stream.waiting = 0
+    if not stream.receiving:
+        stream.lan_heard_at[0] = stream.lan_heard_at[1] = arrival
     stream.receiving = stream.ever_received = True

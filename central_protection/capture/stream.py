@@ -1,5 +1,7 @@
 """The state of one SV stream."""
 
+from typing import Annotated
+
 from central_protection.capture.cause import Cause
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.memory import part, slot
@@ -23,8 +25,10 @@ class Origin(Record):
     """The first sample of any stream: signal time 0."""
 
     known: bool
-    arrival: int
     fraction_of_second: float
+    latest_t: float
+    latest_arrival: int
+    """Of the last sample of any stream. The host's clock drifts from theirs, so time is reckoned from here."""
 
 
 class RateCheck(Record):
@@ -67,8 +71,9 @@ class Stream(Record):
     accepts_test: bool
     accepts_simulation: bool
     most_bridged: int
-    patience: int
-    """Samples to wait for a missing one, beyond one frame."""
+    redundant: bool
+    lan_skew: int
+    """Samples by which one LAN may trail the other."""
     silence: int
     origin: Link[Origin]
 
@@ -97,7 +102,9 @@ class Stream(Record):
     rejection: Cause
     rival_heard_at: int
     doubted_at: int
+    lan_heard_at: Annotated[Table[int], 2]
     alarms: int
+    told_alarms: int
     counters: Counters
 
 

@@ -53,7 +53,7 @@ def _send(scenario: Scenario, interfaces: list[str], as_json: bool) -> int:
         connections = [stack.enter_context(closing(connect(name, [ethernet.GOOSE]))) for name in interfaces]
         for connection in connections:
             if not connection.is_up():
-                raise InputError(f"interface {connection.name}", "it is down", "bring it up with `ip link set`")
+                raise InputError(f"interface {connection.name}", "it is down", "check the cable, or bring it up")
         generator = Generator(scenario, connections)
         sequencer = generator.sequencer
         with (

@@ -1,24 +1,27 @@
 """The engine: one station's protection, fed from sockets or from recorded frames."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from central_protection.capture.cause import EXPLANATIONS, Cause
-from central_protection.engine.build import Plant
+from central_protection.engine.plant import Plant, Site
+from central_protection.wire.prp import TRAILER_SIZE, supervision_frame
 from central_protection.engine.events import Event, event_from
 from central_protection.engine.loop import run as run_loop
 from central_protection.engine.state import Core, EventRow
 from central_protection.inputs.errors import quoted
 from central_protection.protection.registry import BAY_FUNCTIONS, ZONE_FUNCTIONS
-from central_protection.realtime.record import Rows, ring_length, text_of
+from central_protection.realtime.record import Rows, octets, ring_length, text_of
+from central_protection.station.planning import PlannedFunction
 from central_protection.station.station import Station
 from central_protection.wire.directory import fill_directory
-from central_protection.wire.ethernet import LOCAL_SOURCE
+from central_protection.wire.ethernet import LOCAL_SOURCE, MAX_FRAME
 from central_protection.wire.port import set_ports
 from central_protection.wire.sockets import Connection
 from central_protection.wire.tape import Frame, Tape, blank_tape, erase, frames_on, tape_of
 
 TIME_ACCURACY_UNSPECIFIED = 0x1F
+_SLICE = 100_000_000
 
 
 def compile_engine() -> None:
@@ -29,29 +32,72 @@ def compile_engine() -> None:
             step.load()
 
 
+Saved = Mapping[tuple[str, str, str], Mapping[str, float]]
+"""What functions keep over a restart, by source, name and type."""
+
+
 class Engine:
-    """With `connections`, call `run` in a thread of its own. Without, call `play`."""
+    """With `connections`, call `run` in a thread of its own. Without, call `play`.
+
+    It keeps at least `history` seconds of every stream for `engine.history.recall`.
+    """
 
     def __init__(
         self,
         station: Station,
         connections: Sequence[Connection] = (),
         on_goose: Callable[[Frame], object] | None = None,
+        history: float = 0.0,
     ) -> None:
         compile_engine()
-        self.station, self.connections, self._on_goose = station, connections, on_goose
+        self.connections, self._on_goose = connections, on_goose
         source = connections[0].address if connections else LOCAL_SOURCE
-        self.plant = plant = Plant(station, source, len(connections) or len(station.settings.interfaces))
-        self._sv_ids = list(plant.streams)
+        self._site = Site(source, len(connections) or len(station.settings.interfaces) or 1, history)
+        self.plant = plant = Plant(station, self._site)
+        plant.apply_policy()
+        self._plants = {0: plant}
         self.core = core = Core(
-            feeds=plant.feeds,
-            breakers=list(plant.breakers.values()),
-            sent=blank_tape(0 if connections else 64 + 16 * len(plant.breakers)),
+            even_layout=plant.layout,
+            origin=plant.origin,
+            sent=blank_tape(0 if connections else 256 + 16 * len(plant.breakers)),
+            prp_room=octets(bytes(2 * MAX_FRAME + TRAILER_SIZE)),
+            supervision=octets(supervision_frame(source)),
+            slice=_SLICE if history else 0,
             time_quality=TIME_ACCURACY_UNSPECIFIED,
         )
         core.journal.rows = Rows(EventRow, ring_length(16_384 + 16 * len(plant.functions)))
-        fill_directory(core.directory, self._sv_ids)
         set_ports(core.ports, [connection.port for connection in connections])
+
+    @property
+    def station(self) -> Station:
+        return self.plant.station
+
+    def reload(self, station: Station, history: float | None = None) -> None:
+        """Builds the new settings beside the running ones, which the loop then swaps between two frames.
+
+        Unchanged functions run on untouched. Raises RuntimeError if the last reload is not yet in force.
+        """
+        core = self.core
+        if core.generation != core.wanted_generation:
+            raise RuntimeError("the loop has not yet taken up the last reload")
+        site = self._site if history is None else replace(self._site, history=history)
+        plant = Plant(station, site, self.plant)
+        running = set(map(id, self.plant.planned))
+        _restore([planned for planned in plant.planned if id(planned) not in running], self.save(), 0.0)
+        generation = plant.layout.generation
+        setattr(core, "odd_layout" if generation & 1 else "even_layout", plant.layout)
+        plant.apply_policy()
+        self.plant = self._plants[generation] = plant
+        self._site = site
+        core.wanted_generation = generation
+
+    def save(self) -> Saved:
+        states = ((_key(planned), planned.settings.save(planned.plan)) for planned in self.plant.planned)
+        return {key: state for key, state in states if state}
+
+    def restore(self, saved: Saved, seconds_since: float) -> None:
+        """Call before the engine first runs."""
+        _restore(self.plant.planned, saved, seconds_since)
 
     def run(self) -> None:
         """Protects until `stop` is called. It does not hold the GIL."""
@@ -62,6 +108,11 @@ class Engine:
 
     def play(self, tape: Tape) -> Iterator[Event]:
         """Runs these frames through at full speed."""
+        for events in self.play_in_slices(tape):
+            yield from events
+
+    def play_in_slices(self, tape: Tape) -> Iterator[list[Event]]:
+        """Like `play`. With a history, it comes back after each tenth of a second, events or not."""
         position = 0
         while position < tape.count:
             position = run_loop(self.core, tape, position)
@@ -69,7 +120,7 @@ class Engine:
                 for frame in frames_on(self.core.sent):
                     self._on_goose(frame)
             erase(self.core.sent)
-            yield from self.take_events()
+            yield self.take_events()
 
     def finish(self) -> Iterator[Event]:
         """After the last tape: raises the alarm for streams that it was too short to miss."""
@@ -81,13 +132,14 @@ class Engine:
 
     def take_events(self) -> list[Event]:
         """The events since the last call. Only one thread may call this."""
-        journal = self.core.journal
-        rows, written = journal.rows, journal.written
-        events = [
-            event_from(rows[index % len(rows)], self.plant, self._sv_ids) for index in range(journal.read, written)
-        ]
+        journal, generation = self.core.journal, self.core.generation
+        ring, written = journal.rows, journal.written
+        rows = [ring[index % len(ring)] for index in range(journal.read, written)]
+        events = [self._with_strangers(event_from(row, self._plants[row.generation])) for row in rows]
         journal.read = written
-        return [self._with_strangers(event) for event in events]
+        for old in [old for old in self._plants if old < generation]:
+            del self._plants[old]
+        return events
 
     def strangers(self) -> list[str]:
         """The first few streams seen that the station does not use."""
@@ -109,6 +161,17 @@ class Engine:
 
     def _with_strangers(self, event: Event) -> Event:
         never_seen = event.event == "alarm" and event.reason == Cause.SILENT.name.lower()
-        if never_seen and not self.plant.streams[event.source].ever_received:
+        stream = self.plant.streams.get(event.source)
+        if never_seen and stream and not stream.ever_received:
             return replace(event, detail=self._absence())
         return event
+
+
+def _key(planned: PlannedFunction) -> tuple[str, str, str]:
+    return planned.source, planned.name, planned.settings.type
+
+
+def _restore(functions: Iterable[PlannedFunction], saved: Saved, seconds_since: float) -> None:
+    for planned in functions:
+        if _key(planned) in saved:
+            planned.settings.restore(planned.plan, saved[_key(planned)], seconds_since)

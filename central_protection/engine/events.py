@@ -1,12 +1,13 @@
 """Events, as users see them."""
 
 import json
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from central_protection.capture.cause import EXPLANATIONS, Cause
-from central_protection.engine.build import Plant
+from central_protection.engine.plant import Plant
 from central_protection.engine.state import NOBODY, EventRow, Kind
 from central_protection.protection.function import PHASE_LETTERS
 
@@ -15,7 +16,7 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 @dataclass(frozen=True, kw_only=True)
 class Event:
-    """One event. The fields are those of its JSON form, which leaves out the empty ones."""
+    """One event. Its JSON form has the fields that are not empty, with those of `extra` beside them."""
 
     t: float
     time: datetime
@@ -26,11 +27,13 @@ class Event:
     bays: tuple[str, ...] = ()
     reason: str | None = None
     stream: str | None = None
+    """The stream or subscription to blame for a block."""
     detail: str | None = None
+    extra: Mapping[str, Any] = field(default_factory=dict)
 
     def as_dict(self) -> dict[str, Any]:
-        fields = {name: value for name, value in vars(self).items() if value not in (None, ())}
-        return fields | {"time": self.time.strftime("%Y-%m-%dT%H:%M:%S.%fZ")}
+        fields = {name: value for name, value in vars(self).items() if value not in (None, ()) and name != "extra"}
+        return fields | {"time": self.time.strftime("%Y-%m-%dT%H:%M:%S.%fZ"), **self.extra}
 
     def as_json(self) -> str:
         return json.dumps(self.as_dict())
@@ -40,20 +43,36 @@ def moment(unix_nanoseconds: int) -> datetime:
     return _EPOCH + timedelta(microseconds=(unix_nanoseconds + 500) // 1000)
 
 
-def event_from(row: EventRow, plant: Plant, sv_ids: list[str]) -> Event:
-    kind = row.kind
-    fields: dict[str, Any] = {}
-    if row.stream != NOBODY:
-        cause = Cause(row.detail)
-        fields = {"source": sv_ids[row.stream], "reason": cause.name.lower(), "detail": EXPLANATIONS[cause]}
-    if row.function != NOBODY:
+def event_from(row: EventRow, plant: Plant) -> Event:
+    subject = None if row.subject == NOBODY else plant.subjects[row.subject]
+    if row.function == NOBODY:
+        fields = {"source": subject, **_explained(Cause(row.detail))}
+    else:
         planned = plant.planned[row.function]
-        fields |= {"source": planned.source, "function": planned.name, "stream": fields.get("source")}
-        if kind in (Kind.START, Kind.TRIP):
-            fields["phases"] = "".join(letter for bit, letter in enumerate(PHASE_LETTERS) if row.detail >> bit & 1)
-        if kind == Kind.TRIP:
-            fields["bays"] = tuple(bay.name for bay in planned.plan.trips)
-        if row.stream == NOBODY and kind in (Kind.BLOCKED, Kind.ALARM, Kind.ALARM_CLEARED):
-            alarm = row.detail.bit_length() - 1 if kind == Kind.BLOCKED else row.detail
-            fields["reason"], fields["detail"] = list(planned.settings.alarms.items())[alarm]
-    return Event(t=round(row.t, 7), time=moment(row.time), event=kind.name.lower(), **fields)
+        fields = {"source": planned.source, "function": planned.name, "stream": subject, **_particulars(row, plant)}
+    return Event(t=round(row.t, 7), time=moment(row.time), event=row.kind.name.lower(), **fields)
+
+
+def _explained(cause: Cause) -> dict[str, Any]:
+    return {"reason": cause.name.lower(), "detail": EXPLANATIONS[cause]}
+
+
+def _particulars(row: EventRow, plant: Plant) -> dict[str, Any]:
+    kind, planned = row.kind, plant.planned[row.function]
+    fields: dict[str, Any] = {}
+    if row.cause != Cause.NONE:
+        return _explained(row.cause)
+    if kind in (Kind.BLOCKED, Kind.ALARM, Kind.ALARM_CLEARED):
+        alarm = row.detail.bit_length() - 1 if kind == Kind.BLOCKED else row.detail
+        reasons = list(planned.settings.alarms.items())
+        fields["reason"], fields["detail"] = reasons[alarm] if 0 <= alarm < len(reasons) else ("inhibited", None)
+    if kind in (Kind.START, Kind.TRIP):
+        fields["phases"] = "".join(letter for bit, letter in enumerate(PHASE_LETTERS) if row.detail >> bit & 1)
+    if kind in (Kind.TRIP, Kind.CLOSE):
+        target, bays = plant.targets[row.function][row.output], plant.station.settings.bays
+        named = target.trips if kind == Kind.TRIP else target.closes
+        fields["bays"] = tuple(name for name in named if bays[name].mode != "off")
+        fields["extra"] = planned.settings.describe([float(value) for value in row.values])
+        if all(bays[name].mode == "test" for name in fields["bays"]):
+            fields["extra"]["test"] = True
+    return fields

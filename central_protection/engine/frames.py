@@ -3,43 +3,74 @@
 from central_protection.capture.sequence import next_sample, offer
 from central_protection.capture.stream import counts_at, sample_at
 from central_protection.capture.supervision import admit, fall_silent, is_up, review_alarms
-from central_protection.engine.functions import run_feed
-from central_protection.engine.journal import report_alarms
-from central_protection.engine.state import NOBODY, Core, Feed
+from central_protection.engine.elements import run_feed
+from central_protection.engine.contacts import read_contacts, take_goose
+from central_protection.engine.history import remember
+from central_protection.engine.verdicts import update_function
+from central_protection.goose.subscriber import expire
+from central_protection.wire.prp import NO_LAN, lan_of
+from central_protection.engine.journal import report_alarms, take_time_from_clock
+from central_protection.engine.state import NOBODY, Core, Feed, layout_of
 from central_protection.measurement.meter import measure, reading_at
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.libc import NANOSECONDS, NEVER
-from central_protection.realtime.memory import copy, part
+from central_protection.realtime.memory import copy, fence, part
 from central_protection.realtime.record import Bytes
 from central_protection.wire.directory import UNKNOWN, look_up, same_bytes
-from central_protection.wire.ethernet import SV, open_envelope
+from central_protection.wire.ethernet import GOOSE, SV, open_envelope
 from central_protection.wire.sv import Asdu, decode_sv
+
+_FIRST_HEARTBEAT = 5 * NANOSECONDS
+"""How long a new subscription may stay unheard without an alarm."""
 
 
 @kernel
 def start_clock(core: Core, now: int) -> None:
     core.started = True
-    core.arrival = core.now = core.played_at = core.output_due = core.silence_due = now
-    for feed in core.feeds:
-        feed.stream.silent_at = now + feed.stream.silence
+    core.arrival = core.now = core.played_at = now
+    adopt_layout(core)
 
 
 @kernel
-def take_frame(core: Core, frame: Bytes) -> None:
-    """The caller has set `core.arrival` and `core.now`."""
-    envelope, message = core.envelope, core.message
+def adopt_layout(core: Core) -> None:
+    """Brings the wanted layout into force, between two frames."""
+    fence()
+    core.generation = core.wanted_generation
+    core.output_due = core.silence_due = core.arrival
+    layout = layout_of(core)
+    for feed in layout.feeds:
+        if not feed.stream.ever_received and not feed.stream.alarms:
+            feed.stream.silent_at = core.arrival + feed.stream.silence
+    take_time_from_clock(core)
+    for subscription in layout.subscriptions:
+        if subscription.state.subscriber.expires == 0:
+            subscription.state.subscriber.expires = core.arrival + _FIRST_HEARTBEAT
+        read_contacts(core, subscription)
+    for function in layout.functions:
+        update_function(core, function)
+
+
+@kernel
+def take_frame(core: Core, frame: Bytes, port: int) -> None:
+    """The caller has set `core.arrival` and `core.now`. With two ports, `port` is the LAN; else NO_LAN."""
+    envelope, message, layout = core.envelope, core.message, layout_of(core)
     whole = open_envelope(frame, envelope)
+    if envelope.ether_type == GOOSE and len(layout.subscriptions):
+        core.malformed_goose_frames += not whole
+        if whole:
+            take_goose(core, frame)
     if envelope.ether_type != SV:
         return
     if not (whole and decode_sv(frame, envelope, message)):
         core.malformed_frames += 1
         return
+    lan = lan_of(frame, envelope.apdu_end) if port == NO_LAN else port
     previous = UNKNOWN - 1
     for asdu in part(message.asdus, 0, message.count):
         sv_id = part(frame, asdu.sv_id_start, asdu.sv_id_length)
-        index = look_up(core.directory, sv_id)
+        index = look_up(layout.sv_ids, sv_id)
         if index != UNKNOWN:
-            _take_asdu(core, core.feeds[index], frame, asdu, index != previous)
+            _take_asdu(core, layout.feeds[index], frame, asdu, lan, index != previous)
         elif index != previous:
             core.foreign_frames += 1
             _remember_stranger(core, sv_id)
@@ -47,24 +78,31 @@ def take_frame(core: Core, frame: Bytes) -> None:
 
 
 @kernel
-def _take_asdu(core: Core, feed: Feed, frame: Bytes, asdu: Asdu, first_in_frame: bool) -> None:
+def _take_asdu(core: Core, feed: Feed, frame: Bytes, asdu: Asdu, lan: int, first_in_frame: bool) -> None:
     stream = feed.stream
     if admit(stream, core.envelope, asdu, core.arrival):
-        stream.counters.frames += first_in_frame
+        duplicates = stream.counters.duplicate_samples
         stream.frame_size = core.message.count
         offer(stream, frame, asdu, core.arrival)
+        second_copy = stream.redundant and stream.counters.duplicate_samples != duplicates
+        stream.counters.frames += first_in_frame and not second_copy
+        for heard in range(2):
+            if lan == heard or lan == NO_LAN:
+                stream.lan_heard_at[heard] = core.arrival
         core.silence_due = min(core.silence_due, stream.silent_at)
         while next_sample(stream):
-            core.t = stream.position / stream.rate
+            core.t = core.origin.latest_t = stream.position / stream.rate
+            core.origin.latest_arrival = core.arrival
+            remember(feed.history, stream)
             _measure(feed)
             _review(core, feed, True)
         if is_up(stream):
             return
     else:
         stream.counters.rejected_frames += first_in_frame
-        if stream.alarms == feed.told_alarms:
+        if stream.alarms == stream.told_alarms:
             return
-    _set_time_from_clock(core, feed)
+    take_time_from_clock(core)
     _review(core, feed, False)
 
 
@@ -72,9 +110,9 @@ def _take_asdu(core: Core, feed: Feed, frame: Bytes, asdu: Asdu, first_in_frame:
 def _review(core: Core, feed: Feed, moved: bool) -> None:
     stream = feed.stream
     review_alarms(stream, core.arrival)
-    if stream.alarms != feed.told_alarms:
-        report_alarms(core, NOBODY, feed.index, feed.told_alarms, stream.alarms)
-        feed.told_alarms = stream.alarms
+    if stream.alarms != stream.told_alarms:
+        report_alarms(core, NOBODY, feed.index, stream.told_alarms, stream.alarms)
+        stream.told_alarms = stream.alarms
     if moved or not is_up(stream):
         run_feed(core, feed, moved)
 
@@ -83,25 +121,16 @@ def _review(core: Core, feed: Feed, moved: bool) -> None:
 def _measure(feed: Feed) -> None:
     stream = feed.stream
     sample, counts = sample_at(stream, stream.position), counts_at(stream, stream.position)
-    doubtful = sample.invalid_channels | (0 if stream.accepts_test else sample.test_channels)
+    invalid, from_test = sample.invalid_channels, -1 if stream.simulated else sample.test_channels
     unbroken = stream.run > 1 and not stream.rate_check.wrong
     for probe in feed.probes:
         raw = reading_at(probe.meter, probe.meter.position + 1).raw
         for index in range(4):
             channel = probe.channels[index]
             raw[index] = 0.0 if channel < 0 else counts[channel] * probe.scale
-        phases_usable = unbroken and not doubtful & probe.phase_mask
-        measure(probe.meter, phases_usable, unbroken and not doubtful & probe.neutral_mask, sample.bridged)
-
-
-@kernel
-def _set_time_from_clock(core: Core, feed: Feed) -> None:
-    """Signal time for an event that no sample decided."""
-    stream = feed.stream
-    if stream.ever_received:
-        core.t = stream.newest / stream.rate + (core.arrival - stream.heard_at) / NANOSECONDS
-    else:
-        core.t = (core.arrival - stream.origin.arrival) / NANOSECONDS if stream.origin.known else 0.0
+        phases_usable = unbroken and not invalid & probe.phase_mask
+        neutral_usable = unbroken and not invalid & probe.neutral_mask
+        measure(probe.meter, phases_usable, neutral_usable, sample.bridged, from_test & (probe.phase_mask | probe.neutral_mask) != 0)
 
 
 @kernel
@@ -109,13 +138,20 @@ def check_silence(core: Core) -> None:
     """Call when `core.arrival` has reached `core.silence_due`."""
     core.silence_due = NEVER
     until = core.arrival
-    for feed in core.feeds:
+    for feed in layout_of(core).feeds:
         if feed.stream.silent_at <= until:
             core.arrival = feed.stream.silent_at
             fall_silent(feed.stream)
-            _set_time_from_clock(core, feed)
+            take_time_from_clock(core)
             _review(core, feed, False)
         core.silence_due = min(core.silence_due, feed.stream.silent_at)
+    for subscription in layout_of(core).subscriptions:
+        subscriber = subscription.state.subscriber
+        if subscriber.expires <= until:
+            core.arrival = subscriber.expires
+            expire(subscriber)
+            read_contacts(core, subscription)
+        core.silence_due = min(core.silence_due, subscriber.expires)
     core.arrival = until
 
 

@@ -2,7 +2,7 @@
 
 from central_protection.capture.cause import Cause
 from central_protection.capture.supervision import is_up
-from central_protection.engine.build import Plant
+from central_protection.engine.plant import Plant
 from central_protection.engine.state import NOBODY
 from central_protection.measurement.meter import NEUTRAL, Reading
 from central_protection.protection.function import PHASE_LETTERS
@@ -35,8 +35,12 @@ def block_reasons(plant: Plant, index: int) -> list[tuple[str, str]]:
     for status in plant.functions[index].statuses:
         cause, culprit = status.cause, status.culprit
         if status.blocked and cause == Cause.NONE:
-            own = enumerate(plant.planned[index].settings.alarms)
-            reasons += [(reason, "") for bit, reason in own if status.alarms >> bit & 1]
+            reasons += [(reason, "") for reason in function_alarms(plant, index)]
         elif status.blocked:
-            reasons.append((cause.name.lower(), "" if culprit == NOBODY else list(plant.streams)[culprit]))
+            reasons.append((cause.name.lower(), "" if culprit == NOBODY else plant.subjects[culprit % len(plant.subjects)]))
     return list(dict.fromkeys(reasons))
+
+
+def function_alarms(plant: Plant, index: int) -> list[str]:
+    standing = plant.functions[index].state.alarms
+    return [reason for bit, reason in enumerate(plant.planned[index].settings.alarms) if standing >> bit & 1]

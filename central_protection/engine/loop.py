@@ -1,8 +1,9 @@
 """The two ways that frames reach the engine: from its ports, or from a tape."""
 
-from central_protection.engine.frames import check_silence, start_clock, take_frame
+from central_protection.engine.frames import adopt_layout, check_silence, start_clock, take_frame
 from central_protection.engine.outputs import serve_outputs
-from central_protection.engine.state import LATENCY_BOUNDS, Core
+from central_protection.engine.state import LATENCY_BOUNDS, Core, layout_of
+from central_protection.wire.prp import NO_LAN
 from central_protection.realtime.compiler import entry, kernel
 from central_protection.realtime.libc import MONOTONIC, NANOSECONDS, REALTIME, read_clock
 from central_protection.realtime.memory import fence
@@ -36,6 +37,8 @@ def _run_live(core: Core) -> None:
             release(port)  # it may have waited through a whole compile, and its fault be long gone
     while not core.stop:
         core.turns += 1
+        if core.wanted_generation != core.generation:
+            adopt_layout(core)
         # Read before looking at the ports: whatever arrived by then is seen, so a stall is not silence.
         core.now = read_clock(MONOTONIC, core.scratch)
         waiting = earliest_waiting(core.ports)
@@ -44,7 +47,7 @@ def _run_live(core: Core) -> None:
             if not core.arrival - _CLOCK_STEP <= port.arrived_at - core.utc_offset <= core.now + _CLOCK_STEP:
                 _follow_wall_clock(core)
             _pass_time(core, min(port.arrived_at - core.utc_offset, core.now + _CLOCK_STEP))
-            take_frame(core, held_frame(port))
+            take_frame(core, held_frame(port), waiting if len(core.ports.ports) > 1 else NO_LAN)
             release(port)
             _count_latency(core, read_clock(MONOTONIC, core.scratch) - core.arrival)
         else:
@@ -93,7 +96,8 @@ def _run_tape(core: Core, tape: Tape, first: int) -> int:
     for index in range(first, tape.count):
         frame = frame_at(tape, index)
         open_envelope(frame, core.envelope)
-        if len(frame) and core.envelope.ether_type != SV and core.envelope.ether_type != GOOSE:
+        subscribed = core.envelope.ether_type == GOOSE and len(layout_of(core).subscriptions) > 0
+        if len(frame) and core.envelope.ether_type != SV and not subscribed:
             continue  # the kernel's filter keeps these from a live run
         if not core.started:
             start_clock(core, tape.times[index])
@@ -102,7 +106,11 @@ def _run_tape(core: Core, tape: Tape, first: int) -> int:
             core.utc_offset -= core.now - time
         if not _wait_until(core, tape.times[index] - core.utc_offset):
             return index
-        take_frame(core, frame)
+        if core.wanted_generation != core.generation:
+            adopt_layout(core)
+        take_frame(core, frame, NO_LAN)
+        if core.slice and abs(tape.times[index] - tape.times[first]) >= core.slice:
+            return index + 1
     return tape.count
 
 

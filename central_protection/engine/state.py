@@ -1,18 +1,27 @@
-"""The records that the real-time loop works on. `engine.build` makes them from a station."""
+"""The records that the real-time loop works on.
+
+A `Layout` is the wiring of one version of the settings. What it points to and must outlast a reload
+(streams, meters, elements, and the records named `...State`) holds no link back into it.
+"""
 
 from enum import IntEnum
 from typing import Annotated
 
 from central_protection.capture.alignment import Alignment
 from central_protection.capture.cause import Cause
-from central_protection.capture.stream import Stream
+from central_protection.capture.stream import Origin, Stream
+from central_protection.engine.history import History
 from central_protection.goose.publisher import Publisher
+from central_protection.goose.subscriber import Subscriber
 from central_protection.measurement.meter import Meter
-from central_protection.protection.function import Input, Signals
+from central_protection.protection.bay import BayState, TripKind
+from central_protection.protection.function import TRIP_VALUES, Input, Signals
+from central_protection.realtime.compiler import kernel
 from central_protection.realtime.libc import Timespec
 from central_protection.realtime.record import Bytes, Link, Record, Table
 from central_protection.wire.directory import Directory
 from central_protection.wire.ethernet import Envelope
+from central_protection.wire.goose import GooseEncoder, GooseMessage
 from central_protection.wire.port import PortSet
 from central_protection.wire.sv import SvMessage
 from central_protection.wire.tape import Tape
@@ -30,15 +39,20 @@ class Kind(IntEnum):
     UNBLOCKED = 4
     ALARM = 5
     ALARM_CLEARED = 6
+    CLOSE = 7
 
 
 class EventRow(Record):
     kind: Kind
+    generation: int
     function: int
-    stream: int
-    """Indices, or NOBODY. With both, the stream is to blame for the function's block."""
+    subject: int
+    """Indices in that layout, or NOBODY. Subjects are the streams and then the subscriptions."""
+    cause: Cause
     detail: int
-    """A phase mask; a `Cause`; or, for a function with no stream to blame, which of its own alarms."""
+    """A phase mask, or which of the function's own alarms."""
+    output: int
+    values: Annotated[Table[float], TRIP_VALUES]
     t: float
     time: int
 
@@ -52,37 +66,7 @@ class Journal(Record):
     dropped: int
 
 
-class Breaker(Record):
-    """A bay's trip output."""
-
-    publishes: bool
-    publisher: Publisher
-    pulse: int
-    demands: int
-    """Functions that are tripping it."""
-    guards: int
-    """Elements that watch this bay and can trip it now."""
-    tripping: bool
-    valid: bool
-    pulse_ends: int
-
-
-class Status(Record):
-    """What the engine last saw of an element."""
-
-    signals: Link[Signals]
-    start: int
-    operate: int
-    alarms: int
-    blocked: bool
-    cause: Cause
-    culprit: int
-
-
-class Function(Record):
-    index: int
-    statuses: Table[Link[Status]]
-    trips: Table[Link[Breaker]]
+class FunctionState(Record):
     started: bool
     tripped: bool
     blocked: bool
@@ -93,6 +77,95 @@ class Function(Record):
     trip_count: int
 
 
+class OutputState(Record):
+    """What one function asks of one set of breakers."""
+
+    poles: int
+    closes: bool
+    kind: TripKind
+
+
+class BreakerState(Record):
+    publisher: Publisher
+    poles: int
+    """Those being tripped, the minimum pulse included."""
+    closing: bool
+    valid: bool
+    pulse_ends: int
+
+
+class Status(Record):
+    """What the engine last saw of an element."""
+
+    signals: Link[Signals]
+    stepped_at: int
+    start: int
+    operate: int
+    closes: bool
+    alarms: int
+    blocked: bool
+    cause: Cause
+    culprit: int
+
+
+class Reach(IntEnum):
+    """What a member of a data set shows."""
+
+    TRIP = 0
+    CLOSE = 1
+    FUNCTION_START = 2
+    FUNCTION_TRIP = 3
+
+
+class Member(Record):
+    shows: Reach
+    poles: int
+    is_quality: bool
+    offset: int
+    function: Link[FunctionState]
+
+
+class Breaker(Record):
+    """A bay's outputs."""
+
+    state: Link[BreakerState]
+    bay: Link[BayState]
+    demands: Table[Link[OutputState]]
+    guards: Table[Link[Status]]
+    """The elements that both watch this bay and trip it. Without any, its quality follows its stream."""
+    stream: Link[Stream]
+    pulse: int
+    in_test: bool
+    is_off: bool
+    publishes: bool
+    min_time: int
+    max_time: int
+    encoder: Link[GooseEncoder]
+    members: Table[Member]
+
+
+class Output(Record):
+    state: Link[OutputState]
+    statuses: Table[Link[Status]]
+    single_pole: bool
+
+
+class Function(Record):
+    index: int
+    state: Link[FunctionState]
+    statuses: Table[Link[Status]]
+    outputs: Table[Output]
+    breakers: Table[Link[Breaker]]
+
+
+class Veto(Record):
+    """Blocks elements from outside."""
+
+    active: bool
+    cause: Cause
+    subject: int
+
+
 class Need(Record):
     """One source of an element."""
 
@@ -100,6 +173,8 @@ class Need(Record):
     stream: Link[Stream]
     stream_index: int
     neutral: bool
+    needs_sound_voltage: bool
+    bay: Link[BayState]
 
 
 class Runner(Record):
@@ -110,19 +185,18 @@ class Runner(Record):
     """Addresses."""
     memory: Bytes
     needs: Table[Need]
+    vetoes: Table[Link[Veto]]
+    accepts_test: bool
     warm_up: int
     longest_pause: int
-    stepped_at: int
-    status: Status
+    status: Link[Status]
     function: Link[Function]
-    guarded: Table[Link[Breaker]]
-    """The bays that it both watches and trips."""
 
 
 class Group(Record):
     """The elements that read the same set of streams."""
 
-    alignment: Alignment
+    alignment: Link[Alignment]
     stream_indices: Table[int]
     runners: Table[Link[Runner]]
 
@@ -142,14 +216,67 @@ class Feed(Record):
 
     index: int
     stream: Link[Stream]
+    history: Link[History]
     probes: Table[Probe]
     runners: Table[Link[Runner]]
     """Elements that read this stream alone."""
     groups: Table[Link[Group]]
     unguarded: Table[Link[Breaker]]
-    """Bays that no function watches: their quality follows the stream."""
     up: bool
-    told_alarms: int
+
+
+class Role(IntEnum):
+    BREAKER_POSITION = 0
+    BLOCK = 1
+    TRIP = 2
+    BREAKER_FAILURE_START = 3
+    RESET = 4
+
+
+class Contact(Record):
+    """One member of a subscribed data set, wired to a bay."""
+
+    role: Role
+    member: int
+    quality_member: int
+    inverted: bool
+    if_lost: bool
+    accepts_test: bool
+    bay: Link[BayState]
+    veto: Veto
+    """Active while the contact is closed, whatever its role."""
+    status: Link[Status]
+    function: Link[Function]
+    """For a trip."""
+
+
+class BayContacts(Record):
+    """The contacts whose roles a bay takes together."""
+
+    bay: Link[BayState]
+    contacts: Table[Link[Contact]]
+
+
+class SubscriptionState(Record):
+    subscriber: Subscriber
+    alarms: int
+
+
+class Subscription(Record):
+    subject: int
+    state: Link[SubscriptionState]
+    contacts: Table[Link[Contact]]
+    bays: Table[Link[BayContacts]]
+
+
+class Layout(Record):
+    generation: int
+    sv_ids: Directory
+    feeds: Table[Link[Feed]]
+    gocb_refs: Directory
+    subscriptions: Table[Link[Subscription]]
+    functions: Table[Link[Function]]
+    breakers: Table[Link[Breaker]]
 
 
 class Stranger(Record):
@@ -163,16 +290,25 @@ class Stranger(Record):
 class Core(Record):
     """The engine's clock is nanoseconds that never step; adding `utc_offset` gives Unix time."""
 
-    directory: Directory
-    feeds: Table[Link[Feed]]
-    breakers: Table[Link[Breaker]]
+    even_layout: Link[Layout]
+    odd_layout: Link[Layout]
+    generation: int
+    wanted_generation: int
+    """Python fills the idle layout and raises this; the loop takes it up between two frames."""
+    origin: Link[Origin]
     journal: Journal
     ports: PortSet
     sent: Link[Tape]
     """Takes the GOOSE frames when there are no ports."""
     envelope: Envelope
     message: SvMessage
+    goose: GooseMessage
     scratch: Timespec
+    prp_room: Bytes
+    prp_sequence: int
+    supervision: Bytes
+    supervision_count: int
+    supervision_due: int
 
     started: bool
     stop: bool
@@ -183,14 +319,22 @@ class Core(Record):
     now: int
     played_at: int
     """Of the last frame from a tape."""
+    slice: int
+    """Time after which playing a tape returns, so that its reader keeps up with the history."""
     t: float
     silence_due: int
     output_due: int
 
     turns: int
     malformed_frames: int
+    malformed_goose_frames: int
     foreign_frames: int
     strangers: Annotated[Table[Stranger], 16]
     stranger_count: int
     latency_counts: Annotated[Table[int], len(LATENCY_BOUNDS) + 1]
     latency_sum: float
+
+
+@kernel
+def layout_of(core: Core) -> Layout:
+    return core.odd_layout if core.generation & 1 else core.even_layout

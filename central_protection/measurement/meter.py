@@ -36,6 +36,8 @@ class Reading(Record):
     neutral_run: int
     """Usable samples in a row, this one included."""
     unbridged_run: int
+    real_run: int
+    """Samples in a row that are not from a test."""
 
 
 class _Sums(Record):
@@ -98,7 +100,7 @@ def size(phasor: complex) -> float:
 
 
 @kernel
-def measure(meter: Meter, phases_usable: bool, neutral_usable: bool, bridged: bool) -> None:
+def measure(meter: Meter, phases_usable: bool, neutral_usable: bool, bridged: bool, from_test: bool) -> None:
     """Takes the sample that the caller has put in the next reading's `raw`, the residual aside."""
     previous = reading_at(meter, meter.position)
     meter.position += 1
@@ -106,6 +108,7 @@ def measure(meter: Meter, phases_usable: bool, neutral_usable: bool, bridged: bo
     reading.phases_run = previous.phases_run + 1 if phases_usable else 0
     reading.neutral_run = previous.neutral_run + 1 if neutral_usable else 0
     reading.unbridged_run = 0 if bridged else previous.unbridged_run + 1
+    reading.real_run = 0 if from_test else previous.real_run + 1
     reading.raw[RESIDUAL] = reading.raw[A] + reading.raw[B] + reading.raw[C]
     for channel in range(RESIDUAL):
         _screen(meter, channel, reading.raw[channel], previous.rms[channel])

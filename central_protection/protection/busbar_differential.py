@@ -37,7 +37,8 @@ from central_protection.protection.differential import (
     terminal_source,
     watch_inception,
 )
-from central_protection.protection.function import Bay, Element, Plan, Signals, ZoneFunction, find_bays
+from central_protection.protection.bay import Bay
+from central_protection.protection.function import Element, Plan, Signals, ZoneFunction, find_bays
 from central_protection.protection.open_ct import CtCircuit, supervise
 from central_protection.realtime.compiler import entry, kernel
 from central_protection.realtime.record import Link, PerPhase, Record, Rows, Table

@@ -9,7 +9,8 @@ import math
 
 from central_protection.measurement.inception import samples_since_inception
 from central_protection.measurement.meter import Meter, Reading, history_at, measure, new_meter, reading_at
-from central_protection.protection.function import Bay, Input, Source
+from central_protection.protection.bay import Bay
+from central_protection.protection.function import Input, Source
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.record import Record, Table, assign
 
@@ -67,7 +68,7 @@ def next_spill(spill: Meter) -> Table[float]:
 
 @kernel
 def measure_spill(spill: Meter) -> Reading:
-    measure(spill, True, True, False)
+    measure(spill, True, True, False, False)
     return reading_at(spill, spill.position)
 
 

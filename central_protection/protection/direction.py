@@ -16,7 +16,8 @@ from central_protection.inputs.values import (
 )
 from central_protection.measurement.meter import RESIDUAL, size
 from central_protection.measurement.sequence import negative_sequence, positive_sequence, rotation_operator
-from central_protection.protection.function import Bay, Input, Quantity, Source, now
+from central_protection.protection.bay import Bay
+from central_protection.protection.function import Input, Quantity, Source, now
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.record import PerPhase, Record, Table, assign
 

@@ -5,21 +5,23 @@ once for each sample that all its sources have, and only while every source has 
 samples. It turns the element's `Signals` into events, metrics and trips.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from typing import Any, ClassVar
+from typing import Annotated, Any, ClassVar
 
 from central_protection.inputs.errors import KeyPath, SettingError, quoted, suggest
 from central_protection.inputs.model import Model
 from central_protection.measurement.meter import Meter, Reading, reading_at
 from central_protection.measurement.window import Window, set_up_window
+from central_protection.protection.bay import Bay, TripKind
 from central_protection.realtime.compiler import Entry, kernel
-from central_protection.realtime.record import Link, Record
+from central_protection.realtime.record import Link, Record, Table
 
 PHASE_LETTERS = "ABCN"
 """Bit 0 to 3 of a phase mask."""
 ALL_PHASES, EARTH = 0b0111, 0b1000
+TRIP_VALUES = 4
 
 
 class Input(Record):
@@ -33,12 +35,17 @@ class Signals(Record):
     start: int
     operate: int
     """Phase masks, which `step` sets every time."""
+    closes: bool
+    values: Annotated[Table[float], TRIP_VALUES]
+    """Copied into a trip or close event, for the function's `describe`."""
     alarms: int
     """Mask over the function's `alarms`."""
     inhibited: bool
     """Set with an alarm that stops the element from protecting."""
     run: int
     """Set by the engine: steps in a row before this one."""
+    missed: int
+    """Set by the engine: samples since the last step that it did not run for; vast at the first."""
     available: bool
     """Set by the engine: the element is running and has warmed up."""
     clock: int
@@ -58,42 +65,14 @@ class Quantity(Enum):
 
 
 @dataclass(frozen=True)
-class Bay:
-    """What a function may know of a bay."""
-
-    name: str
-    rated_current: float
-    rated_voltage: float | None
-    sample_rate: int
-    frequency: int
-    rotation: str
-
-    @property
-    def window(self) -> Window:
-        window = Window()
-        set_up_window(window, self.sample_rate, self.frequency)
-        return window
-
-    def samples(self, seconds: float) -> int:
-        return round(seconds * self.sample_rate)
-
-    def cycles(self, count: float) -> int:
-        """That many nominal cycles, in samples."""
-        return self.samples(count / self.frequency)
-
-    def need_rated_voltage(self, path: str | KeyPath) -> float:
-        if self.rated_voltage is None:
-            raise SettingError(path, f"this needs the rated_voltage of bay {quoted(self.name)}; add it there")
-        return self.rated_voltage
-
-
-@dataclass(frozen=True)
 class Source:
     input: Input
     bay: Bay
     quantity: Quantity = Quantity.PHASE_CURRENTS
     look_back: int = 0
     """How many earlier readings the element uses."""
+    supervises: bool = False
+    """The element goes on while the bay's voltage is known to have failed."""
 
 
 @dataclass(frozen=True)
@@ -107,6 +86,11 @@ class Element:
     warm_up: int = 0
     """Steps that the element needs to fill windows of its own. Its signals are ignored until then."""
     signals: Signals = field(default_factory=Signals)
+    trips: Sequence[Bay] | None = None
+    """Fewer bays than the plan's. Elements that trip different bays give a trip event each."""
+    trip_kind: TripKind | None = None
+    single_pole: bool = False
+    """Only the phases in `operate` are tripped."""
 
 
 @dataclass(frozen=True)
@@ -114,6 +98,18 @@ class Plan:
     elements: Sequence[Element]
     trips: Sequence[Bay]
     warnings: Sequence[str] = ()
+    closes: Sequence[Bay] = ()
+
+
+@dataclass(frozen=True)
+class Readout:
+    """A value that a function shows in the metrics and on the web page."""
+
+    name: str
+    """The metric's name without its prefix, ending in the unit; a counter ends in `_total`."""
+    meaning: str
+    value: float
+    labels: Mapping[str, str] = field(default_factory=dict)
 
 
 class FunctionSettings(Model):
@@ -124,6 +120,22 @@ class FunctionSettings(Model):
     """Its logical node in IEC 61850-7-4."""
     alarms: ClassVar[Mapping[str, str]] = {}
     """The reason and explanation of each bit of `Signals.alarms`."""
+    trip_kind: ClassVar[TripKind] = TripKind.FAULT
+
+    def describe(self, values: Sequence[float]) -> dict[str, Any]:
+        """More keys for a trip or close event, from `Signals.values`."""
+        return {}
+
+    def readouts(self, plan: Plan) -> Iterable[Readout]:
+        """Called from another thread while the plan runs."""
+        return ()
+
+    def save(self, plan: Plan) -> dict[str, float]:
+        """What must outlast a restart, or a change of settings. Called from another thread while the plan runs."""
+        return {}
+
+    def restore(self, plan: Plan, saved: Mapping[str, float], seconds_since: float) -> None:
+        """Takes over what `save` gave, under these or other settings, before the plan first runs."""
 
 
 class BayFunction(FunctionSettings):
@@ -131,8 +143,14 @@ class BayFunction(FunctionSettings):
         """Raises SettingError if the settings do not fit the bay."""
         raise NotImplementedError
 
+    def plan_among(self, bay: Bay, bays: Mapping[str, Bay]) -> Plan:
+        """For a function that names other bays, in place of `plan`."""
+        return self.plan(bay)
+
 
 class ZoneFunction(FunctionSettings):
+    trip_kind = TripKind.FINAL
+
     def plan(self, bays: Mapping[str, Bay]) -> Plan:
         """Raises SettingError if the settings do not fit the station's bays."""
         raise NotImplementedError

@@ -6,17 +6,8 @@ from typing import Literal
 from central_protection.inputs.values import CurrentLevel, ResetRatio
 from central_protection.measurement.meter import history_at, reading_at
 from central_protection.measurement.short_window import ShortWindow, bend, peak_through, set_up_short_window
-from central_protection.protection.function import (
-    Bay,
-    BayFunction,
-    Element,
-    Input,
-    Plan,
-    Signals,
-    Source,
-    below_rating,
-    now,
-)
+from central_protection.protection.bay import Bay
+from central_protection.protection.function import BayFunction, Element, Input, Plan, Signals, Source, below_rating, now
 from central_protection.realtime.compiler import entry, kernel
 from central_protection.realtime.record import PerPhase, Record
 

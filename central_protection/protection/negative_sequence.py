@@ -12,17 +12,8 @@ from central_protection.inputs.values import TIME, CurrentLevel, ResetRatio, Sec
 from central_protection.measurement.inception import samples_since_inception
 from central_protection.measurement.meter import size
 from central_protection.measurement.sequence import negative_sequence, positive_sequence, rotation_operator
-from central_protection.protection.function import (
-    ALL_PHASES,
-    Bay,
-    BayFunction,
-    Element,
-    Input,
-    Plan,
-    Signals,
-    Source,
-    now,
-)
+from central_protection.protection.bay import Bay
+from central_protection.protection.function import ALL_PHASES, BayFunction, Element, Input, Plan, Signals, Source, now
 from central_protection.protection.pole import Comparator, Pole, Timing, compare, run_pole, wants_start
 from central_protection.protection.timer import start_timer
 from central_protection.realtime.compiler import entry, kernel

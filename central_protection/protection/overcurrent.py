@@ -17,19 +17,8 @@ from central_protection.protection.direction import (
     judge_earth,
     judge_phases,
 )
-from central_protection.protection.function import (
-    EARTH,
-    Bay,
-    BayFunction,
-    Element,
-    Input,
-    Plan,
-    Quantity,
-    Signals,
-    Source,
-    below_rating,
-    now,
-)
+from central_protection.protection.bay import Bay
+from central_protection.protection.function import EARTH, BayFunction, Element, Input, Plan, Quantity, Signals, Source, below_rating, now
 from central_protection.protection.pole import Comparator, Pole, Timing, compare, run_pole, wants_start
 from central_protection.protection.timer import start_timer
 from central_protection.realtime.compiler import entry, kernel

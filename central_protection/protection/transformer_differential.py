@@ -36,7 +36,8 @@ from central_protection.protection.differential import (
     terminal_source,
     watch_inception,
 )
-from central_protection.protection.function import Bay, Element, Plan, Signals, ZoneFunction, find_bays
+from central_protection.protection.bay import Bay
+from central_protection.protection.function import Element, Plan, Signals, ZoneFunction, find_bays
 from central_protection.protection.inrush import (
     InrushDetector,
     InrushMemory,

@@ -22,6 +22,10 @@ sendmmsg: Callable[[int, int, int, int], int] = types.ExternalFunction("sendmmsg
 recvmsg: Callable[[int, int, int], int] = types.ExternalFunction("recvmsg", _long(_int, _long, _int))
 
 
+def nanoseconds(seconds: float) -> int:
+    return round(seconds * NANOSECONDS)
+
+
 class Timespec(Record):
     seconds: int
     nanoseconds: int

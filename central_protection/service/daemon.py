@@ -89,17 +89,18 @@ class Daemon:
 
     def _connect(self, name: str, stack: ExitStack) -> Connection:
         streams = self._station.streams
-        groups = {stream.destination for stream in streams.values()}
+        subscriptions = self._station.subscriptions.values()
+        groups = {one.destination for one in streams.values()} | {one.destination for one in subscriptions}
         frames_a_second = sum(map(self._station.sample_rate, streams))
         connection = connect(
             name,
-            [ethernet.SV],
+            [ethernet.SV, ethernet.GOOSE] if subscriptions else [ethernet.SV],
             None if None in groups else [group for group in groups if group and group >> 40 & 1],
             min(max(round(frames_a_second * _RING_TIME), 16_384), _MOST_SLOTS),
         )
         stack.callback(connection.close)
         if not connection.is_up():
-            _log.warning("interface %s is down; bring it up with `ip link set %s up`", name, name)
+            _log.warning("interface %s is down; check the cable, or run `ip link set %s up`", name, name)
         return connection
 
     def _app(self) -> Starlette:

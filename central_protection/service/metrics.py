@@ -3,21 +3,22 @@
 import math
 from collections.abc import Iterable, Iterator
 from itertools import accumulate
+from typing import Any
 
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily, Metric
 
 from central_protection import __version__
-from central_protection.capture.cause import Cause
+from central_protection.capture.cause import Cause, reasons_in
 from central_protection.capture.supervision import is_up
 from central_protection.engine.engine import Engine
-from central_protection.engine.inspection import block_reasons, rms_values
+from central_protection.engine.inspection import block_reasons, function_alarms, rms_values
 from central_protection.engine.state import LATENCY_BOUNDS
 from central_protection.realtime.libc import NANOSECONDS
 
 PREFIX = "central_protection_"
 Samples = Iterable[tuple[list[str], float]]
 _STREAM_COUNTERS = {
-    "frames": "Frames taken, duplicates included.",
+    "frames": "Frames taken. With PRP the two copies count as one.",
     "samples": "Samples handed to the protection, bridged ones included.",
     "lost_samples": "Samples that did not arrive in time, bridged ones included.",
     "bridged_samples": "Lost samples replaced by interpolation.",
@@ -49,7 +50,9 @@ class EngineCollector:
         info = [([__version__, self._engine.station.name], 1)]
         yield _family("info", "The release and the station's name.", ["version", "station"], info)
         yield from self._streams()
+        yield from self._subscriptions()
         yield from self._functions()
+        yield from self._readouts()
         yield from self._bays()
         yield from self._loop()
 
@@ -62,13 +65,40 @@ class EngineCollector:
         yield _single("sv_foreign_frames_total", "SV frames of streams that no bay uses.", core.foreign_frames)
         up = (([sv_id], is_up(stream)) for sv_id, stream in streams)
         yield _family("stream_up", "1 while samples arrive at the configured rate.", ["stream"], up)
-        alarms = (
-            ([sv_id, cause.name.lower()], 1)
-            for sv_id, stream in streams
-            for cause in Cause
-            if stream.alarms >> cause & 1
-        )
+        alarms = (([sv_id, reason], 1) for sv_id, stream in streams for reason in reasons_in(stream.alarms))
         yield _family("stream_alarm", "1 for each alarm that stands.", ["stream", "reason"], alarms)
+        lans = (
+            ([sv_id, lan], is_up(stream) and not stream.alarms >> cause & 1)
+            for sv_id, stream in streams
+            for lan, cause in (("A", Cause.LAN_A_SILENT), ("B", Cause.LAN_B_SILENT))
+            if stream.redundant
+        )
+        yield _family("stream_lan_up", "With PRP, 1 while the stream arrives on this LAN.", ["stream", "lan"], lans)
+
+    def _subscriptions(self) -> Iterator[Metric]:
+        states = [(name, subscription.state) for name, subscription in self._engine.plant.subscriptions.items()]
+        for name, field, meaning in (
+            ("subscription_up", "alive", "1 while the last frame is within its time allowed to live."),
+            ("subscription_frames_total", "frames", "GOOSE frames taken."),
+            ("subscription_refused_frames_total", "refused_frames", "Frames refused; the alarm says why."),
+            ("subscription_stale_frames_total", "stale_frames", "Frames that were no newer than the last."),
+            ("subscription_missed_states_total", "missed_states", "Values of stNum that were never seen."),
+        ):
+            yield _family(name, meaning, ["subscription"], (([key], getattr(s.subscriber, field)) for key, s in states))
+        alarms = (([name, reason], 1) for name, state in states for reason in reasons_in(state.alarms))
+        yield _family("subscription_alarm", "1 for each alarm that stands.", ["subscription", "reason"], alarms)
+        malformed = self._engine.core.malformed_goose_frames
+        yield _single("goose_malformed_frames_total", "GOOSE frames dropped as malformed.", malformed)
+
+    def _readouts(self) -> Iterator[Metric]:
+        families: dict[str, Any] = {}
+        for planned in self._engine.plant.planned:
+            for readout in planned.settings.readouts(planned.plan):
+                if readout.name not in families:
+                    labels = ["source", "function", *readout.labels]
+                    families[readout.name] = _family(readout.name, readout.meaning, labels, ())
+                families[readout.name].add_metric([planned.source, planned.name, *readout.labels.values()], readout.value)
+        yield from families.values()
 
     def _functions(self) -> Iterator[Metric]:
         plant, labels = self._engine.plant, ["source", "function"]
@@ -79,7 +109,7 @@ class EngineCollector:
             ("function_started", "started", "1 while the function has started."),
             ("function_blocked", "blocked", "1 while the function cannot protect."),
         ):
-            yield _family(name, meaning, labels, zip(names, (getattr(f, field) for f in plant.functions), strict=True))
+            yield _family(name, meaning, labels, zip(names, (getattr(f.state, field) for f in plant.functions), strict=True))
         reasons = (
             ([*name, reason, stream], 1)
             for index, name in enumerate(names)
@@ -87,6 +117,8 @@ class EngineCollector:
         )
         meaning = "1 for each reason why a function is blocked, with the stream to blame."
         yield _family("function_blocked_reason", meaning, [*labels, "reason", "stream"], reasons)
+        alarms = (([*name, reason], 1) for index, name in enumerate(names) for reason in function_alarms(plant, index))
+        yield _family("function_alarm", "1 for each alarm that stands.", [*labels, "reason"], alarms)
 
     def _bays(self) -> Iterator[Metric]:
         station, plant = self._engine.station, self._engine.plant
@@ -100,12 +132,16 @@ class EngineCollector:
                 for phase, value in rms_values(plant, tap).items()
             )
             yield _family(name, f"True RMS {what} over one cycle; NaN without good samples.", ["bay", "phase"], values)
+        modes = (([name, bay.mode], 1) for name, bay in station.settings.bays.items())
+        yield _family("bay_mode", "1 for the mode that the bay is in.", ["bay", "mode"], modes)
+        positions = (([name, state.position.name.lower()], 1) for name, state in plant.bays.items())
+        yield _family("breaker_position", "1 for the breaker's position.", ["bay", "position"], positions)
         breakers = plant.breakers.items()
         meaning = "1 while the bay's GOOSE quality is good."
-        yield _family("bay_protected", meaning, ["bay"], (([bay], breaker.valid) for bay, breaker in breakers))
+        yield _family("bay_protected", meaning, ["bay"], (([bay], breaker.state.valid) for bay, breaker in breakers))
         meaning = "1 while the bay's trip output is on."
-        yield _family("bay_tripping", meaning, ["bay"], (([bay], breaker.tripping) for bay, breaker in breakers))
-        frames = (([bay], breaker.publisher.frames) for bay, breaker in breakers if breaker.publishes)
+        yield _family("bay_tripping", meaning, ["bay"], (([bay], breaker.state.poles != 0) for bay, breaker in breakers))
+        frames = (([bay], breaker.state.publisher.frames) for bay, breaker in breakers if breaker.publishes)
         yield _family("goose_frames_total", "GOOSE frames published.", ["bay"], frames)
 
     def _loop(self) -> Iterator[Metric]:

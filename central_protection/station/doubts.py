@@ -10,7 +10,7 @@ Doubt = tuple[KeyPath, str]
 
 def find_doubts(station: Station) -> list[str]:
     """One message for each, with its place in the file."""
-    doubts = (*_streams(station), *_goose(station), *_functions(station))
+    doubts = (*_streams(station), *_modes(station), *_goose(station), *_functions(station))
     return [f"{station.document.place(path)}: {message}" for path, message in doubts]
 
 
@@ -21,6 +21,17 @@ def _streams(station: Station) -> Iterator[Doubt]:
         if stream.appid is not None and not 0x4000 <= stream.appid <= 0x7FFF:
             message = f"0x{stream.appid:04X} is outside 0x4000 to 0x7FFF, the range for SV; hexadecimal needs its 0x"
             yield ("streams", sv_id, "appid"), message
+
+
+def _modes(station: Station) -> Iterator[Doubt]:
+    for name, bay in station.settings.bays.items():
+        if bay.mode != "on":
+            yield ("bays", name, "mode"), f"its mode is {bay.mode}, so it does not protect plant in service"
+    if station.settings.simulation and not any(map(station.is_out_of_service, station.streams)):
+        yield ("simulation",), "it has no effect: every stream is used by a bay whose mode is on"
+    for name in station.settings.subscriptions:
+        if name not in station.subscriptions:
+            yield ("subscriptions", name), "no input uses this subscription"
 
 
 def _goose(station: Station) -> Iterator[Doubt]:

@@ -1,8 +1,9 @@
 """The keys of the station file, each declared once with its unit, default and range."""
 
-from typing import Annotated, Literal, Self
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
 from central_protection.inputs.errors import SettingError
 from central_protection.inputs.model import Model, by_type
@@ -64,6 +65,8 @@ class GooseSettings(Model):
     vlan: Vlan = 0
     priority: Priority = 4
     conf_rev: ConfRev = 1
+    phase_trips: bool = False
+    function_signals: bool = False
     min_time: Annotated[float, quantity(TIME, 0.001, 1)] = 0.002
     max_time: Annotated[float, quantity(TIME, 0.01, 60)] = 1.0
 
@@ -74,6 +77,44 @@ class GooseSettings(Model):
         return self
 
 
+class SubscriptionSettings(Model):
+    gocb_ref: Name
+    appid: AppId | None = None
+    destination: Mac | None = None
+    conf_rev: ConfRev | None = None
+    entries: Annotated[int, whole(1, 1000)] | None = None
+
+
+class InputSettings(Model):
+    subscription: Name
+    member: Annotated[int, whole(1, 1000)]
+    quality_member: Annotated[int, whole(1, 1000)] | None = None
+    invert: bool = False
+
+
+class BlockInputSettings(InputSettings):
+    if_lost: bool = False
+    functions: Annotated[list[Name], Field(min_length=1)] | None = None
+
+
+def _one_or_more(given: Any) -> Any:
+    return given if isinstance(given, list) else [given]
+
+
+class BayInputs(Model):
+    breaker_position: InputSettings | None = None
+    block: Annotated[list[BlockInputSettings], BeforeValidator(_one_or_more)] = []
+    trip: Annotated[list[InputSettings], BeforeValidator(_one_or_more)] = []
+    breaker_failure_start: Annotated[list[InputSettings], BeforeValidator(_one_or_more)] = []
+    reset: Annotated[list[InputSettings], BeforeValidator(_one_or_more)] = []
+
+    def listed(self) -> Iterator[tuple[str, int, InputSettings]]:
+        """Each input with its key and its place among those of that key."""
+        for key in type(self).model_fields:
+            for index, settings in enumerate(_one_or_more(getattr(self, key) or [])):
+                yield key, index, settings
+
+
 class BaySettings(Model):
     stream: Name
     voltage_stream: Name | None = None
@@ -82,6 +123,8 @@ class BaySettings(Model):
     rated_current: Annotated[float, quantity(CURRENT, 0.01, 1e6)]
     rated_voltage: Annotated[float, quantity(VOLTAGE, 1, 2e6)] | None = None
     min_trip_pulse: Annotated[float, quantity(TIME, 0, 60)] = 0.1
+    mode: Literal["on", "test", "off"] = "on"
+    inputs: BayInputs = Field(default_factory=BayInputs)
     goose: GooseSettings | None = None
     functions: dict[Name, AnyBayFunction] = {}
 
@@ -98,6 +141,8 @@ class StationSettings(Model):
     listen: Endpoint = ("127.0.0.1", 9850)
     max_skew: Annotated[float, quantity(TIME, 0, 0.006)] = 0.002
     trust_local_clock: bool = False
+    simulation: bool = False
     streams: dict[Name, StreamSettings] = {}
+    subscriptions: dict[Name, SubscriptionSettings] = {}
     bays: Annotated[dict[Name, BaySettings], Field(min_length=1, max_length=MOST_BAYS)]
     zones: dict[Name, AnyZoneFunction] = {}

@@ -4,24 +4,28 @@ import math
 import re
 import zlib
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
 from central_protection.inputs.document import Document, parse_document, read_document
-from central_protection.inputs.errors import InputError, KeyPath, SettingError, quoted
+from central_protection.inputs.errors import InputError, KeyPath, SettingError, quoted, suggest
 from central_protection.inputs.model import validate
-from central_protection.protection.function import Bay, Element, FunctionSettings, Plan, Quantity, Source
+from central_protection.protection.bay import Bay, BayState
+from central_protection.protection.function import Element, Quantity, Source
 from central_protection.station.settings import (
     CURRENT_CHANNELS,
     VOLTAGE_CHANNELS,
     GooseSettings,
     StationSettings,
     StreamSettings,
+    SubscriptionSettings,
 )
+from central_protection.station.control_block import control_blocks
+from central_protection.station.planning import PlannedFunction, plan_functions
 
 _LE_CHANNELS = {name: number for number, name in enumerate(CURRENT_CHANNELS + VOLTAGE_CHANNELS, 1)}
-_FIRST_GOOSE_GROUP = 0x01_0C_CD_01_00_00
 
 
 @dataclass(frozen=True)
@@ -31,25 +35,6 @@ class Tap:
     sv_id: str
     channels: tuple[int | None, ...]
     scale: float
-
-
-@dataclass(frozen=True)
-class ControlBlock:
-    settings: GooseSettings
-    destination: int
-    go_id: str
-    logical_device: str
-    gocb_ref: str
-    dat_set: str
-
-
-@dataclass(frozen=True)
-class PlannedFunction:
-    source: str
-    name: str
-    path: KeyPath
-    settings: FunctionSettings
-    plan: Plan
 
 
 class Station:
@@ -69,14 +54,18 @@ class Station:
                 self.sample_rate(bay.stream),
                 settings.frequency,
                 settings.rotation,
+                tuple(dict.fromkeys(key for key, _, _ in bay.inputs.listed())),
             )
             for name, bay in settings.bays.items()
         }
         try:
             self.current_taps = {name: self._tap(name, currents=True) for name in self.bays}
             self.voltage_taps = {name: self._tap(name, currents=False) for name in self.bays}
-            self.control_blocks = self._control_blocks()
-            self.plan_functions()
+            self.subscriptions = self._subscriptions()
+            functions = self.plan_functions()
+            for function in functions:
+                self._check(function)
+            self.control_blocks = control_blocks(settings, functions)
         except SettingError as error:
             raise InputError(document.place(error.path), str(error)) from None
 
@@ -113,56 +102,48 @@ class Station:
             return Tap(sv_id, channels, stream.voltage_scale)
         return Tap(sv_id, channels, math.copysign(stream.current_scale, -1 if bay.invert_current else 1))
 
-    def _control_blocks(self) -> dict[str, ControlBlock]:
-        plain = {name: re.sub("[^A-Za-z0-9]+", "_", name).strip("_")[:30] for name in self.bays}
-        uses = Counter(plain.values())
-        blocks = {}
+    def is_out_of_service(self, sv_id: str) -> bool:
+        """Whether no bay that uses this stream is on."""
+        return all(bay.mode != "on" for bay in self.settings.bays.values() if sv_id in (bay.stream, bay.voltage_stream))
+
+    def _subscriptions(self) -> dict[str, SubscriptionSettings]:
+        """Those that some input uses."""
+        declared, used = self.settings.subscriptions, {}
         for name, bay in self.settings.bays.items():
-            if (goose := bay.goose) is None:
-                continue
-            device = plain[name]
-            if not device or uses[device] > 1:
-                device += f"{zlib.crc32(name.encode()):08X}"
-            node = f"{self.settings.ied_name}{device}/LLN0"
-            destination = _FIRST_GOOSE_GROUP + (goose.appid & 0x1FF) if goose.destination is None else goose.destination
-            blocks[name] = ControlBlock(
-                goose, destination, goose.go_id or name, device, f"{node}$GO$Trip", f"{node}$TripData"
-            )
-        return blocks
+            for key, index, settings in bay.inputs.listed():
+                path, wanted = ("bays", name, "inputs", key, index), settings.subscription
+                if wanted not in declared:
+                    raise SettingError(path, f"there is no subscription {quoted(wanted)}; {suggest(wanted, declared)}")
+                used[wanted] = declared[wanted]
+                known = [*bay.functions, *self.settings.zones]
+                for function in getattr(settings, "functions", None) or ():
+                    if function not in known:
+                        message = f"there is no function or zone {quoted(function)}; {suggest(function, known)}"
+                        raise SettingError(path, message)
+        names: dict[str, str] = {}
+        for name, subscription in used.items():
+            if (first := names.setdefault(subscription.gocb_ref, name)) != name:
+                raise SettingError(("subscriptions", name), f"{quoted(first)} has the same gocb_ref; use that one")
+        return used
 
-    def plan_functions(self) -> list[PlannedFunction]:
-        """Fresh state for every function, bays first."""
-        functions = []
-        path: KeyPath = ()
-        try:
-            for bay_name, bay in self.settings.bays.items():
-                for name, function in bay.functions.items():
-                    path = ("bays", bay_name, "functions", name)
-                    plan = self._checked(function.plan(self.bays[bay_name]))
-                    functions.append(PlannedFunction(bay_name, name, path, function, plan))
-            for name, zone in self.settings.zones.items():
-                path = ("zones", name)
-                if name in self.bays:
-                    raise SettingError((), "a bay has this name too, and events could not tell them apart; rename one")
-                functions.append(PlannedFunction(name, zone.type, path, zone, self._checked(zone.plan(self.bays))))
-        except SettingError as error:
-            raise error.under(*path) from None
-        return functions
+    def plan_functions(self, states: Mapping[str, BayState] | None = None) -> list[PlannedFunction]:
+        """Every function with fresh state, bays first. They share these `states` of the bays, or fresh ones."""
+        bays = {name: replace(bay, state=states[name] if states else BayState()) for name, bay in self.bays.items()}
+        return list(plan_functions(self.settings, bays))
 
-    def _checked(self, plan: Plan) -> Plan:
-        for element in plan.elements:
-            self._check_channels(element)
+    def _check(self, function: PlannedFunction) -> None:
+        for element in function.plan.elements:
+            self._check_channels(element, function.path)
             rates = {self.sample_rate(tap.sv_id): tap.sv_id for tap in map(self.tap, element.sources)}
             if len(rates) > 1:
                 listed = " and ".join(f"{quoted(sv_id)} at {rate}" for rate, sv_id in rates.items())
                 raise SettingError(
-                    (),
+                    function.path,
                     f"it compares streams sample by sample, but their sample rates differ: {listed} samples/s; "
                     "set the merging units to one rate",
                 )
-        return plan
 
-    def _check_channels(self, element: Element) -> None:
+    def _check_channels(self, element: Element, path: KeyPath) -> None:
         for source in element.sources:
             names = VOLTAGE_CHANNELS if source.quantity == Quantity.PHASE_VOLTAGES else CURRENT_CHANNELS
             tap = self.tap(source)

@@ -1,0 +1,14 @@
+"""A trip that another device asks for by GOOSE. It has no element: the engine drives it from the input."""
+
+from central_protection.protection.bay import Bay, TripKind
+from central_protection.protection.function import BayFunction, Plan
+
+
+class ExternalTripSettings(BayFunction):
+    type: str = "external_trip"
+    steps = ()
+    node_class = "GAPC"
+    trip_kind = TripKind.FINAL
+
+    def plan(self, bay: Bay) -> Plan:
+        return Plan([], [bay])
