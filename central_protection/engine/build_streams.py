@@ -29,7 +29,9 @@ def _mask(channels: Sequence[int | None]) -> int:
 
 
 class Streams:
-    def __init__(self, station: Station, elements: Sequence[Element], keeper: Keeper, lans: int, history: float) -> None:
+    def __init__(
+        self, station: Station, elements: Sequence[Element], keeper: Keeper, lans: int, history: float
+    ) -> None:
         self._station, self._keeper, self._lans = station, keeper, lans
         self.origin = keeper.keep("origin", Origin)
         self._taps: dict[str, list[Tap]] = defaultdict(list)

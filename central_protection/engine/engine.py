@@ -4,19 +4,18 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from central_protection.capture.cause import EXPLANATIONS, Cause
-from central_protection.engine.plant import Plant, Site
-from central_protection.wire.prp import TRAILER_SIZE, supervision_frame
 from central_protection.engine.events import Event, event_from
 from central_protection.engine.loop import run as run_loop
+from central_protection.engine.plant import Plant, Site
 from central_protection.engine.state import Core, EventRow
 from central_protection.inputs.errors import quoted
 from central_protection.protection.registry import BAY_FUNCTIONS, ZONE_FUNCTIONS
 from central_protection.realtime.record import Rows, octets, ring_length, text_of
 from central_protection.station.planning import PlannedFunction
 from central_protection.station.station import Station
-from central_protection.wire.directory import fill_directory
 from central_protection.wire.ethernet import LOCAL_SOURCE, MAX_FRAME
 from central_protection.wire.port import set_ports
+from central_protection.wire.prp import TRAILER_SIZE, supervision_frame
 from central_protection.wire.sockets import Connection
 from central_protection.wire.tape import Frame, Tape, blank_tape, erase, frames_on, tape_of
 

@@ -3,14 +3,13 @@
 from central_protection.capture.sequence import next_sample, offer
 from central_protection.capture.stream import counts_at, sample_at
 from central_protection.capture.supervision import admit, fall_silent, is_up, review_alarms
-from central_protection.engine.elements import run_feed
 from central_protection.engine.contacts import read_contacts, take_goose
+from central_protection.engine.elements import run_feed
 from central_protection.engine.history import remember
-from central_protection.engine.verdicts import update_function
-from central_protection.goose.subscriber import expire
-from central_protection.wire.prp import NO_LAN, lan_of
 from central_protection.engine.journal import report_alarms, take_time_from_clock
 from central_protection.engine.state import NOBODY, Core, Feed, layout_of
+from central_protection.engine.verdicts import update_function
+from central_protection.goose.subscriber import expire
 from central_protection.measurement.meter import measure, reading_at
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.libc import NANOSECONDS, NEVER
@@ -18,6 +17,7 @@ from central_protection.realtime.memory import copy, fence, part
 from central_protection.realtime.record import Bytes
 from central_protection.wire.directory import UNKNOWN, look_up, same_bytes
 from central_protection.wire.ethernet import GOOSE, SV, open_envelope
+from central_protection.wire.prp import NO_LAN, lan_of
 from central_protection.wire.sv import Asdu, decode_sv
 
 _FIRST_HEARTBEAT = 5 * NANOSECONDS
@@ -130,7 +130,13 @@ def _measure(feed: Feed) -> None:
             raw[index] = 0.0 if channel < 0 else counts[channel] * probe.scale
         phases_usable = unbroken and not invalid & probe.phase_mask
         neutral_usable = unbroken and not invalid & probe.neutral_mask
-        measure(probe.meter, phases_usable, neutral_usable, sample.bridged, from_test & (probe.phase_mask | probe.neutral_mask) != 0)
+        measure(
+            probe.meter,
+            phases_usable,
+            neutral_usable,
+            sample.bridged,
+            from_test & (probe.phase_mask | probe.neutral_mask) != 0,
+        )
 
 
 @kernel

@@ -37,7 +37,9 @@ def block_reasons(plant: Plant, index: int) -> list[tuple[str, str]]:
         if status.blocked and cause == Cause.NONE:
             reasons += [(reason, "") for reason in function_alarms(plant, index)]
         elif status.blocked:
-            reasons.append((cause.name.lower(), "" if culprit == NOBODY else plant.subjects[culprit % len(plant.subjects)]))
+            reasons.append(
+                (cause.name.lower(), "" if culprit == NOBODY else plant.subjects[culprit % len(plant.subjects)])
+            )
     return list(dict.fromkeys(reasons))
 
 

@@ -3,12 +3,12 @@
 from central_protection.engine.frames import adopt_layout, check_silence, start_clock, take_frame
 from central_protection.engine.outputs import serve_outputs
 from central_protection.engine.state import LATENCY_BOUNDS, Core, layout_of
-from central_protection.wire.prp import NO_LAN
 from central_protection.realtime.compiler import entry, kernel
 from central_protection.realtime.libc import MONOTONIC, NANOSECONDS, REALTIME, read_clock
 from central_protection.realtime.memory import fence
 from central_protection.wire.ethernet import GOOSE, SV, open_envelope
 from central_protection.wire.port import earliest_waiting, held_frame, peek, release, wait_for_frame
+from central_protection.wire.prp import NO_LAN
 from central_protection.wire.tape import Tape, frame_at
 
 _LONGEST_SLEEP = 50_000_000

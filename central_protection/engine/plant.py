@@ -90,7 +90,7 @@ class Plant:
         self._demands: dict[str, list[OutputState]] = defaultdict(list)
         self._guards: dict[str, list[Status]] = defaultdict(list)
         self.functions = [self._function(function, states[function.source, function.name]) for function in self.planned]
-        self.layout = self._layout(previous.layout.generation + 1 if previous else 0)
+        self.layout: Layout = self._layout(previous.layout.generation + 1 if previous else 0)
 
     def apply_policy(self) -> None:
         """Changes the few shared records that the new settings bear on. Call just before the loop takes over."""
@@ -161,8 +161,10 @@ class Plant:
             planned.source in modes and modes[planned.source].mode == "off"
         ):
             vetoes = [Veto(active=True, cause=Cause.SWITCHED_OFF, subject=NOBODY)]
-        if planned.source in modes and modes[planned.source].mode == "test" and any(
-            modes[one.name].mode == "on" for one in worked
+        if (
+            planned.source in modes
+            and modes[planned.source].mode == "test"
+            and any(modes[one.name].mode == "on" for one in worked)
         ):
             # What a bay under test decides must not reach a bay in service.
             vetoes = [Veto(active=True, cause=Cause.IN_TEST, subject=NOBODY)]
@@ -200,7 +202,9 @@ class Plant:
         }
         layout = Layout(
             generation=generation,
-            feeds=[self._feed(sv_id, [group for ids, group in groups.items() if sv_id in ids]) for sv_id in self.streams],
+            feeds=[
+                self._feed(sv_id, [group for ids, group in groups.items() if sv_id in ids]) for sv_id in self.streams
+            ],
             subscriptions=list(self.subscriptions.values()),
             functions=self.functions,
             breakers=list(self.breakers.values()),

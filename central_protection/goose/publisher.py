@@ -27,7 +27,9 @@ def _following(counter: int) -> int:
 
 
 @kernel
-def announce(publisher: Publisher, encoder: GooseEncoder, min_time: int, now: int, utc: int, time_quality: int) -> Bytes:
+def announce(
+    publisher: Publisher, encoder: GooseEncoder, min_time: int, now: int, utc: int, time_quality: int
+) -> Bytes:
     """The first frame of a new state; call it once the data has been changed."""
     publisher.st_num = _following(publisher.st_num)
     publisher.sq_num = 0

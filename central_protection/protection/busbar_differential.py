@@ -17,6 +17,7 @@ from central_protection.measurement.short_window import (
     three_point_peak,
     two_point_peak,
 )
+from central_protection.protection.bay import Bay
 from central_protection.protection.differential import (
     Confirmation,
     Gaps,
@@ -37,7 +38,6 @@ from central_protection.protection.differential import (
     terminal_source,
     watch_inception,
 )
-from central_protection.protection.bay import Bay
 from central_protection.protection.function import Element, Plan, Signals, ZoneFunction, find_bays
 from central_protection.protection.open_ct import CtCircuit, supervise
 from central_protection.realtime.compiler import entry, kernel

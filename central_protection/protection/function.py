@@ -10,10 +10,9 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Annotated, Any, ClassVar
 
-from central_protection.inputs.errors import KeyPath, SettingError, quoted, suggest
+from central_protection.inputs.errors import SettingError, quoted, suggest
 from central_protection.inputs.model import Model
 from central_protection.measurement.meter import Meter, Reading, reading_at
-from central_protection.measurement.window import Window, set_up_window
 from central_protection.protection.bay import Bay, TripKind
 from central_protection.realtime.compiler import Entry, kernel
 from central_protection.realtime.record import Link, Record, Table

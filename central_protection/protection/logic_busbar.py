@@ -12,6 +12,7 @@ from pydantic import Field
 from central_protection.inputs.errors import SettingError, quoted
 from central_protection.inputs.values import CurrentLevel, Name, ResetRatio, Seconds
 from central_protection.measurement.inception import samples_since_inception
+from central_protection.protection.bay import Bay
 from central_protection.protection.direction import (
     Direction,
     DirectionMemory,
@@ -19,8 +20,17 @@ from central_protection.protection.direction import (
     follow_voltage,
     judge_phases,
 )
-from central_protection.protection.bay import Bay
-from central_protection.protection.function import Element, Input, Plan, Signals, Source, ZoneFunction, below_rating, find_bays, now
+from central_protection.protection.function import (
+    Element,
+    Input,
+    Plan,
+    Signals,
+    Source,
+    ZoneFunction,
+    below_rating,
+    find_bays,
+    now,
+)
 from central_protection.protection.pole import Comparator, Pole, Timing, compare, run_pole, wants_start
 from central_protection.protection.timer import start_timer
 from central_protection.realtime.compiler import entry, kernel

@@ -8,6 +8,7 @@ from central_protection.inputs.errors import SettingError
 from central_protection.inputs.values import RATIO, CurrentLevel, ResetRatio, Seconds, quantity
 from central_protection.measurement.inception import samples_since_inception
 from central_protection.measurement.meter import NEUTRAL, RESIDUAL, A
+from central_protection.protection.bay import Bay
 from central_protection.protection.curves import CURVES, CurveName
 from central_protection.protection.direction import (
     Direction,
@@ -17,8 +18,18 @@ from central_protection.protection.direction import (
     judge_earth,
     judge_phases,
 )
-from central_protection.protection.bay import Bay
-from central_protection.protection.function import EARTH, BayFunction, Element, Input, Plan, Quantity, Signals, Source, below_rating, now
+from central_protection.protection.function import (
+    EARTH,
+    BayFunction,
+    Element,
+    Input,
+    Plan,
+    Quantity,
+    Signals,
+    Source,
+    below_rating,
+    now,
+)
 from central_protection.protection.pole import Comparator, Pole, Timing, compare, run_pole, wants_start
 from central_protection.protection.timer import start_timer
 from central_protection.realtime.compiler import entry, kernel

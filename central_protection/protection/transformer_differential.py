@@ -17,6 +17,7 @@ from central_protection.measurement.short_window import (
     set_up_short_window,
     three_point_peak,
 )
+from central_protection.protection.bay import Bay
 from central_protection.protection.differential import (
     Confirmation,
     Gaps,
@@ -36,7 +37,6 @@ from central_protection.protection.differential import (
     terminal_source,
     watch_inception,
 )
-from central_protection.protection.bay import Bay
 from central_protection.protection.function import Element, Plan, Signals, ZoneFunction, find_bays
 from central_protection.protection.inrush import (
     InrushDetector,

@@ -9,8 +9,9 @@ from central_protection.scl.data_types import add_templates, type_id
 from central_protection.scl.device import Device, LogicalDevice
 from central_protection.scl.elements import Element, add, add_values, new_document
 from central_protection.scl.model import Address
+from central_protection.station.control_block import ControlBlock
 from central_protection.station.settings import CURRENT_CHANNELS, VOLTAGE_CHANNELS
-from central_protection.station.station import ControlBlock, Station
+from central_protection.station.station import Station
 
 ACCESS_POINT = "P1"
 _PRODUCT = "Central Protection"

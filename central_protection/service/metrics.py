@@ -97,7 +97,9 @@ class EngineCollector:
                 if readout.name not in families:
                     labels = ["source", "function", *readout.labels]
                     families[readout.name] = _family(readout.name, readout.meaning, labels, ())
-                families[readout.name].add_metric([planned.source, planned.name, *readout.labels.values()], readout.value)
+                families[readout.name].add_metric(
+                    [planned.source, planned.name, *readout.labels.values()], readout.value
+                )
         yield from families.values()
 
     def _functions(self) -> Iterator[Metric]:
@@ -109,7 +111,9 @@ class EngineCollector:
             ("function_started", "started", "1 while the function has started."),
             ("function_blocked", "blocked", "1 while the function cannot protect."),
         ):
-            yield _family(name, meaning, labels, zip(names, (getattr(f.state, field) for f in plant.functions), strict=True))
+            yield _family(
+                name, meaning, labels, zip(names, (getattr(f.state, field) for f in plant.functions), strict=True)
+            )
         reasons = (
             ([*name, reason, stream], 1)
             for index, name in enumerate(names)
@@ -140,7 +144,9 @@ class EngineCollector:
         meaning = "1 while the bay's GOOSE quality is good."
         yield _family("bay_protected", meaning, ["bay"], (([bay], breaker.state.valid) for bay, breaker in breakers))
         meaning = "1 while the bay's trip output is on."
-        yield _family("bay_tripping", meaning, ["bay"], (([bay], breaker.state.poles != 0) for bay, breaker in breakers))
+        yield _family(
+            "bay_tripping", meaning, ["bay"], (([bay], breaker.state.poles != 0) for bay, breaker in breakers)
+        )
         frames = (([bay], breaker.state.publisher.frames) for bay, breaker in breakers if breaker.publishes)
         yield _family("goose_frames_total", "GOOSE frames published.", ["bay"], frames)
 

@@ -1,8 +1,6 @@
 """A validated station: its settings with every default worked out and every reference checked."""
 
 import math
-import re
-import zlib
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -14,16 +12,15 @@ from central_protection.inputs.errors import InputError, KeyPath, SettingError, 
 from central_protection.inputs.model import validate
 from central_protection.protection.bay import Bay, BayState
 from central_protection.protection.function import Element, Quantity, Source
+from central_protection.station.control_block import control_blocks
+from central_protection.station.planning import PlannedFunction, plan_functions
 from central_protection.station.settings import (
     CURRENT_CHANNELS,
     VOLTAGE_CHANNELS,
-    GooseSettings,
     StationSettings,
     StreamSettings,
     SubscriptionSettings,
 )
-from central_protection.station.control_block import control_blocks
-from central_protection.station.planning import PlannedFunction, plan_functions
 
 _LE_CHANNELS = {name: number for number, name in enumerate(CURRENT_CHANNELS + VOLTAGE_CHANNELS, 1)}
 
@@ -150,7 +147,7 @@ class Station:
             for index in needed_channels(source.quantity):
                 if tap.channels[index] is None:
                     raise SettingError(
-                        (),
+                        path,
                         f"it needs channel {names[index]} of {quoted(tap.sv_id)}; add that to the channel map",
                     )
 
