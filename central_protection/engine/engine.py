@@ -9,7 +9,7 @@ from central_protection.engine.loop import run as run_loop
 from central_protection.engine.plant import Plant, Site
 from central_protection.engine.state import Core, EventRow
 from central_protection.inputs.errors import quoted
-from central_protection.protection.registry import BAY_FUNCTIONS, ZONE_FUNCTIONS
+from central_protection.protection.registry import ALL_FUNCTIONS
 from central_protection.realtime.record import Rows, octets, ring_length, text_of
 from central_protection.station.planning import PlannedFunction
 from central_protection.station.station import Station
@@ -26,7 +26,7 @@ _SLICE = 100_000_000
 def compile_engine() -> None:
     """Compiles or loads the loop and every function, used by the station or not."""
     run_loop.load()
-    for settings in (*BAY_FUNCTIONS.values(), *ZONE_FUNCTIONS.values()):
+    for settings in ALL_FUNCTIONS.values():
         for step in settings.steps:
             step.load()
 

@@ -199,3 +199,6 @@ class BusbarDifferentialSettings(ZoneFunction):
             for connection, bay in zip(connections, members, strict=True)
         ]
         return Plan([Element(step, zone, zone.memory, sources, warm_up=first.window.span)], members)
+
+
+FUNCTIONS = {"busbar_differential": BusbarDifferentialSettings}

@@ -122,3 +122,6 @@ class InstantaneousSettings(BayFunction):
         set_up_short_window(stage.short, cycle, 4.5)
         element = Element(step, stage, stage.memory, [Source(stage.current, bay, look_back=3 * stage.short.spacing)])
         return Plan([element], [bay], below_rating(pickup, bay))
+
+
+FUNCTIONS = {"instantaneous_overcurrent": InstantaneousSettings}

@@ -238,3 +238,6 @@ class LogicBusbarSettings(ZoneFunction):
         incomer.fast_timing.settling = bay.window.span
         assign(incomer.backup_timing, settling=bay.window.span, reset_time=bay.cycles(1))
         return Element(incomer_step, incomer, incomer.memory, [Source(incomer.current, bay)], signals=signals)
+
+
+FUNCTIONS = {"logic_busbar": LogicBusbarSettings}

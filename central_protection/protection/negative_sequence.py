@@ -137,3 +137,6 @@ class NegativeSequenceSettings(BayFunction):
         )
         assign(stage.timing, settling=bay.window.span + lag, reset_time=bay.samples(self.reset_time))
         return Plan([Element(step, stage, stage.memory, [Source(stage.current, bay)], warm_up=lag)], [bay])
+
+
+FUNCTIONS = {"negative_sequence": NegativeSequenceSettings}

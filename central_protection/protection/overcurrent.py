@@ -181,3 +181,6 @@ class EarthFaultSettings(OvercurrentSettings):
 
     def plan(self, bay: Bay) -> Plan:
         return Plan([self.element(bay, RESIDUAL if self.neutral == "summed" else NEUTRAL)], [bay])
+
+
+FUNCTIONS = {"overcurrent": OvercurrentSettings, "earth_fault": EarthFaultSettings}

@@ -1,21 +1,20 @@
-"""Every protection function, by its `type` in the station file."""
+"""Every protection function, by its `type` in the station file.
 
-from central_protection.protection.busbar_differential import BusbarDifferentialSettings
-from central_protection.protection.function import BayFunction, ZoneFunction
-from central_protection.protection.instantaneous import InstantaneousSettings
-from central_protection.protection.logic_busbar import LogicBusbarSettings
-from central_protection.protection.negative_sequence import NegativeSequenceSettings
-from central_protection.protection.overcurrent import EarthFaultSettings, OvercurrentSettings
-from central_protection.protection.transformer_differential import TransformerDifferentialSettings
+A module of this package registers its functions by ending with `FUNCTIONS = {type: settings model}`.
+"""
 
-BAY_FUNCTIONS: dict[str, type[BayFunction]] = {
-    "instantaneous_overcurrent": InstantaneousSettings,
-    "overcurrent": OvercurrentSettings,
-    "earth_fault": EarthFaultSettings,
-    "negative_sequence": NegativeSequenceSettings,
+from importlib import import_module
+from pkgutil import walk_packages
+
+from central_protection import protection
+from central_protection.protection.function import BayFunction, FunctionSettings, ZoneFunction
+
+_MODULES = (module.name for module in walk_packages(protection.__path__, f"{protection.__name__}."))
+ALL_FUNCTIONS: dict[str, type[FunctionSettings]] = {
+    name: settings
+    for module in _MODULES
+    if module != __name__
+    for name, settings in getattr(import_module(module), "FUNCTIONS", {}).items()
 }
-ZONE_FUNCTIONS: dict[str, type[ZoneFunction]] = {
-    "logic_busbar": LogicBusbarSettings,
-    "transformer_differential": TransformerDifferentialSettings,
-    "busbar_differential": BusbarDifferentialSettings,
-}
+BAY_FUNCTIONS = {name: settings for name, settings in ALL_FUNCTIONS.items() if issubclass(settings, BayFunction)}
+ZONE_FUNCTIONS = {name: settings for name, settings in ALL_FUNCTIONS.items() if issubclass(settings, ZoneFunction)}

@@ -264,3 +264,6 @@ class TransformerDifferentialSettings(ZoneFunction):
         set_up_short_window(zone.short, window.cycle, 18)
         zone.most_distortion = 0.1 * distortion_gain(zone.short, 2)
         return Plan([Element(step, zone, zone.memory, sources, warm_up=window.span)], members, warnings)
+
+
+FUNCTIONS = {"transformer_differential": TransformerDifferentialSettings}

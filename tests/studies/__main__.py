@@ -5,8 +5,7 @@ import sys
 
 import numpy as np
 
-from tests.studies import bay_functions, zone_functions
-from tests.studies.cases import conduct
+from tests.studies.cases import all_studies, conduct
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--cases", type=int, default=1000, help="of each kind, for each function")
@@ -16,7 +15,7 @@ options = parser.parse_args()
 
 print("| Function | Missed | False | Earliest | Median | 99 % | Latest |\n|---|--:|--:|--:|--:|--:|--:|")
 wrong = False
-for study in (*bay_functions.STUDIES, *zone_functions.STUDIES):
+for study in all_studies():
     if options.only.lower() in study.name.lower():
         outcome = conduct(study, options.cases, options.seed)
         times = " | ".join(f"{time * 1e3 + 1e-9:.2f}" for time in np.percentile(outcome.errors, [0, 50, 99, 100]))

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
 
 import numpy as np
 
-from tests.support.bench import Run
 from tests.support.signals import BALANCED, stream, wave
 
 RATE, INCEPTION = 4000, 0.2
@@ -22,6 +23,12 @@ class Study:
     name: str
     internal: Callable
     external: Callable
+
+
+def all_studies():
+    """The `STUDIES` of every module here that is named `..._functions`."""
+    modules = sorted(Path(__file__).parent.glob("*_functions.py"))
+    return [study for module in modules for study in import_module(f"tests.studies.{module.stem}").STUDIES]
 
 
 class Case:
@@ -86,7 +93,6 @@ def conduct(study, cases, seed=0):
             false.append(-number)
         else:
             errors.append(run.trip_time - INCEPTION - expected)
-        quiet: Run = study.external(Case(seed, 1, number))
-        if quiet.trips:
+        if study.external(Case(seed, 1, number)).trips:
             false.append(number)
     return Outcome(missed, false, np.array(errors))
