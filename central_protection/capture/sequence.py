@@ -26,11 +26,14 @@ def offer(stream: Stream, frame: Bytes, asdu: Asdu, arrival: int) -> None:
             stream.receiving = False
         return
     ahead = counter_distance(asdu.smp_cnt, stream.smp_cnt, stream.rate)
-    if not stream.receiving or abs(ahead) >= _REACH or _contradicts(stream, frame, asdu, stream.position + ahead):
+    resynchronised = ahead != 1 and asdu.smp_synch != sample_at(stream, stream.position).smp_synch
+    stray = abs(ahead) >= _REACH or resynchronised or _contradicts(stream, frame, asdu, stream.position + ahead)
+    stuck = stream.ever_received and ahead == 0 and not stray and not stream.rate_check.wrong
+    if stray or not (stream.receiving or stuck):
         if stream.receiving and stream.stray_samples < stream.frame_size:
             stream.stray_samples += 1  # one stale frame must not break the run
             return
-        _start_run(stream, asdu.smp_cnt, arrival)
+        _start_run(stream, asdu, arrival, stream.receiving and resynchronised)
         ahead = 1
     position = stream.position + ahead
     sample = sample_at(stream, position)
@@ -112,9 +115,9 @@ def _give_up_waiting(stream: Stream) -> None:
 
 
 @kernel
-def _start_run(stream: Stream, smp_cnt: int, arrival: int) -> None:
-    """Makes `smp_cnt` the next sample, and works out its signal time."""
-    origin, rate = stream.origin, stream.rate
+def _start_run(stream: Stream, asdu: Asdu, arrival: int, resynchronised: bool) -> None:
+    """Makes `asdu` the next sample, and works out its signal time: by its counter if that is credible."""
+    origin, rate, smp_cnt = stream.origin, stream.rate, asdu.smp_cnt
     if not origin.known:
         origin.known = True
         origin.latest_arrival = arrival
@@ -130,7 +133,11 @@ def _start_run(stream: Stream, smp_cnt: int, arrival: int) -> None:
         base_count = round(origin.fraction_of_second * rate) + base
     elapsed = round((arrival - since) / NANOSECONDS * rate)
     surprise = counter_distance(smp_cnt, (base_count + elapsed) % rate, rate)
-    counter_ran_on = abs(surprise) <= _JITTER * rate
+    counter_ran_on = abs(surprise) <= _JITTER * rate and not resynchronised
+    if stream.ever_received:
+        counter_ran_on = counter_ran_on and elapsed + surprise > 0
+    elif asdu.smp_synch == 0:
+        counter_ran_on = False  # its counter says nothing about the other streams
     position = base + elapsed + (surprise if counter_ran_on else 0)
     if stream.ever_received:
         position = max(position, stream.newest + 1)

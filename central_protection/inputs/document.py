@@ -18,6 +18,7 @@ MOST_BYTES = 4_000_000
 MOST_VALUES = 200_000
 """Counted with every alias expanded."""
 MOST_DEPTH = 16
+_TOO_DEEP = f"nested deeper than the limit of {MOST_DEPTH}", "check the brackets"
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -90,6 +91,8 @@ def parse_document(text: str, name: str) -> Document:
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark
         line = mark.line if mark else 0
+        if "nesting" in str(error.problem):  # the parser reads ahead, and has a limit of its own
+            raise InputError(f"{name}, line {line + 1}", *_TOO_DEEP) from None
         indent = re.match(r"\s*", text.split("\n")[min(line, text.count("\n"))])
         tabbed = indent and indent[0].strip(" ")
         remedy = "indent with plain spaces, not tabs" if tabbed else "check indentation, quotes and brackets"
@@ -123,7 +126,7 @@ class _Builder:
         before = self.values
         self.values += 1
         if depth > MOST_DEPTH:
-            raise self.error(event, f"nested deeper than the limit of {MOST_DEPTH}", "check the brackets")
+            raise self.error(event, *_TOO_DEEP)
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
                 raise self.error(event, f"no anchor {quoted(event.anchor)} stands before this", "define it with &")

@@ -40,9 +40,9 @@ def merged(*parts):
 class Run:
     """`parts` are `Frames`, or lists of (time, frame)."""
 
-    def __init__(self, station, *parts):
+    def __init__(self, station, *parts, history=0):
         self.goose = []
-        self.engine = Engine(station, on_goose=self.goose.append)
+        self.engine = Engine(station, on_goose=self.goose.append, history=history)
         self.events = []
         self.play(*parts)
         self.events += self.engine.finish()
