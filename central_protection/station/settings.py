@@ -26,6 +26,12 @@ from central_protection.inputs.values import (
 )
 from central_protection.protection.function import BayFunction, ZoneFunction
 from central_protection.protection.registry import BAY_FUNCTIONS, ZONE_FUNCTIONS
+from central_protection.station.service_settings import (
+    EventLogSettings,
+    RealtimeSettings,
+    RecorderSettings,
+    WebSettings,
+)
 
 FORMAT_VERSION = 1
 MOST_CHANNELS = 60
@@ -142,6 +148,10 @@ class StationSettings(Model):
     max_skew: Annotated[float, quantity(TIME, 0, 0.006)] = 0.002
     trust_local_clock: bool = False
     simulation: bool = False
+    event_log: EventLogSettings = Field(default_factory=EventLogSettings)
+    recorder: RecorderSettings = Field(default_factory=RecorderSettings)
+    realtime: RealtimeSettings = Field(default_factory=RealtimeSettings)
+    web: WebSettings = Field(default_factory=WebSettings)
     streams: dict[Name, StreamSettings] = {}
     subscriptions: dict[Name, SubscriptionSettings] = {}
     bays: Annotated[dict[Name, BaySettings], Field(min_length=1, max_length=MOST_BAYS)]
