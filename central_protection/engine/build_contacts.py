@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -24,6 +24,8 @@ class Contacts:
         self._vetoes: dict[tuple[str, str | None], list[Veto]] = defaultdict(list)
         self.trips: dict[str, list[Contact]] = defaultdict(list)
         self._wired: dict[str, dict[str, list[Contact]]] = {name: defaultdict(list) for name in station.subscriptions}
+        self._in_service: set[str] = set()
+        """The subscriptions that bear on a bay whose mode is on."""
         self._bays = {name: self._wire(name, bays[name]) for name in station.bays}
         self.subscriptions = {name: self._subscription(name) for name in station.subscriptions}
 
@@ -31,27 +33,42 @@ class Contacts:
         """The block inputs of a bay's function, or of a zone."""
         return self._vetoes[source, function] + self._vetoes[source, None]
 
+    @cached_property
+    def _zones_in_service(self) -> set[str]:
+        bays = self._station.settings.bays
+        return {
+            function.source
+            for function in self._station.plan_functions()
+            if function.source not in bays and any(bays[bay.name].mode == "on" for bay in function.plan.trips)
+        }
+
     def _wire(self, name: str, state: BayState) -> BayContacts:
         bay, contacts = self._station.settings.bays[name], []
         for role, _, settings in bay.inputs.listed():
+            if role == "trip" and bay.mode == "off":
+                continue
+            targets = getattr(settings, "functions", None) or []
+            zones = [target for target in targets if target not in bay.functions]
+            in_service = bay.mode == "on" or any(zone in self._zones_in_service for zone in zones)
+            if in_service:
+                self._in_service.add(settings.subscription)
             contact = Contact(
                 role=Role[role.upper()],
                 member=settings.member,
                 quality_member=settings.quality_member or 0,
                 inverted=settings.invert,
                 if_lost=getattr(settings, "if_lost", False),
-                accepts_test=bay.mode == "test",
+                accepts_test=not in_service,
                 bay=state,
             )
             assign(contact.veto, cause=Cause.EXTERNAL_BLOCK, subject=self._subjects[settings.subscription])
             if contact.role == Role.TRIP:
-                key = ("contact", name, repr(settings))
+                key = ("contact", name, bay.mode, repr(settings))
                 contact.status = self._keeper.keep(key, lambda: Status(signals=Signals()))
                 self.trips[name].append(contact)
             elif contact.role == Role.BLOCK:
-                for target in getattr(settings, "functions", None) or [None]:
-                    zone = target is not None and target not in bay.functions
-                    self._vetoes[(str(target), None) if zone else (name, target)].append(contact.veto)
+                for target in targets or [None]:
+                    self._vetoes[(str(target), None) if target in zones else (name, target)].append(contact.veto)
             contacts.append(contact)
             self._wired[settings.subscription][name].append(contact)
         return BayContacts(bay=state, contacts=contacts)
@@ -59,7 +76,7 @@ class Contacts:
     def _subscription(self, name: str) -> Subscription:
         station, wired = self._station, self._wired[name]
         settings = station.subscriptions[name]
-        out_of_service = all(station.settings.bays[bay].mode != "on" for bay in wired)
+        out_of_service = name not in self._in_service
         fields: dict[str, int] = {"accepts_simulation": station.settings.simulation and out_of_service}
         for key in ("appid", "destination", "conf_rev", "entries"):
             fields[key] = ANY if getattr(settings, key) is None else getattr(settings, key)

@@ -11,7 +11,8 @@ from central_protection.realtime.compiler import kernel
 from central_protection.realtime.libc import NEVER
 from central_protection.realtime.memory import part
 from central_protection.realtime.record import Bytes
-from central_protection.wire.data_set import NO_QUALITY, find_member, read_quality
+from central_protection.wire.ber import BROKEN
+from central_protection.wire.data_set import NO_QUALITY, count_entries, find_member, quality_beside, read_quality
 from central_protection.wire.directory import UNKNOWN, look_up
 from central_protection.wire.goose import BIT_STRING, BOOLEAN, QUALITY_TEST, QUALITY_VALIDITY, decode_goose
 
@@ -38,6 +39,11 @@ def take_goose(core: Core, frame: Bytes) -> None:
     index = look_up(layout.gocb_refs, part(frame, message.gocb_ref_start, message.gocb_ref_length))
     if index == UNKNOWN:
         return
+    entries = count_entries(part(frame, message.data_start, message.data_end - message.data_start))
+    if entries == BROKEN or (message.entries != 0 and message.entries != entries):
+        core.malformed_goose_frames += 1
+        return
+    message.entries = entries
     subscription = layout.subscriptions[index]
     subscriber = subscription.state.subscriber
     if receive(subscriber, frame, core.envelope, message, core.arrival) or not subscriber.alive:
@@ -51,7 +57,8 @@ def read_contacts(core: Core, subscription: Subscription) -> None:
     take_time_from_clock(core)
     state, subscriber = subscription.state, subscription.state.subscriber
     alarms = 0
-    if not subscriber.alive and subscriber.expires == NEVER:  # else it has only just begun to listen
+    just_begun = subscriber.expires != NEVER and subscriber.refusal == Refusal.NONE
+    if not subscriber.alive and not just_begun:
         alarms = 1 << _REFUSALS[subscriber.refusal.value]
     for contact in subscription.contacts:
         value, doubt = _read(contact, subscriber)
@@ -61,10 +68,13 @@ def read_contacts(core: Core, subscription: Subscription) -> None:
             contact.bay.position = _position(value, contact.inverted) if known else Position.UNKNOWN
         else:
             contact.veto.active = (value == _CLOSED) != contact.inverted if known else contact.if_lost
+        if contact.role == Role.TRIP and contact.veto.active != (contact.status.operate != 0):
+            contact.status.operate = ALL_PHASES * contact.veto.active
+            update_function(core, contact.function)
     report_alarms(core, NOBODY, subscription.subject, state.alarms, alarms)
     state.alarms = alarms
     for bay in subscription.bays:
-        _combine(core, bay)
+        _combine(bay)
 
 
 @kernel
@@ -80,9 +90,10 @@ def _read(contact: Contact, subscriber: Subscriber) -> tuple[int, Cause]:
         value = data[start + 1] >> 6
     else:
         return _MOVING, Cause.WRONG_DATA_SET
-    quality = read_quality(data, contact.quality_member or contact.member + 1)
+    named = contact.quality_member
+    quality = read_quality(data, named) if named else quality_beside(data, contact.member)
     if quality == NO_QUALITY:
-        return value, Cause.WRONG_DATA_SET if contact.quality_member else Cause.NONE
+        return value, Cause.WRONG_DATA_SET
     if quality & QUALITY_VALIDITY:
         return value, Cause.BAD_QUALITY
     return value, Cause.TEST_QUALITY if quality & QUALITY_TEST and not contact.accepts_test else Cause.NONE
@@ -96,13 +107,9 @@ def _position(value: int, inverted: bool) -> Position:
 
 
 @kernel
-def _combine(core: Core, wired: BayContacts) -> None:
+def _combine(wired: BayContacts) -> None:
     closed = 0
     for contact in wired.contacts:
         closed |= contact.veto.active << contact.role
     wired.bay.breaker_failure_start = closed >> Role.BREAKER_FAILURE_START & 1 != 0
     wired.bay.reset = closed >> Role.RESET & 1 != 0
-    for contact in wired.contacts:
-        if contact.role == Role.TRIP and contact.veto.active != (contact.status.operate != 0):
-            contact.status.operate = ALL_PHASES * contact.veto.active
-            update_function(core, contact.function)
