@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from rich.cells import cell_len
-
+from central_protection.cli.inspect_tables import print_table
 from central_protection.cli.output import count, out, warn
 from central_protection.inputs.values import format_mac
 from central_protection.scl.model import Control, Scl
@@ -79,19 +78,6 @@ def _rate(control: Control) -> str:
 
 
 def _table(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
-    """Never wraps or shortens a cell, so that names can be copied."""
-    if not rows:
-        return
-    cells = [list(headings), *([_cell(value) for value in row] for row in rows)]
-    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-    lines = [
-        "  ".join(cell + " " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)).rstrip()
-        for row in cells
-    ]
-    out.print(f"\n{lines[0]}", style="bold")
-    print("\n".join(lines[1:]))
-
-
-def _cell(value: object) -> str:
-    text = "-" if value in (None, "") else str(value)
-    return text if text.isprintable() else repr(text)
+    if rows:
+        out.print()
+        print_table(headings, [["-" if cell in (None, "") else cell for cell in row] for row in rows])

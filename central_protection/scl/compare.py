@@ -23,7 +23,8 @@ class Comparison:
     def __init__(self, station: Station, scl: Scl) -> None:
         self._station, self._scl, self._file = station, scl, scl.path.name
         self._streams: dict[str, Control] = {}
-        findings = (*self._frequency(), *self._sampled_values(), *self._bays(), *self._published())
+        self._blocks = {control.gocb_ref: control for control in scl.goose_controls}
+        findings = (*self._frequency(), *self._sampled_values(), *self._bays(), *self._published(), *self._subscribed())
         self.differences = self._placed(findings)
         self.warnings = [*scl.warnings, *self._placed(tuple(self._doubts()))]
 
@@ -137,11 +138,50 @@ class Comparison:
         for reference in controls:
             yield ("bays",), f"{self._file} expects this device to publish {quoted(reference)}, but no bay does"
 
+    def _subscribed(self) -> Iterator[Finding]:
+        station = self._station
+        for name, ours in station.subscriptions.items():
+            if (control := self._blocks.get(ours.gocb_ref)) is None:
+                message = f"{self._file} has no control block {quoted(ours.gocb_ref)}"
+                yield ("subscriptions", name, "gocb_ref"), f"{message}; {suggest(ours.gocb_ref, self._blocks)}"
+                continue
+            yield from self._differing(
+                ("subscriptions", name),
+                control,
+                appid=(ours.appid, control.address.appid),
+                destination=(ours.destination, control.address.destination),
+                conf_rev=(ours.conf_rev, control.conf_rev),
+                entries=(ours.entries, len(control.members) or None),
+            )
+        for path, number, kinds, control in self._wired():
+            values, complete = self._scl.values_of(control)
+            if number > len(values):
+                if complete:
+                    yield path, f"it is member {number} here, but the data set in {self._file} has only {len(values)}"
+            elif (value := values[number - 1]).basic_type not in ("", *kinds):
+                found = f"{quoted(value.name)} of type {quoted(value.basic_type)}"
+                yield path, f"member {number} must be {' or '.join(kinds)}, but in {self._file} it is {found}"
+
+    def _wired(self) -> Iterator[tuple[KeyPath, int, tuple[str, ...], Control]]:
+        """Each member that an input reads, with the types that it may have."""
+        for name, bay in self._station.settings.bays.items():
+            for key, index, wired in bay.inputs.listed():
+                if control := self._blocks.get(self._station.subscriptions[wired.subscription].gocb_ref):
+                    path = ("bays", name, "inputs", key, index)
+                    kinds = ("BOOLEAN", "Dbpos") if key == "breaker_position" else ("BOOLEAN",)
+                    yield path, wired.member, kinds, control
+                    if wired.quality_member:
+                        yield path, wired.quality_member, ("Quality",), control
+
     def _doubts(self) -> Iterator[Finding]:
         station = self._station
         if station.control_blocks and not self._describes_us:
             name = quoted(station.settings.ied_name)
             yield ("ied_name",), f"{self._file} has no IED {name}, so the GOOSE that the bays publish was not compared"
+        for path, number, _, control in self._wired():
+            values, complete = self._scl.values_of(control)
+            if number > len(values) and not complete:
+                yield path, f"the data types in {self._file} do not show member {number}, so it was not compared"
         others = {one.address.appid: one for one in self._scl.goose_controls if one.ied != station.settings.ied_name}
         for name, block in station.control_blocks.items():
             if other := others.get(block.settings.appid):

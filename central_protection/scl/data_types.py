@@ -13,15 +13,33 @@ class Signals(NamedTuple):
     operate: str = "Op"
 
 
-_SIGNALS = {"PTRC": Signals(operate="Tr"), "RBRF": Signals(operate="OpEx"), "RREC": Signals(operate="OpCls")}
-_OTHER_DATA = {"RREC": {"AutoRecSt": "AutoRecSt"}}
+GENERIC = "GAPC"
+_PROTECTION = (
+    *("PDIF", "PDIS", "PDOP", "PDUP", "PFRC", "PHIZ", "PIOC", "PSDE", "PTEF"),
+    *("PTOC", "PTOF", "PTOV", "PTTR", "PTUC", "PTUF", "PTUV", "PVOC", "PVPH"),
+)
+SIGNALS = {
+    **dict.fromkeys((*_PROTECTION, "RPSB"), Signals()),
+    "RBRF": Signals(operate="OpEx"),
+    GENERIC: Signals("Str1", "Op1"),
+}
+"""The classes that have both a start and an operation."""
 _SUPERVISION = {"St": "SPS", "SimSt": "SPS", "ConfRevNum": "INS"}
-_WITHOUT_SIGNALS = {
+_OTHER_DATA: dict[str, dict[str, str]] = {
+    "GGIO": {"Ind1": "SPS"},
+    "LGOS": {**_SUPERVISION, "GoCBRef": "ORG"},
     "LLN0": {"Mod": "Mod", "Health": "Health", "NamPlt": "LPL"},
     "LPHD": {"PhyNam": "DPL", "PhyHealth": "Health", "Proxy": "SPS", "Sim": "SPC"},
     "LSVS": {**_SUPERVISION, "SvCBRef": "ORG"},
-    "LGOS": {**_SUPERVISION, "GoCBRef": "ORG"},
+    "MMXU": {},
+    "PHAR": {"Str": "ACD"},
+    "PTRC": {"Tr": "PhaseACT"},
+    "PTTR": {"AlmThm": "SPS"},
     "RDIR": {"Dir": "ACD"},
+    "RPSB": {"BlkZn": "SPS"},
+    "RREC": {"OpCls": "ACT", "AutoRecSt": "AutoRecSt"},
+    "TCTR": {},
+    "TVTR": {"FuFail": "SPS"},
 }
 
 
@@ -61,6 +79,7 @@ _DATA_OBJECTS = {
     ),
     "Mod": ("ENC", [*_status("stVal", "Enum", "BehaviourModeKind"), _STATUS_ONLY]),
     "ORG": ("ORG", [_Attribute("setSrcRef", "SP", "ObjRef")]),
+    "PhaseACT": ("ACT", [_GENERAL, *(_Attribute(f"phs{phase}", "ST", "BOOLEAN") for phase in "ABC"), *_STAMPS]),
     "SPC": ("SPC", [*_status("stVal", "BOOLEAN"), _STATUS_ONLY]),
     "SPS": ("SPS", _status("stVal", "BOOLEAN")),
 }
@@ -74,8 +93,9 @@ _ENUMS = {
 _TRIGGERS = {"q": {"qchg": "true"}, "t": {}}
 
 
-def signals(node_class: str) -> Signals:
-    return _SIGNALS.get(node_class, Signals())
+def described_as(node_class: str) -> str:
+    """A class whose mandatory data is not listed here gives way to the generic one."""
+    return node_class if node_class in SIGNALS or node_class in _OTHER_DATA else GENERIC
 
 
 def type_id(name: str) -> str:
@@ -83,8 +103,8 @@ def type_id(name: str) -> str:
 
 
 def _data_of(node_class: str) -> dict[str, str]:
-    start, operate = signals(node_class)
-    own = _WITHOUT_SIGNALS.get(node_class, {start: "ACD", operate: "ACT", **_OTHER_DATA.get(node_class, {})})
+    signals = SIGNALS.get(node_class)
+    own = ({signals.start: "ACD", signals.operate: "ACT"} if signals else {}) | _OTHER_DATA.get(node_class, {})
     return own if node_class == "LPHD" else {"Beh": "Beh", **own}
 
 

@@ -1,12 +1,16 @@
 """Lays a station out as logical devices and nodes."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
-from central_protection.scl.data_types import signals
+from central_protection.scl.data_types import GENERIC, SIGNALS, described_as
 from central_protection.scl.model import Member, NodeName
+from central_protection.station import control_block
+from central_protection.station.planning import PlannedFunction
 from central_protection.station.station import Station
+
+_POLES = {"trip_a": "phsA", "trip_b": "phsB", "trip_c": "phsC"}
 
 
 @dataclass
@@ -35,6 +39,7 @@ class Device:
         self.sources: dict[str, LogicalDevice] = {}
         self._trips: dict[str, NodeName] = {}
         self._functions: dict[tuple[str, str], NodeName] = {}
+        self._closers: dict[str, list[NodeName]] = defaultdict(list)
         for name in station.bays:
             block = station.control_blocks.get(name)
             ied = station.settings.ied_name
@@ -44,10 +49,21 @@ class Device:
         for name in station.settings.zones:
             self.sources[name] = self._new_device(name, name)
         for function in station.plan_functions():
-            device = self.sources[function.source]
-            self._functions[function.source, function.name] = device.add(function.settings.node_class, function.name)
-            if getattr(function.settings, "direction", None):
-                device.add("RDIR", f"Direction of {function.name}")
+            self._add_function(function)
+        for name, closers in self._closers.items():
+            if [node.ln_class for node in closers] != ["RREC"]:
+                closers[:] = [self.sources[name].add("RREC", "Close")]
+
+    def _add_function(self, function: PlannedFunction) -> None:
+        device = self.sources[function.source]
+        node = device.add(described_as(function.settings.node_class), function.name)
+        for bay in function.plan.closes:
+            self._closers[bay.name].append(node)
+        if function.plan.trips and node.ln_class not in SIGNALS:
+            node = device.add(GENERIC, f"Start and trip of {function.name}")
+        self._functions[function.source, function.name] = node
+        if getattr(function.settings, "direction", None):
+            device.add("RDIR", f"Direction of {function.name}")
 
     def _new_device(self, name: str, description: str) -> LogicalDevice:
         stem = inst = re.sub("[^A-Za-z0-9]+", "_", name).strip("_")[:30] or "LD"
@@ -60,5 +76,14 @@ class Device:
 
     def data_set(self, bay: str) -> tuple[Member, ...]:
         """In the order of the wire."""
-        trip = self._trips[bay]
-        return Member(trip, signals("PTRC").operate, "general"), Member(trip, signals("PTRC").operate, "q")
+        return tuple(self._member(bay, member) for member in self._station.control_blocks[bay].members)
+
+    def _member(self, bay: str, member: control_block.Member) -> Member:
+        attribute = "q" if member.attribute == "q" else _POLES.get(member.signal, "general")
+        if member.function:
+            node = self._functions[member.function]
+            start, operate = SIGNALS[node.ln_class]
+            return Member(node, start if member.signal == "start" else operate, attribute)
+        if member.signal == "close":
+            return Member(self._closers[bay][0], "OpCls", attribute)
+        return Member(self._trips[bay], "Tr", attribute)

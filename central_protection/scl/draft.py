@@ -8,6 +8,7 @@ import textwrap
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TypeVar
 
 from central_protection.inputs.values import format_mac, parse_name
 from central_protection.station.settings import CURRENT_CHANNELS, FORMAT_VERSION, VOLTAGE_CHANNELS
@@ -19,6 +20,8 @@ _LINE_KILOVOLTS = [
 ]
 _YAML_WORDS = {"y", "n", "yes", "no", "on", "off", "true", "false", "null"}
 _COMMENT_COLUMN = 36
+MOST_SUBSCRIPTIONS = 500
+Block = TypeVar("Block")
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,7 @@ class Draft:
     name: str
     frequency: Entry
     streams: list[Entry] = field(default_factory=list)
+    subscriptions: list[Entry] = field(default_factory=list)
     bays: list[Entry] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     """What the user must know. It heads the file."""
@@ -67,6 +71,22 @@ class Draft:
         goose = guess("goose", address, "the next APPID that the file does not use")
         functions = Entry("functions", stages, "examples only: set them from your study", active=False)
         self.bays.append(Entry(name, [*entries, goose, functions], note))
+
+    def offer_subscription(self, name: str, gocb_ref: str, entries: Sequence[Entry]) -> None:
+        if not is_name(gocb_ref):
+            return
+        name = _name(name)
+        while any(name == other.key for other in self.subscriptions):
+            name = f"{_name(name)}-{len(self.subscriptions) + 1}"
+        self.subscriptions.append(Entry(name, [Entry("gocb_ref", scalar(gocb_ref)), *entries]))
+
+    def limited(self, blocks: Sequence[Block]) -> Sequence[Block]:
+        """As many GOOSE control blocks as a draft lists."""
+        if len(blocks) > MOST_SUBSCRIPTIONS:
+            self.remarks.append(
+                f"Only the first {MOST_SUBSCRIPTIONS} of {len(blocks)} GOOSE control blocks are listed."
+            )
+        return blocks[:MOST_SUBSCRIPTIONS]
 
     def add_placeholder_bay(self, why: str) -> None:
         self.remarks.append(f"{why}, so this is only a skeleton.")
@@ -101,6 +121,9 @@ class Draft:
         ]
         if self.streams:
             yield [Entry("streams", self.streams, "the key is the svID")]
+        if self.subscriptions:
+            note = "for a bay's `inputs`, such as trip: {subscription: NAME, member: 1}"
+            yield [Entry("subscriptions", self.subscriptions, note, active=False)]
         yield [Entry("bays", self.bays)]
 
 

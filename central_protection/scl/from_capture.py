@@ -54,6 +54,10 @@ def draft_from_capture(path: Path, survey: Survey) -> Draft:
         voltage = guess_voltage(math.sqrt(3) * statistics.median(phases)) if phases else UNKNOWN_VOLTAGE
         bay = [Entry("stream", scalar(stream.sv_id)), UNKNOWN_CURRENT, voltage]
         draft.add_bay(stream.sv_id, bay, f"{max(stream.rms[:3], default=0):.0f} A RMS over the capture")
+    for block in draft.limited(list({block.go_cb_ref: block for block in survey.goose}.values())):
+        entries = address_entries(block.appid, block.destination or None, block.conf_rev)
+        entries += [Entry("entries", str(block.entries))] if block.entries else []
+        draft.offer_subscription(block.go_id.strip() or block.go_cb_ref, block.go_cb_ref, entries)
     if not streams:
         draft.add_placeholder_bay("The capture holds no usable sampled-value stream")
     return draft

@@ -48,7 +48,21 @@ def draft_from_scl(scl: Scl) -> Draft:
     for control in scl.sv_controls:
         drafter.add_stream(control)
     drafter.finish()
+    for control in draft.limited([control for control in scl.goose_controls if control.members]):
+        entries = address_entries(control.address.appid, control.address.destination, control.conf_rev)
+        entries.append(Entry("entries", str(len(control.members))))
+        draft.offer_subscription(control.place, control.gocb_ref, [*entries, *_usable_members(scl, control)])
     return draft
+
+
+def _usable_members(scl: Scl, control: Control) -> Iterator[Entry]:
+    """Those that can be an input, as comments."""
+    values, complete = scl.values_of(control)
+    for number, (name, basic_type) in enumerate(values, 1):
+        if basic_type in ("BOOLEAN", "Dbpos") or not (basic_type or name.endswith((".q", ".t"))):
+            yield Entry("member", str(number), name, active=False)
+    if not complete:
+        yield Entry("member", f"{len(values) + 1} and on", "the file's data types do not show these", active=False)
 
 
 def _frequency(scl: Scl) -> tuple[int, Entry]:

@@ -84,8 +84,9 @@ def _add_services(ied: Element, station: Station) -> None:
     add(services, "GSESettings")
     add(services, "GOOSE", max=len(station.control_blocks))
     add(services, "ConfLNs", fixPrefix="true", fixLnInst="true")
-    add(services, "ClientServices", sv="true", maxSMV=len(station.streams))
-    add(services, "SupSubscription", maxGo=0, maxSv=len(station.streams))
+    subscriptions, streams = len(station.subscriptions), len(station.streams)
+    add(services, "ClientServices", goose="true", sv="true", maxGOOSE=subscriptions, maxSMV=streams)
+    add(services, "SupSubscription", maxGo=subscriptions, maxSv=streams)
     add(services, "RedProt", prp="true")
 
 
@@ -103,9 +104,16 @@ def _add_system(server: Element, station: Station, system: LogicalDevice) -> Non
     add_values(zero, "NamPlt", vendor=_PRODUCT)
     add_values(_add_node(parent, "LPHD", 1, "Physical device"), "PhyNam", vendor=_PRODUCT)
     for number, (sv_id, stream) in enumerate(station.streams.items(), 1):
-        node = _add_node(parent, "LSVS", number, sv_id)
-        if stream.conf_rev is not None and stream.conf_rev < 2**31:
-            add_values(node, "ConfRevNum", stVal=stream.conf_rev)
+        _add_conf_rev(_add_node(parent, "LSVS", number, sv_id), stream.conf_rev)
+    for number, (name, subscription) in enumerate(station.subscriptions.items(), 1):
+        node = _add_node(parent, "LGOS", number, name)
+        _add_conf_rev(node, subscription.conf_rev)
+        add_values(node, "GoCBRef", setSrcRef=subscription.gocb_ref.replace("$GO$", "."))
+
+
+def _add_conf_rev(node: Element, conf_rev: int | None) -> None:
+    if conf_rev is not None and conf_rev < 2**31:
+        add_values(node, "ConfRevNum", stVal=conf_rev)
 
 
 def _fill_bay(zero: Element, station: Station, device: Device, bay: str) -> None:
@@ -117,7 +125,7 @@ def _fill_bay(zero: Element, station: Station, device: Device, bay: str) -> None
             node = member.node
             names = {"ldInst": node.ld_inst, "lnClass": node.ln_class, "lnInst": node.inst}
             add(data_set, "FCDA", **names, doName=member.data_object, daName=member.attribute, fc="ST")
-    inputs = [*_sampled_inputs(station, bay)]
+    inputs = [*_sampled_inputs(station, bay), *_goose_inputs(station, bay)]
     if inputs:
         parent = add(zero, "Inputs")
         for attributes in inputs:
@@ -136,6 +144,13 @@ def _sampled_inputs(station: Station, bay: str) -> Iterator[dict[str, str]]:
             if channel is not None:
                 description = f"{tap.sv_id}, channel {channel + 1}"
                 yield {"intAddr": key, "desc": description, "pServT": "SMV", "pLN": node_class, "pDO": data_object}
+
+
+def _goose_inputs(station: Station, bay: str) -> Iterator[dict[str, str]]:
+    """Left unbound too: a member's number does not name its data object."""
+    for key, index, settings in station.settings.bays[bay].inputs.listed():
+        description = f"{station.subscriptions[settings.subscription].gocb_ref}, member {settings.member}"
+        yield {"intAddr": f"{key}{index + 1}", "desc": description, "pServT": "GOOSE"}
 
 
 def _add_control(zero: Element, block: ControlBlock) -> None:

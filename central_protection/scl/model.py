@@ -5,6 +5,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+from central_protection.scl.wire_values import MOST_VALUES, DataTypes, Value
+
 
 class NodeName(NamedTuple):
     """Names a logical node."""
@@ -27,6 +29,8 @@ class Member:
     data_object: str
     attribute: str
     """Empty if the entry is the whole data object."""
+    fc: str = "ST"
+    node_type: str = field(default="", compare=False)
 
     def __str__(self) -> str:
         return ".".join(filter(None, (str(self.node), self.data_object, self.attribute)))
@@ -116,6 +120,18 @@ class Scl:
     sensors: dict[NodeName, Sensor] = field(default_factory=dict)
     bays: list[SubstationBay] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    types: DataTypes = field(default_factory=DataTypes)
+
+    def values_of(self, control: Control) -> tuple[list[Value], bool]:
+        """Its data set with the structures opened, as far as the file's types go, and whether that is all of it."""
+        values: list[Value] = []
+        for member in control.members:
+            path = f"{member.data_object}.{member.attribute}".strip(".").split(".")
+            inner = self.types.values(member.node_type, path, member.fc)
+            if not inner or len(values) + len(inner) > MOST_VALUES:
+                return values, False
+            values += (Value(f"{member}{name}", basic_type) for name, basic_type in inner)
+        return values, bool(values)
 
     @cached_property
     def placements(self) -> dict[NodeName, tuple[SubstationBay, str]]:

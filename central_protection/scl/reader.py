@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
 
 from central_protection.inputs.errors import quoted
@@ -12,6 +13,8 @@ from central_protection.scl.values import decimal, hexadecimal, mac_address, pos
 SENSOR_CLASSES = ("TCTR", "TVTR")
 _SENSOR_DATA = ("Amp", "Vol", "ARtg", "VRtg", "HzRtg")
 _MOST_TYPE_DEPTH = 3
+_MOST_TYPED_NODES = 2000
+"""Of one logical device. The GOOSE members of further nodes are not numbered."""
 _EQUIPMENT = {"LNode", "ConductingEquipment", "SubEquipment", "PowerTransformer", "TransformerWinding"}
 _EQUIPMENT |= {"Function", "SubFunction", "EqFunction", "EqSubFunction"}
 _CHILDREN = {
@@ -35,7 +38,7 @@ _CHILDREN = {
     **{tag: {"SDI", "DAI"} for tag in ("DOI", "SDI")},
     "DataTypeTemplates": {"LNodeType", "DOType", "DAType"},
     "LNodeType": {"DO"},
-    "DOType": {"DA"},
+    "DOType": {"DA", "SDO"},
     "DAType": {"BDA"},
     **{tag: {"Val"} for tag in ("DAI", "DA", "BDA")},
 }
@@ -45,19 +48,35 @@ _VALUE_NAMES = {"sVC", "scaleFactor", "offset", "units", "multiplier", "setMag",
 def _wanted(parent: Node, tag: str, attributes: Mapping[str, str]) -> bool:
     if tag not in _CHILDREN.get(parent.tag, ()):
         return False
-    if tag in ("LN", "LNodeType"):
-        return attributes.get("lnClass", "").upper() in SENSOR_CLASSES
-    if tag in ("DOI", "DO"):
-        return attributes.get("name", "").startswith(_SENSOR_DATA)
-    if tag in ("SDI", "DAI", "DA", "BDA"):
-        return attributes.get("name") in _VALUE_NAMES
-    return tag != "DOType" or attributes.get("cdc") in ("SAV", "ASG", "ING")
+    if tag == "LN":
+        return len(parent.children) < _MOST_TYPED_NODES or attributes.get("lnClass", "").upper() in SENSOR_CLASSES
+    if tag == "DOI":
+        return _is_sensor(parent) and attributes.get("name", "").startswith(_SENSOR_DATA)
+    if tag == "Val":
+        return parent["name"] in _VALUE_NAMES
+    return tag not in ("SDI", "DAI") or attributes.get("name") in _VALUE_NAMES
+
+
+def _is_sensor(node: Node) -> bool:
+    return node["lnClass"].upper() in SENSOR_CLASSES
+
+
+def _take_type(scl: Scl, node: Node) -> int | None:
+    """Of most types only the shape is kept. Those that may hold a sensor's ratings stay in the tree."""
+    scl.types.add(node)
+    if node.tag == "LNodeType":
+        node.children[:] = [one for one in node.children if _is_sensor(node) and one["name"].startswith(_SENSOR_DATA)]
+    else:
+        holds_ratings = node.tag == "DAType" or node["cdc"] in ("SAV", "ASG", "ING")
+        node.children[:] = [one for one in node.children if holds_ratings and one["name"] in _VALUE_NAMES]
+    return None if node.children else 0
 
 
 def read_scl(path: Path) -> Scl:
     """Raises InputError if the file cannot be read, or is not SCL within the limits."""
     scl = Scl(path)
-    root = read_markup(path, _wanted, {"IED": lambda ied: _take_ied(scl, ied)}, scl.warnings)
+    consumers = dict.fromkeys(("LNodeType", "DOType", "DAType"), partial(_take_type, scl))
+    root = read_markup(path, _wanted, {"IED": partial(_take_ied, scl), **consumers}, scl.warnings)
     if root["version"] not in ("", "2003"):
         scl.edition = "2.1" if (root["revision"], decimal(root["release"]) or 1) >= ("B", 4) else "2"
     names = (*(node["name"] for node in root.below("Substation")), *(node["id"] for node in root.all("Header")))
@@ -76,15 +95,21 @@ def _node_name(ied: str, ld_inst: str, node: Node, inst: str) -> NodeName:
 def _take_ied(scl: Scl, ied: Node) -> int:
     name, records = ied["name"], 1
     scl.ieds.append(Ied(name, ied["manufacturer"], ied["type"]))
-    for device in ied.below("LDevice"):
-        for node in device.all("LN"):
+    devices = list(ied.below("LDevice"))
+    types = {
+        _node_name(name, device["inst"], node, "inst"): sys.intern(node["lnType"])
+        for device in devices
+        for node in device.all("LN0", "LN")
+    }
+    for device in devices:
+        for node in filter(_is_sensor, device.all("LN")):
             sensor = Sensor(node["desc"], node["lnType"], dict(_instance_values(node, "")))
             scl.sensors[_node_name(name, device["inst"], node, "inst")] = sensor
             records += 1 + len(sensor.values) // 4
         for zero in device.all("LN0"):
             data_sets = {data_set["name"]: data_set for data_set in zero.all("DataSet")}
             for block in zero.all("GSEControl", "SampledValueControl"):
-                control = _control(name, device, block, data_sets.get(block["datSet"]))
+                control = _control(name, device, block, data_sets.get(block["datSet"]), types)
                 (scl.goose_controls if block.tag == "GSEControl" else scl.sv_controls).append(control)
                 records += 1 + len(control.members)
                 if records > MOST_ELEMENTS:  # many blocks can name one large data set
@@ -92,12 +117,14 @@ def _take_ied(scl: Scl, ied: Node) -> int:
     return records
 
 
-def _control(ied: str, device: Node, block: Node, data_set: Node | None) -> Control:
+def _control(ied: str, device: Node, block: Node, data_set: Node | None, types: Mapping[NodeName, str]) -> Control:
     members = tuple(
         Member(
-            _node_name(ied, entry["ldInst"] or device["inst"], entry, "lnInst"),
+            node := _node_name(ied, entry["ldInst"] or device["inst"], entry, "lnInst"),
             sys.intern(entry["doName"]),
             sys.intern(entry["daName"]),
+            sys.intern(entry["fc"]),
+            types.get(node, ""),
         )
         for entry in (data_set.children if data_set else ())
     )

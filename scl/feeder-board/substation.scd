@@ -160,6 +160,16 @@
           </Address>
         </SMV>
       </ConnectedAP>
+      <ConnectedAP iedName="IO01" apName="P1">
+        <GSE ldInst="CTRL" cbName="Status">
+          <Address>
+            <P type="MAC-Address">01-0C-CD-01-00-10</P>
+            <P type="APPID">0010</P>
+            <P type="VLAN-ID">000</P>
+            <P type="VLAN-PRIORITY">4</P>
+          </Address>
+        </GSE>
+      </ConnectedAP>
     </SubNetwork>
   </Communication>
   <IED name="CP" desc="Riverside" manufacturer="Central Protection" type="Central Protection" originalSclVersion="2007" originalSclRevision="B" originalSclRelease="4">
@@ -167,8 +177,8 @@
       <GSESettings/>
       <GOOSE max="3"/>
       <ConfLNs fixPrefix="true" fixLnInst="true"/>
-      <ClientServices sv="true" maxSMV="3"/>
-      <SupSubscription maxGo="0" maxSv="3"/>
+      <ClientServices goose="true" sv="true" maxGOOSE="1" maxSMV="3"/>
+      <SupSubscription maxGo="1" maxSv="3"/>
       <RedProt prp="true"/>
     </Services>
     <AccessPoint name="P1">
@@ -225,6 +235,18 @@
               </DAI>
             </DOI>
           </LN>
+          <LN lnClass="LGOS" inst="1" lnType="CentralProtection_LGOS" desc="board">
+            <DOI name="ConfRevNum">
+              <DAI name="stVal">
+                <Val>1</Val>
+              </DAI>
+            </DOI>
+            <DOI name="GoCBRef">
+              <DAI name="setSrcRef">
+                <Val>IO01CTRL/LLN0.Status</Val>
+              </DAI>
+            </DOI>
+          </LN>
         </LDevice>
         <LDevice inst="incomer" desc="incomer">
           <LN0 lnClass="LLN0" inst="" lnType="CentralProtection_LLN0">
@@ -241,17 +263,30 @@
               <ExtRef intAddr="vb" desc="MU01, channel 6" pServT="SMV" pLN="TVTR" pDO="VolSv" iedName="MU01" ldInst="MU" prefix="U01B" lnClass="TVTR" lnInst="2" doName="VolSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
               <ExtRef intAddr="vc" desc="MU01, channel 7" pServT="SMV" pLN="TVTR" pDO="VolSv" iedName="MU01" ldInst="MU" prefix="U01C" lnClass="TVTR" lnInst="3" doName="VolSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
               <ExtRef intAddr="vn" desc="MU01, channel 8" pServT="SMV" pLN="TVTR" pDO="VolSv" iedName="MU01" ldInst="MU" prefix="U01N" lnClass="TVTR" lnInst="4" doName="VolSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="trip1" desc="IO01CTRL/LLN0$GO$Status, member 4" pServT="GOOSE" iedName="IO01" ldInst="CTRL" lnInst="1" serviceType="GOOSE" srcLDInst="CTRL" srcLNClass="LLN0" srcCBName="Status" lnClass="GGIO" doName="Ind1" daName="stVal"/>
             </Inputs>
             <GSEControl name="Trip" type="GOOSE" appID="incomer" datSet="TripData" confRev="1"/>
           </LN0>
           <LN lnClass="PTRC" inst="1" lnType="CentralProtection_PTRC" desc="General trip"/>
           <LN lnClass="PTOC" inst="1" lnType="CentralProtection_PTOC" desc="backup"/>
+          <LN lnClass="GAPC" inst="1" lnType="CentralProtection_GAPC" desc="external_trip"/>
         </LDevice>
         <LDevice inst="feeder_1" desc="feeder-1">
           <LN0 lnClass="LLN0" inst="" lnType="CentralProtection_LLN0">
             <DataSet name="TripData">
               <FCDA ldInst="feeder_1" lnClass="PTRC" lnInst="1" doName="Tr" daName="general" fc="ST"/>
               <FCDA ldInst="feeder_1" lnClass="PTRC" lnInst="1" doName="Tr" daName="q" fc="ST"/>
+              <FCDA ldInst="feeder_1" lnClass="PTRC" lnInst="1" doName="Tr" daName="phsA" fc="ST"/>
+              <FCDA ldInst="feeder_1" lnClass="PTRC" lnInst="1" doName="Tr" daName="phsB" fc="ST"/>
+              <FCDA ldInst="feeder_1" lnClass="PTRC" lnInst="1" doName="Tr" daName="phsC" fc="ST"/>
+              <FCDA ldInst="feeder_1" lnClass="PIOC" lnInst="1" doName="Str" daName="general" fc="ST"/>
+              <FCDA ldInst="feeder_1" lnClass="PIOC" lnInst="1" doName="Str" daName="q" fc="ST"/>
+              <FCDA ldInst="feeder_1" lnClass="PIOC" lnInst="1" doName="Op" daName="general" fc="ST"/>
+              <FCDA ldInst="feeder_1" lnClass="PIOC" lnInst="1" doName="Op" daName="q" fc="ST"/>
+              <FCDA ldInst="feeder_1" lnClass="PTOC" lnInst="1" doName="Str" daName="general" fc="ST"/>
+              <FCDA ldInst="feeder_1" lnClass="PTOC" lnInst="1" doName="Str" daName="q" fc="ST"/>
+              <FCDA ldInst="feeder_1" lnClass="PTOC" lnInst="1" doName="Op" daName="general" fc="ST"/>
+              <FCDA ldInst="feeder_1" lnClass="PTOC" lnInst="1" doName="Op" daName="q" fc="ST"/>
             </DataSet>
             <Inputs>
               <ExtRef intAddr="ia" desc="MU02, channel 1" pServT="SMV" pLN="TCTR" pDO="AmpSv" iedName="MU02" ldInst="MU" prefix="I01A" lnClass="TCTR" lnInst="1" doName="AmpSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
@@ -262,6 +297,8 @@
               <ExtRef intAddr="vb" desc="MU02, channel 6" pServT="SMV" pLN="TVTR" pDO="VolSv" iedName="MU02" ldInst="MU" prefix="U01B" lnClass="TVTR" lnInst="2" doName="VolSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
               <ExtRef intAddr="vc" desc="MU02, channel 7" pServT="SMV" pLN="TVTR" pDO="VolSv" iedName="MU02" ldInst="MU" prefix="U01C" lnClass="TVTR" lnInst="3" doName="VolSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
               <ExtRef intAddr="vn" desc="MU02, channel 8" pServT="SMV" pLN="TVTR" pDO="VolSv" iedName="MU02" ldInst="MU" prefix="U01N" lnClass="TVTR" lnInst="4" doName="VolSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="breaker_position1" desc="IO01CTRL/LLN0$GO$Status, member 1" pServT="GOOSE" iedName="IO01" ldInst="CTRL" lnInst="1" serviceType="GOOSE" srcLDInst="CTRL" srcLNClass="LLN0" srcCBName="Status" lnClass="XCBR" doName="Pos"/>
+              <ExtRef intAddr="block1" desc="IO01CTRL/LLN0$GO$Status, member 6" pServT="GOOSE" iedName="IO01" ldInst="CTRL" lnInst="1" serviceType="GOOSE" srcLDInst="CTRL" srcLNClass="LLN0" srcCBName="Status" lnClass="GGIO" doName="Ind2"/>
             </Inputs>
             <GSEControl name="Trip" type="GOOSE" appID="feeder-1" datSet="TripData" confRev="1"/>
           </LN0>
@@ -494,7 +531,40 @@
       </Server>
     </AccessPoint>
   </IED>
+  <IED name="IO01" type="I/O unit">
+    <AccessPoint name="P1">
+      <Server>
+        <Authentication/>
+        <LDevice inst="CTRL">
+          <LN0 lnClass="LLN0" inst="" lnType="CentralProtection_LLN0">
+            <DataSet name="Signals">
+              <FCDA ldInst="CTRL" lnInst="1" lnClass="XCBR" doName="Pos" fc="ST"/>
+              <FCDA ldInst="CTRL" lnInst="1" lnClass="GGIO" doName="Ind1" daName="stVal" fc="ST"/>
+              <FCDA ldInst="CTRL" lnInst="1" lnClass="GGIO" doName="Ind1" daName="q" fc="ST"/>
+              <FCDA ldInst="CTRL" lnInst="1" lnClass="GGIO" doName="Ind2" fc="ST"/>
+            </DataSet>
+            <GSEControl name="Status" datSet="Signals" appID="IO01" confRev="1"/>
+          </LN0>
+          <LN lnClass="LPHD" inst="1" lnType="CentralProtection_LPHD"/>
+          <LN lnClass="XCBR" inst="1" lnType="XCBR"/>
+          <LN lnClass="GGIO" inst="1" lnType="GGIO"/>
+        </LDevice>
+      </Server>
+    </AccessPoint>
+  </IED>
   <DataTypeTemplates>
+    <LNodeType id="CentralProtection_GAPC" lnClass="GAPC">
+      <DO name="Beh" type="CentralProtection_Beh"/>
+      <DO name="Str1" type="CentralProtection_ACD"/>
+      <DO name="Op1" type="CentralProtection_ACT"/>
+    </LNodeType>
+    <LNodeType id="CentralProtection_LGOS" lnClass="LGOS">
+      <DO name="Beh" type="CentralProtection_Beh"/>
+      <DO name="St" type="CentralProtection_SPS"/>
+      <DO name="SimSt" type="CentralProtection_SPS"/>
+      <DO name="ConfRevNum" type="CentralProtection_INS"/>
+      <DO name="GoCBRef" type="CentralProtection_ORG"/>
+    </LNodeType>
     <LNodeType id="CentralProtection_LLN0" lnClass="LLN0">
       <DO name="Beh" type="CentralProtection_Beh"/>
       <DO name="Mod" type="CentralProtection_Mod"/>
@@ -526,12 +596,20 @@
     </LNodeType>
     <LNodeType id="CentralProtection_PTRC" lnClass="PTRC">
       <DO name="Beh" type="CentralProtection_Beh"/>
-      <DO name="Str" type="CentralProtection_ACD"/>
-      <DO name="Tr" type="CentralProtection_ACT"/>
+      <DO name="Tr" type="CentralProtection_PhaseACT"/>
     </LNodeType>
     <LNodeType id="CentralProtection_RDIR" lnClass="RDIR">
       <DO name="Beh" type="CentralProtection_Beh"/>
       <DO name="Dir" type="CentralProtection_ACD"/>
+    </LNodeType>
+    <LNodeType id="XCBR" lnClass="XCBR">
+      <DO name="Beh" type="CentralProtection_Beh"/>
+      <DO name="Pos" type="DPC"/>
+    </LNodeType>
+    <LNodeType id="GGIO" lnClass="GGIO">
+      <DO name="Beh" type="CentralProtection_Beh"/>
+      <DO name="Ind1" type="CentralProtection_SPS"/>
+      <DO name="Ind2" type="CentralProtection_SPS"/>
     </LNodeType>
     <LNodeType id="TCTR" lnClass="TCTR">
       <DO name="Beh" type="CentralProtection_Beh"/>
@@ -590,6 +668,14 @@
     <DOType id="CentralProtection_ORG" cdc="ORG">
       <DA name="setSrcRef" fc="SP" bType="ObjRef" dchg="true"/>
     </DOType>
+    <DOType id="CentralProtection_PhaseACT" cdc="ACT">
+      <DA name="general" fc="ST" bType="BOOLEAN" dchg="true"/>
+      <DA name="phsA" fc="ST" bType="BOOLEAN" dchg="true"/>
+      <DA name="phsB" fc="ST" bType="BOOLEAN" dchg="true"/>
+      <DA name="phsC" fc="ST" bType="BOOLEAN" dchg="true"/>
+      <DA name="q" fc="ST" bType="Quality" qchg="true"/>
+      <DA name="t" fc="ST" bType="Timestamp"/>
+    </DOType>
     <DOType id="CentralProtection_SPC" cdc="SPC">
       <DA name="stVal" fc="ST" bType="BOOLEAN" dchg="true"/>
       <DA name="q" fc="ST" bType="Quality" qchg="true"/>
@@ -602,6 +688,12 @@
       <DA name="stVal" fc="ST" bType="BOOLEAN" dchg="true"/>
       <DA name="q" fc="ST" bType="Quality" qchg="true"/>
       <DA name="t" fc="ST" bType="Timestamp"/>
+    </DOType>
+    <DOType id="DPC" cdc="DPC">
+      <DA name="stVal" fc="ST" bType="Dbpos" dchg="true"/>
+      <DA name="q" fc="ST" bType="Quality" qchg="true"/>
+      <DA name="t" fc="ST" bType="Timestamp"/>
+      <DA name="ctlModel" fc="CF" bType="Enum" type="CentralProtection_CtlModelKind"/>
     </DOType>
     <DOType id="SAV" cdc="SAV">
       <DA name="instMag" fc="MX" bType="Struct" type="Whole"/>

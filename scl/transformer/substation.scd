@@ -120,7 +120,7 @@
       <GSESettings/>
       <GOOSE max="2"/>
       <ConfLNs fixPrefix="true" fixLnInst="true"/>
-      <ClientServices sv="true" maxSMV="2"/>
+      <ClientServices goose="true" sv="true" maxGOOSE="0" maxSMV="2"/>
       <SupSubscription maxGo="0" maxSv="2"/>
       <RedProt prp="true"/>
     </Services>
@@ -378,8 +378,7 @@
     </LNodeType>
     <LNodeType id="CentralProtection_PTRC" lnClass="PTRC">
       <DO name="Beh" type="CentralProtection_Beh"/>
-      <DO name="Str" type="CentralProtection_ACD"/>
-      <DO name="Tr" type="CentralProtection_ACT"/>
+      <DO name="Tr" type="CentralProtection_PhaseACT"/>
     </LNodeType>
     <LNodeType id="TCTR" lnClass="TCTR">
       <DO name="Beh" type="CentralProtection_Beh"/>
@@ -437,6 +436,14 @@
     </DOType>
     <DOType id="CentralProtection_ORG" cdc="ORG">
       <DA name="setSrcRef" fc="SP" bType="ObjRef" dchg="true"/>
+    </DOType>
+    <DOType id="CentralProtection_PhaseACT" cdc="ACT">
+      <DA name="general" fc="ST" bType="BOOLEAN" dchg="true"/>
+      <DA name="phsA" fc="ST" bType="BOOLEAN" dchg="true"/>
+      <DA name="phsB" fc="ST" bType="BOOLEAN" dchg="true"/>
+      <DA name="phsC" fc="ST" bType="BOOLEAN" dchg="true"/>
+      <DA name="q" fc="ST" bType="Quality" qchg="true"/>
+      <DA name="t" fc="ST" bType="Timestamp"/>
     </DOType>
     <DOType id="CentralProtection_SPC" cdc="SPC">
       <DA name="stVal" fc="ST" bType="BOOLEAN" dchg="true"/>

@@ -1,4 +1,4 @@
-"""Does a system tool's work for the examples: adds merging units and bays to the ICD, and binds its inputs."""
+"""Does a system tool's work for the examples: adds the other devices and the bays to the ICD, and binds its inputs."""
 
 from lxml import etree
 
@@ -22,6 +22,21 @@ TYPES = f"""<DataTypeTemplates xmlns="{NAMESPACE}">
 <DOType id="ASG" cdc="ASG"><DA name="setMag" fc="SP" bType="Struct" type="Whole"/></DOType>
 <DAType id="Whole"><BDA name="i" bType="INT32"/></DAType>
 </DataTypeTemplates>"""
+IO_TYPES = f"""<DataTypeTemplates xmlns="{NAMESPACE}">
+<LNodeType id="XCBR" lnClass="XCBR"><DO name="Beh" type="{type_id("Beh")}"/><DO name="Pos" type="DPC"/></LNodeType>
+<LNodeType id="GGIO" lnClass="GGIO"><DO name="Beh" type="{type_id("Beh")}"/><DO name="Ind1" type="{type_id("SPS")}"/>
+<DO name="Ind2" type="{type_id("SPS")}"/></LNodeType>
+<DOType id="DPC" cdc="DPC"><DA name="stVal" fc="ST" bType="Dbpos" dchg="true"/>
+<DA name="q" fc="ST" bType="Quality" qchg="true"/><DA name="t" fc="ST" bType="Timestamp"/>
+<DA name="ctlModel" fc="CF" bType="Enum" type="{type_id("CtlModelKind")}"/></DOType>
+</DataTypeTemplates>"""
+IO_ENTRIES = {
+    1: {"lnClass": "XCBR", "doName": "Pos"},
+    4: {"lnClass": "GGIO", "doName": "Ind1", "daName": "stVal"},
+    5: {"lnClass": "GGIO", "doName": "Ind1", "daName": "q"},
+    6: {"lnClass": "GGIO", "doName": "Ind2"},
+}
+"""The data set of the I/O unit, by the number of each entry's first member."""
 TYPE_ORDER = ["LNodeType", "DOType", "DAType", "EnumType"]
 
 
@@ -38,9 +53,38 @@ def example_scd(station, scenario):
     for node in root.iterfind(".//{*}LN[@lnClass='LSVS']"):
         add_values(node, "SvCBRef", setSrcRef=f"{node.get('desc')}MU/LLN0.MSVCB01")
     templates = root.find("{*}DataTypeTemplates")
+    for subscription in station.subscriptions.values():
+        _add_io_unit(root, subscription)
+        templates.extend(etree.XML(IO_TYPES))
     templates[:] = sorted([*templates, *etree.XML(TYPES)], key=lambda one: TYPE_ORDER.index(etree.QName(one).localname))
     root.append(templates)
     return as_text(root)
+
+
+def _add_io_unit(root, subscription):
+    point = add(root.find(".//{*}SubNetwork"), "ConnectedAP", iedName="IO01", apName="P1")
+    add_address(add(point, "GSE", ldInst="CTRL", cbName="Status"), Address(subscription.appid, 0x010CCD010010, 0, 4))
+    device, zero = _add_ied(root, "IO01", "I/O unit", "CTRL")
+    for node_class in ("XCBR", "GGIO"):
+        add(device, "LN", lnClass=node_class, inst=1, lnType=node_class)
+    data_set = add(zero, "DataSet", name="Signals")
+    for entry in IO_ENTRIES.values():
+        add(data_set, "FCDA", ldInst="CTRL", lnInst=1, **entry, fc="ST")
+    add(zero, "GSEControl", name="Status", datSet="Signals", appID="IO01", confRev=subscription.conf_rev)
+    for reference in root.iterfind(".//{*}ExtRef[@pServT='GOOSE']"):
+        source = {"iedName": "IO01", "ldInst": "CTRL", "lnInst": "1", "serviceType": "GOOSE"}
+        source |= {"srcLDInst": "CTRL", "srcLNClass": "LLN0", "srcCBName": "Status"}
+        reference.attrib.update(source | IO_ENTRIES[int(reference.get("desc").split()[-1])])
+
+
+def _add_ied(root, name, kind, inst):
+    """Its one logical device, and that device's LN0."""
+    server = add(add(add(root, "IED", name=name, type=kind), "AccessPoint", name="P1"), "Server")
+    add(server, "Authentication")
+    device = add(server, "LDevice", inst=inst)
+    zero = add(device, "LN0", lnClass="LLN0", inst="", lnType=type_id("LLN0"))
+    add(device, "LN", lnClass="LPHD", inst=1, lnType=type_id("LPHD"))
+    return device, zero
 
 
 def _substation(root, station):
@@ -65,11 +109,7 @@ def _add_merging_unit(root, bay, scenario, index):
     point = add(root.find(".//{*}SubNetwork"), "ConnectedAP", iedName=bay.stream, apName="P1")
     address = Address(stream.appid, stream.destination or 0x010CCD040000 + index, stream.vlan, stream.priority)
     add_address(add(point, "SMV", ldInst="MU", cbName="MSVCB01"), address)
-    server = add(add(add(root, "IED", name=bay.stream, type="Merging unit"), "AccessPoint", name="P1"), "Server")
-    add(server, "Authentication")
-    device = add(server, "LDevice", inst="MU")
-    zero = add(device, "LN0", lnClass="LLN0", inst="", lnType=type_id("LLN0"))
-    add(device, "LN", lnClass="LPHD", inst=1, lnType=type_id("LPHD"))
+    device, zero = _add_ied(root, bay.stream, "Merging unit", "MU")
     data_set = add(zero, "DataSet", name="PhsMeas1")
     for sensor in SENSORS:
         node_class = sensor["lnClass"]

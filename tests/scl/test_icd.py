@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -5,7 +7,7 @@ from lxml import etree
 from scapy.layers.l2 import Dot1Q, Ether
 
 from central_protection.protection.registry import BAY_FUNCTIONS, ZONE_FUNCTIONS
-from central_protection.scl.data_types import add_templates
+from central_protection.scl.data_types import add_templates, described_as
 from central_protection.scl.draft import is_name
 from central_protection.scl.elements import as_text
 from central_protection.scl.icd import describe_device, export_doubts
@@ -14,6 +16,7 @@ from tests.scl.samples import saved
 from tests.scl.schema import assert_valid
 from tests.support.bench import Run, bay, station
 from tests.support.command import command
+from tests.support.goose import wired
 from tests.support.signals import stream, three, wave
 
 FUNCTIONS = {
@@ -57,6 +60,8 @@ def resolved(root, member):
             "conf_rev": 300,
         },
         {"appid": 0, "vlan": "none"},
+        {"appid": 1, "phase_trips": True},
+        {"appid": 1, "phase_trips": True, "function_signals": True},
     ],
 )
 def test_the_icd_describes_the_frames_that_the_engine_sends(goose):
@@ -103,10 +108,69 @@ def test_functions_zones_and_inputs_have_their_nodes():
     assert (inputs["ia"], inputs["va"], "in" in inputs) == ("MU02, channel 3", "MU01, channel 5", False)
 
 
+def described_with(monkeypatch, node_class, closes=False):
+    """A station whose one function has this class, and its ICD."""
+    model = BAY_FUNCTIONS["instantaneous_overcurrent"]
+    plan = model.plan
+    monkeypatch.setattr(model, "node_class", node_class)
+    monkeypatch.setattr(model, "plan", lambda self, bay: replace(plan(self, bay), closes=[bay] * closes))
+    goose = {"appid": 1, "function_signals": True}
+    root = parsed(
+        station({"a": bay(functions={"f": FUNCTIONS["high-set"]}, goose=goose)}, name=f"{node_class}{closes}")
+    )
+    assert_valid(as_text(root))
+    members = root.find(".//{*}DataSet")
+    assert [resolved(root, member)[1] for member in members] == ["BOOLEAN", "Quality"] * (3 + closes)
+    return root, ["{lnClass}.{doName}".format(**member.attrib) for member in members[2::2]]
+
+
+@pytest.mark.parametrize(
+    ("node_class", "data", "signals"),
+    [
+        *((one, "Str Op", f"{one}.Str {one}.Op") for one in ("PTOF", "PTUF", "PFRC", "PTOV", "PTUV", "PDIS")),
+        ("PTTR", "Str Op AlmThm", "PTTR.Str PTTR.Op"),
+        ("RPSB", "Str Op BlkZn", "RPSB.Str RPSB.Op"),
+        ("RBRF", "Str OpEx", "RBRF.Str RBRF.OpEx"),
+        ("GAPC", "Str1 Op1", "GAPC.Str1 GAPC.Op1"),
+        ("RREC", "OpCls AutoRecSt", "GAPC.Str1 GAPC.Op1"),
+        ("PHAR", "Str", "GAPC.Str1 GAPC.Op1"),
+        ("TVTR", "FuFail", "GAPC.Str1 GAPC.Op1"),
+        ("GGIO", "Ind1", "GAPC.Str1 GAPC.Op1"),
+        ("MMXU", "", "GAPC.Str1 GAPC.Op1"),
+        ("RFLO", "Str1 Op1", "GAPC.Str1 GAPC.Op1"),
+    ],
+)
+def test_a_node_has_only_data_of_its_class_and_a_generic_one_carries_the_rest(monkeypatch, node_class, data, signals):
+    root, members = described_with(monkeypatch, node_class)
+    own = root.find(".//{*}LN[@desc='f']").get("lnType")
+    assert [one.get("name") for one in root.find(f".//{{*}}LNodeType[@id='{own}']")] == ["Beh", *data.split()]
+    assert members == signals.split()
+
+
+@pytest.mark.parametrize("node_class", ["RREC", "PIOC"])
+def test_the_close_follows_the_trip(monkeypatch, node_class):
+    root, members = described_with(monkeypatch, node_class, closes=True)
+    assert (members[0], len(root.findall(".//{*}LN[@lnClass='RREC']"))) == ("RREC.OpCls", 1)
+
+
+def test_a_subscription_has_its_supervision_and_its_inputs():
+    subscriptions = {"unit": {"gocb_ref": "IO/LLN0$GO$Status", "conf_rev": 7}}
+    inputs = {"breaker_position": wired(1), "trip": [wired(3), wired(5)]}
+    root = parsed(station({"a": bay(inputs=inputs)}, subscriptions=subscriptions))
+    assert_valid(as_text(root))
+    assert [value.text for value in root.iterfind(".//{*}LN[@lnClass='LGOS']//{*}Val")] == ["7", "IO/LLN0.Status"]
+    assert {one.get("intAddr"): one.get("desc") for one in root.iterfind(".//{*}ExtRef[@pServT='GOOSE']")} == {
+        name: f"IO/LLN0$GO$Status, member {number}"
+        for name, number in (("breaker_position1", 1), ("trip1", 3), ("trip2", 5))
+    }
+    assert root.find(".//{*}ClientServices").get("goose") == "true"
+
+
 def test_the_node_class_of_every_function_type_has_a_valid_template():
     root = describe_device(station({"a": bay()}))
     root.remove(root.find("{*}DataTypeTemplates"))
     classes = [model.node_class for model in (BAY_FUNCTIONS | ZONE_FUNCTIONS).values()]
+    assert list(map(described_as, classes)) == classes
     add_templates(root, [*classes, "LLN0", "LPHD", "LSVS", "LGOS", "PTRC", "RDIR", "RBRF", "RREC"])
     assert_valid(as_text(root))
 
