@@ -1,5 +1,7 @@
 """PRP, HSR tags, two publishers of one svID, and streams that are not the configured one."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -77,7 +79,7 @@ def test_a_lan_that_stalls_and_then_delivers_what_it_held_does_no_harm(held):
 def test_no_sample_is_lost_while_either_lan_carries_it(microseconds, per_frame, edges):
     """The LANs take turns to fail, with both up for a moment in between."""
     frames, edges = stream(FAULT, per_frame=per_frame), sorted(edges)
-    outages = [range(start + 10, end) for start, end in zip(edges, edges[1:], strict=False)]
+    outages = [range(start + 10, end) for start, end in pairwise(edges)]
     a, b = (on_lan(frames, lan).without([n for one in outages[i::2] for n in one]) for i, lan in enumerate("AB"))
     assert_nothing_lost(Run(feeder(), a, b.later(microseconds / 1e6)))
 
