@@ -1,12 +1,22 @@
 """Reads the state of a running engine from another thread, for people to look at."""
 
+import cmath
+import math
+from dataclasses import dataclass
+from typing import Any, cast
+
+from central_protection.capture.alignment import names_a_clock
 from central_protection.capture.cause import Cause
 from central_protection.capture.supervision import is_up
 from central_protection.engine.plant import Plant
 from central_protection.engine.state import NOBODY
 from central_protection.measurement.meter import NEUTRAL, Reading
 from central_protection.protection.function import PHASE_LETTERS
+from central_protection.realtime.record import Rows
+from central_protection.station.planning import PlannedFunction
 from central_protection.station.station import Tap
+
+_ATTEMPTS = 8
 
 
 def latest_reading(plant: Plant, tap: Tap) -> Reading:
@@ -27,6 +37,47 @@ def rms_values(plant: Plant, tap: Tap) -> dict[str, float | None]:
             run = reading.neutral_run if index == NEUTRAL else reading.phases_run
             values[PHASE_LETTERS[index]] = float(reading.rms[index]) if up and run >= length else None
     return values
+
+
+@dataclass(frozen=True)
+class Phasors:
+    """RMS phasors by phase letter, as they stood at the top of the stream's second."""
+
+    values: dict[str, complex]
+    clock: int | None
+    """The stream's smpSynch if that names a clock. Angles compare between streams that share one."""
+
+
+def phasors(plant: Plant, tap: Tap) -> Phasors:
+    """Leaves out the channels that have no settled window of good samples."""
+    if tap not in plant.meters or not is_up(stream := plant.streams[tap.sv_id]):
+        return Phasors({}, None)
+    meter = plant.meters[tap]
+    readings, window = cast(Rows[Reading], meter.readings).array, meter.window
+    for _ in range(_ATTEMPTS):  # the loop may move on in between, and one sample is several degrees
+        smp_cnt, position = stream.smp_cnt, meter.position
+        reading = readings[(position - 1) % len(readings)].copy()
+        if (smp_cnt, position) == (stream.smp_cnt, meter.position):
+            break
+    else:
+        return Phasors({}, None)
+    middle_of_window = smp_cnt - 1 - (window.length - 1) / 2
+    turn_back = cmath.rect(1, -2 * math.pi * middle_of_window / window.cycle)
+    values = {
+        PHASE_LETTERS[index]: complex(reading["phasor"][index]) * turn_back
+        for index, channel in enumerate(tap.channels)
+        if channel is not None and reading["neutral_run" if index == NEUTRAL else "phases_run"] > window.span
+    }
+    smp_synch = stream.samples[stream.position % len(stream.samples)].smp_synch
+    trusted = names_a_clock(smp_synch) or (smp_synch == 1 and plant.station.settings.trust_local_clock)
+    return Phasors(values, smp_synch if trusted else None)
+
+
+def differential_points(planned: PlannedFunction) -> dict[str, tuple[float, float]]:
+    """The restraint and the spill of each phase, in the zone's unit."""
+    zone: Any = planned.plan.elements[0].state
+    spill = zone.spill.readings[(zone.spill.position - 1) % len(zone.spill.readings)].fundamental
+    return {PHASE_LETTERS[phase]: (float(zone.restraint[phase]), float(spill[phase])) for phase in range(3)}
 
 
 def block_reasons(plant: Plant, index: int) -> list[tuple[str, str]]:

@@ -1,0 +1,58 @@
+"""The curves of the functions that have one, from their settings."""
+
+from typing import Any
+
+import numpy as np
+
+from central_protection.engine.inspection import differential_points
+from central_protection.protection.busbar_differential import BusbarDifferentialSettings
+from central_protection.protection.curves import CURVES
+from central_protection.protection.instantaneous import InstantaneousSettings
+from central_protection.protection.overcurrent import EarthFaultSettings, OvercurrentSettings
+from central_protection.protection.transformer_differential import FIRST_KNEE, TransformerDifferentialSettings
+from central_protection.station.planning import PlannedFunction
+
+_MULTIPLES = 1 + np.geomspace(0.001, 999, 73)
+_FAR = 1000.0
+"""Times the last corner: where a characteristic's last line is cut off."""
+
+
+def characteristic(planned: PlannedFunction, blocked: bool) -> dict[str, Any] | None:
+    settings = planned.settings
+    if isinstance(settings, OvercurrentSettings | InstantaneousSettings):
+        pickup = settings.pickup.of(planned.plan.elements[0].sources[0].bay.rated_current)
+        return {
+            "kind": "time_current",
+            "earth": isinstance(settings, EarthFaultSettings),
+            "pickup": pickup,
+            "points": np.c_[pickup * _MULTIPLES, _operate_times(settings)].tolist(),
+        }
+    if isinstance(settings, TransformerDifferentialSettings):
+        shape = {"unit": "pu", "points": _transformer_corners(settings), "high_set": settings.high_set}
+    elif isinstance(settings, BusbarDifferentialSettings):
+        pickup = settings.pickup.of(planned.plan.trips[0].rated_current)
+        knee = pickup / settings.slope
+        shape = {"unit": "A", "points": [(0, pickup), (knee, pickup), (_FAR * knee, _FAR * pickup)]}
+    else:
+        return None
+    return {"kind": "differential", **shape, "operating": {} if blocked else differential_points(planned)}
+
+
+def _operate_times(settings: OvercurrentSettings | InstantaneousSettings) -> Any:
+    if isinstance(settings, InstantaneousSettings):
+        return np.zeros_like(_MULTIPLES)
+    if settings.curve is None:
+        return np.full_like(_MULTIPLES, settings.delay)
+    curve = CURVES[settings.curve]
+    times = settings.time_multiplier * (curve.k / (_MULTIPLES**curve.alpha - 1) + curve.c)
+    return np.maximum(times, settings.min_time)
+
+
+def _transformer_corners(settings: TransformerDifferentialSettings) -> list[tuple[float, float]]:
+    at_knee, far = settings.pickup + settings.slope * (settings.knee - FIRST_KNEE), _FAR * settings.knee
+    return [
+        (0, settings.pickup),
+        (FIRST_KNEE, settings.pickup),
+        (settings.knee, at_knee),
+        (far, at_knee + settings.end_slope * (far - settings.knee)),
+    ]

@@ -1,0 +1,92 @@
+"""All about one bay or zone: its measurements, and its functions with their settings."""
+
+import cmath
+import math
+from dataclasses import asdict
+
+from central_protection.engine.inspection import phasors
+from central_protection.engine.plant import Plant
+from central_protection.measurement.sequence import rotation_operator
+from central_protection.service.web.characteristics import characteristic
+from central_protection.service.web.settings import setting_rows
+from central_protection.service.web.status import Json, function_status
+
+_NOISE = 0.002
+"""Of the rating: below it an angle means nothing."""
+
+
+def source(plant: Plant, name: str) -> Json:
+    """`name` must be a bay or a zone."""
+    bay = plant.station.settings.bays.get(name)
+    own = [index for index, planned in enumerate(plant.planned) if planned.source == name]
+    found = {"name": name, "functions": [_function(plant, index, bay.rated_current if bay else None) for index in own]}
+    if bay is None:
+        return found | {"kind": "zone", "bays": _bays_of(plant, own[0])}
+    zones = plant.station.settings.zones
+    return found | {
+        "kind": "bay",
+        "zones": [
+            one.source for at, one in enumerate(plant.planned) if one.source in zones and name in _bays_of(plant, at)
+        ],
+        "settings": list(setting_rows(bay, without=["functions"])),
+        **_measurements(plant, name),
+    }
+
+
+def _bays_of(plant: Plant, index: int) -> list[str]:
+    plan = plant.planned[index].plan
+    watched = (source.bay for element in plan.elements for source in element.sources)
+    return list(dict.fromkeys(bay.name for bay in (*watched, *plan.trips)))
+
+
+def _function(plant: Plant, index: int, rated_current: float | None) -> Json:
+    planned = plant.planned[index]
+    return function_status(plant, index) | {
+        "settings": list(setting_rows(planned.settings, rated_current)),
+        "readouts": [asdict(readout) for readout in planned.settings.readouts(planned.plan)],
+        "characteristic": characteristic(planned, plant.functions[index].state.blocked),
+    }
+
+
+def _measurements(plant: Plant, name: str) -> Json:
+    """Angles are from VA. Without that, or without a clock that both streams share, the currents' are from IA."""
+    station, bay = plant.station, plant.station.bays[name]
+    current_tap, voltage_tap = station.current_taps[name], station.voltage_taps[name]
+    currents, voltages = phasors(plant, current_tap), phasors(plant, voltage_tap)
+    comparable = current_tap.sv_id == voltage_tap.sv_id or (currents.clock and currents.clock == voltages.clock)
+    least_current, least_voltage = _NOISE * bay.rated_current, _NOISE * (bay.rated_voltage or 1000)
+    voltage_reference = _reference("V", voltages.values, least_voltage)
+    shared = voltage_reference if comparable else None
+    current_reference = shared or _reference("I", currents.values, least_current)
+    power = None
+    if comparable and all(phase in currents.values and phase in voltages.values for phase in "ABC"):
+        total = sum(voltages.values[phase] * currents.values[phase].conjugate() for phase in "ABC")
+        power = {"active": total.real, "reactive": total.imag}
+    return {
+        "currents": _polar(currents.values, current_reference, least_current, bay.rotation),
+        "voltages": _polar(voltages.values, voltage_reference, least_voltage, bay.rotation),
+        "power": power,
+    }
+
+
+def _reference(symbol: str, values: dict[str, complex], least: float) -> tuple[str, complex] | None:
+    return next(((symbol + phase, value) for phase, value in values.items() if abs(value) > least), None)
+
+
+def _polar(values: dict[str, complex], reference: tuple[str, complex] | None, least: float, rotation: str) -> Json:
+    if all(phase in values for phase in "ABC"):
+        a = rotation_operator(rotation)
+        turns = {"1": a, "2": a * a, "0": 1}
+        values = values | {
+            order: (values["A"] + turn * values["B"] + turn * turn * values["C"]) / 3 for order, turn in turns.items()
+        }
+    return {
+        "reference": reference[0] if reference else None,
+        "phasors": {
+            key: {
+                "size": abs(value),
+                "angle": math.degrees(cmath.phase(value / reference[1])) if reference and abs(value) > least else None,
+            }
+            for key, value in values.items()
+        },
+    }

@@ -1,0 +1,109 @@
+"""The state of the whole station at this moment."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from central_protection.capture.cause import EXPLANATIONS, Cause, reasons_in
+from central_protection.capture.stream import Counters, Stream
+from central_protection.capture.supervision import is_up
+from central_protection.engine.engine import Engine
+from central_protection.engine.inspection import block_reasons, function_alarms, rms_values
+from central_protection.engine.plant import Plant
+from central_protection.engine.state import Subscription
+
+Json = dict[str, Any]
+_EXPLAINED = {cause.name.lower(): text for cause, text in EXPLANATIONS.items()}
+_SUBSCRIBER_COUNTERS = ("frames", "refused_frames", "stale_frames", "missed_states")
+
+
+def status(engine: Engine, plant: Plant) -> Json:
+    functions = [function_status(plant, index) for index in range(len(plant.planned))]
+    guards: dict[str, list[Json]] = {name: [] for name in plant.bays}
+    for planned, function in zip(plant.planned, functions, strict=True):
+        watched = {source.bay.name for element in planned.plan.elements for source in element.sources}
+        for name in {planned.source, *watched.intersection(bay.name for bay in planned.plan.trips)} & guards.keys():
+            guards[name].append(function)
+    tripped = {bay.name for planned in plant.planned for bay in planned.plan.trips}
+    return {
+        "bays": [_bay(plant, name, guards[name], name in tripped) for name in plant.bays],
+        "functions": functions,
+        "streams": [_stream(sv_id, stream) for sv_id, stream in plant.streams.items()],
+        "subscriptions": [_subscription(name, one) for name, one in plant.subscriptions.items()],
+        "interfaces": [
+            {"name": one.name, "up": one.is_up(), "frames": one.port.received, "send_errors": one.port.send_errors}
+            for one in engine.connections
+        ],
+        "malformed_frames": engine.core.malformed_frames,
+        "strangers": engine.strangers(),
+    }
+
+
+def function_status(plant: Plant, index: int) -> Json:
+    planned, state = plant.planned[index], plant.functions[index].state
+    explained = _EXPLAINED | dict(planned.settings.alarms)
+    flags = {"tripping": state.tripped, "started": state.started, "blocked": state.blocked, "ready": True}
+    return {
+        "source": planned.source,
+        "name": planned.name,
+        "type": planned.settings.type,
+        "state": next(name for name, holds in flags.items() if holds),
+        "blocks": [
+            {"reason": reason, "detail": explained.get(reason, ""), "stream": stream or None}
+            for reason, stream in (block_reasons(plant, index) if flags["blocked"] else ())
+        ],
+        "alarms": [{"reason": reason, "detail": explained[reason]} for reason in function_alarms(plant, index)],
+        "starts": state.start_count,
+        "trips": state.trip_count,
+    }
+
+
+def _bay(plant: Plant, name: str, guards: Sequence[Json], can_trip: bool) -> Json:
+    station, breaker = plant.station, plant.breakers[name]
+    settings = station.settings.bays[name]
+    flags = {
+        "off": settings.mode == "off",
+        "tripping": breaker.state.poles != 0,
+        "measuring": not can_trip,
+        "unprotected": not breaker.state.valid,
+        "started": any(function["state"] == "started" for function in guards),
+        "test": settings.mode == "test",
+        "unpublished": not breaker.publishes,
+        "degraded": any(function["state"] == "blocked" for function in guards),
+        "protected": True,
+    }
+    return {
+        "name": name,
+        "state": next(state for state, holds in flags.items() if holds),
+        "mode": settings.mode,
+        "position": plant.bays[name].position.name.lower() if settings.inputs.breaker_position else None,
+        "currents": rms_values(plant, station.current_taps[name]),
+        "voltages": rms_values(plant, station.voltage_taps[name]),
+    }
+
+
+def _alarms(mask: int) -> list[Json]:
+    return [{"reason": reason, "detail": _EXPLAINED.get(reason, "")} for reason in reasons_in(mask)]
+
+
+def _stream(sv_id: str, stream: Stream) -> Json:
+    up, alarms, counters = is_up(stream), stream.alarms, stream.counters
+    lans = {"A": Cause.LAN_A_SILENT, "B": Cause.LAN_B_SILENT} if stream.redundant else {}
+    return {
+        "name": sv_id,
+        "up": up,
+        "rate": stream.rate,
+        "smp_synch": stream.samples[stream.position % len(stream.samples)].smp_synch if up else None,
+        "lans": {lan: up and not alarms >> cause & 1 for lan, cause in lans.items()},
+        "alarms": _alarms(alarms),
+        "counters": {name: getattr(counters, name) for name in Counters.fields},
+    }
+
+
+def _subscription(name: str, subscription: Subscription) -> Json:
+    subscriber = subscription.state.subscriber
+    return {
+        "name": name,
+        "up": subscriber.alive,
+        "alarms": _alarms(subscription.state.alarms),
+        "counters": {name: getattr(subscriber, name) for name in _SUBSCRIBER_COUNTERS},
+    }
