@@ -11,6 +11,7 @@ from pathlib import Path
 import numba
 import pytest
 
+from tests.benchmarks.http_load import http_load
 from tests.benchmarks.latency import trip_latency
 from tests.benchmarks.throughput import engine_time, steady_load, warm_start
 from tests.support.compile import compile_all
@@ -32,7 +33,8 @@ def main():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         loads = (steady_load(folder, bays) for bays in (30, 60))
-        for measure, result in chain(engine_time(folder), trip_latency(folder), *loads, warm_start(folder)):
+        latencies = trip_latency(folder), http_load(folder)
+        for measure, result in chain(engine_time(folder), *latencies, *loads, warm_start(folder)):
             print(f"| {measure} | {result} |", flush=True)
 
 

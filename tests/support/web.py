@@ -77,7 +77,9 @@ def fault_record(circuit="feeder-1"):
         for symbol, unit, values in (("I", "A", currents), ("V", "V", voltages))
         for index, phase in enumerate("ABC")
     ]
-    trip = StatusChannel(f"{circuit} high-set trip", (np.arange(len(times)) >= 808) & (np.arange(len(times)) < 1120))
+    trip = StatusChannel(
+        f"{circuit} high-set trip", (np.arange(len(times)) >= 808) & (np.arange(len(times)) < 1120), circuit=circuit
+    )
     start = TRIGGER - timedelta(seconds=0.2)
     return FaultRecord(
         station="station",

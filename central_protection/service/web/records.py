@@ -16,6 +16,7 @@ from central_protection.records.comtrade import read_record
 from central_protection.records.fault_record import FaultRecord, Floats
 from central_protection.records.record_folder import StoredRecord
 from central_protection.service.view import ServiceView
+from central_protection.service.web.source import zone_bays
 from central_protection.service.web.status import Json
 from central_protection.service.web.worker import Worker
 
@@ -48,8 +49,7 @@ class RecordApi:
         records = self._listing()[:MOST_LISTED]
         held = timedelta(seconds=self._view.station.settings.recorder.post_fault)
         for trip in trips:
-            # A trigger is a sample's time, and an event's time is that of the frame's arrival.
-            latest = datetime.fromisoformat(trip["time"]) + timedelta(seconds=0.02)
+            latest = datetime.fromisoformat(trip["time"])
             if name := next((one.name for one in records if latest - held <= one.trigger <= latest), None):
                 trip["record"] = name
 
@@ -98,8 +98,17 @@ class RecordApi:
             "frequency": record.frequency,
             "times": times.tolist(),
             "circuits": list(dict.fromkeys(channel.circuit for channel in record.analog)),
+            "involved": self._involved(record),
             "status": [{"name": one.name, "on": _intervals(one.values, times)} for one in record.status],
         }
+
+    def _involved(self, record: FaultRecord) -> list[str]:
+        """The bays of the functions that tripped, or else of those that started."""
+        zones = zone_bays(self._view.engine.plant) if self._view.engine else {}
+        for signal in (" trip", " start"):
+            if sources := [one.circuit for one in record.status if one.name.endswith(signal) and one.values.any()]:
+                return list(dict.fromkeys(bay for name in sources for bay in zones.get(name, [name])))
+        return []
 
     def _channels(self, request: Request) -> Json:
         record, circuit = self._read(request)[0], request.query_params.get("circuit", "")

@@ -20,23 +20,25 @@ def source(plant: Plant, name: str) -> Json:
     bay = plant.station.settings.bays.get(name)
     own = [index for index, planned in enumerate(plant.planned) if planned.source == name]
     found = {"name": name, "functions": [_function(plant, index, bay.rated_current if bay else None) for index in own]}
+    zones = zone_bays(plant)
     if bay is None:
-        return found | {"kind": "zone", "bays": _bays_of(plant, own[0])}
-    zones = plant.station.settings.zones
+        return found | {"kind": "zone", "bays": zones[name]}
     return found | {
         "kind": "bay",
-        "zones": [
-            one.source for at, one in enumerate(plant.planned) if one.source in zones and name in _bays_of(plant, at)
-        ],
+        "zones": [zone for zone, bays in zones.items() if name in bays],
         "settings": list(setting_rows(bay, without=["functions"])),
         **_measurements(plant, name),
     }
 
 
-def _bays_of(plant: Plant, index: int) -> list[str]:
-    plan = plant.planned[index].plan
-    watched = (source.bay for element in plan.elements for source in element.sources)
-    return list(dict.fromkeys(bay.name for bay in (*watched, *plan.trips)))
+def zone_bays(plant: Plant) -> dict[str, list[str]]:
+    """The bays that each zone watches or trips."""
+    zones = {}
+    for planned in plant.planned:
+        if planned.source not in plant.bays:
+            watched = (source.bay for element in planned.plan.elements for source in element.sources)
+            zones[planned.source] = list(dict.fromkeys(bay.name for bay in (*watched, *planned.plan.trips)))
+    return zones
 
 
 def _function(plant: Plant, index: int, rated_current: float | None) -> Json:

@@ -6,7 +6,8 @@ const PATIENCE_MS = 15_000;
 export class Refusal extends Error {}
 
 function query(parameters) {
-  const text = String(new URLSearchParams(Object.entries(parameters).filter(([, value]) => value)));
+  const pairs = Object.entries(parameters).flatMap(([key, values]) => [values].flat().map((value) => [key, value]));
+  const text = String(new URLSearchParams(pairs.filter(([, value]) => value)));
   return text && `?${text}`;
 }
 

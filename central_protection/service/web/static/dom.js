@@ -15,12 +15,15 @@ export const html = (tag, attributes, ...children) => build(document.createEleme
 export const svg = (tag, attributes, ...children) =>
   build(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
-/** Gives `parent` these children, changing only what differs, so that focus, scrolling and selections stay. */
+/**
+ * Gives `parent` these children, changing only what differs, so that focus, scrolling and selections stay.
+ * A child with a `data-key` stays the same element when others are put before it.
+ */
 export function show(parent, ...children) {
   const wanted = present(children).map((child) => (child instanceof Node ? child : new Text(child)));
   wanted.forEach((node, index) => {
     const old = parent.childNodes[index];
-    if (!old) parent.append(node);
+    if (!old || node.dataset?.key !== old.dataset?.key) parent.insertBefore(node, old ?? null);
     else if (old.nodeName !== node.nodeName || old.namespaceURI !== node.namespaceURI) old.replaceWith(node);
     else if (!old.isEqualNode(node)) update(old, node);
   });
@@ -32,6 +35,7 @@ function update(old, node) {
     old.data = node.data;
     return;
   }
+  if (old.open) node.open = true; // the reader has unfolded it
   for (const name of old.getAttributeNames()) if (!node.hasAttribute(name)) old.removeAttribute(name);
   for (const { name, value } of node.attributes) if (old.getAttribute(name) !== value) old.setAttribute(name, value);
   show(old, ...node.childNodes);

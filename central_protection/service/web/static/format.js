@@ -1,7 +1,7 @@
 // Numbers, times and identifiers as people read them.
 
 export const MISSING = "–";
-const PREFIXED = new Set(["A", "V", "VA", "W", "var"]);
+const PREFIXED = new Set(["A", "V", "VA", "W", "var", "Wh", "varh"]);
 const SYMBOLS = { ohm: " Ω", deg: "°", "": "" };
 
 function scaled(value, unit) {
@@ -28,22 +28,32 @@ export function exact(value, unit = "") {
   return joined(String(Number(number.toPrecision(8))), shown);
 }
 
-const UNIT_ENDINGS = { amperes: "A", volts: "V", watts: "W", vars: "var", hertz: "Hz", ohms: "ohm", seconds: "s", degrees: "deg", voltamperes: "VA" };
+const UNIT_ENDINGS = Object.entries({
+  volt_amperes: "VA",
+  amperes: "A",
+  volts: "V",
+  watts: "W",
+  vars: "var",
+  watt_hours: "Wh",
+  var_hours: "varh",
+  hertz_per_second: "Hz/s",
+  hertz: "Hz",
+  ohms: "ohm",
+  seconds: "s",
+  degrees: "deg",
+  celsius: "°C",
+  ratio: "%",
+});
 
-/** The label and text of a value whose name ends in its unit, as those of metrics and of events' values do. */
+/** The label and text of a value whose name may end in its unit, as a metric's does. */
 export function named(name, value) {
-  const [, stem, ending] = name.match(/^(.*?)(?:_([a-z]+))?$/);
-  const unit = /_per$/.test(stem) ? undefined : UNIT_ENDINGS[ending];
-  const label = words(unit || ending === "total" || ending === "ratio" ? stem : name);
+  const bare = name.replace(/_total$/, "");
+  const [ending, unit] = UNIT_ENDINGS.find(([text]) => bare.endsWith(`_${text}`)) ?? [];
+  const label = words(ending ? bare.slice(0, -ending.length - 1) : bare);
   if (value == null) return [label, MISSING];
-  if (typeof value === "object") {
-    const parts = Object.entries(value).map(([key, part]) => `${key} ${unit ? named(name, part)[1] : named(key, part)[1]}`);
-    return [label, parts.join(", ")];
-  }
-  if (typeof value !== "number") return [label, String(value)];
-  if (ending === "ratio") return [label, measured(100 * value, "%")];
-  if (unit === "Hz") return [label, `${value.toFixed(3)} Hz`];
-  return [label, !unit && Number.isInteger(value) ? count(value) : measured(value, unit)];
+  if (typeof value !== "number") return [label, typeof value === "object" ? JSON.stringify(value) : String(value)];
+  if (!unit) return [label, exact(Number(value.toPrecision(6)))];
+  return [label, unit === "Hz" ? `${value.toFixed(3)} Hz` : measured(unit === "%" ? 100 * value : value, unit)];
 }
 
 export const count = (value) => value.toLocaleString("en");

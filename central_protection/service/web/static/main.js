@@ -44,6 +44,7 @@ function showHeader() {
     return items.length > 0 && badge(`${good} of ${items.length} ${text}`, good < items.length ? tone : "good");
   };
   const guarded = status.bays.filter((bay) => bay.state !== "measuring");
+  const tripping = guarded.filter((bay) => bay.state === "tripping").length;
   const covered = (bay) => bay.mode === "on" && !["unprotected", "unpublished"].includes(bay.state);
   const blocked = status.functions.filter((one) => one.state === "blocked").length;
   const alarms = [...status.functions, ...status.streams, ...status.subscriptions, status].flatMap((one) => one.alarms);
@@ -51,7 +52,9 @@ function showHeader() {
   show(byId("clock"), `${status.time.slice(11, 19)} UTC`);
   show(
     byId("summary"),
+    tripping > 0 && badge(`${tripping} tripping`, "bad"),
     share(guarded, covered, "bays protected", guarded.some((bay) => bay.state === "unprotected") ? "bad" : "warn"),
+    guarded.length < status.bays.length && badge(`${status.bays.length - guarded.length} without a function`, "idle"),
     share(status.streams, (stream) => stream.up, "streams up", "bad"),
     blocked > 0 && badge(`${blocked} blocked`, "warn"),
     alarms.length > 0 && badge(`${alarms.length} ${alarms.length > 1 ? "alarms" : "alarm"}`, "warn"),

@@ -26,6 +26,14 @@ export const quiet = (...text) => html("p", { class: "quiet" }, text);
 export const sourceLink = (name) => html("a", { href: linkTo("station", { name }) }, name);
 export const listed = (items) => items.flatMap((item, index) => (index ? [", ", item] : [item]));
 
+export const zoneLink = (name, status, chosen) =>
+  html(
+    "a",
+    { class: "zone", href: linkTo("station", { name }), "aria-current": chosen && "true" },
+    name,
+    stateBadge(status.functions.find((one) => one.source === name).state),
+  );
+
 export const reasonText = ({ reason, stream, detail }) => [
   html("b", {}, words(reason)),
   stream && ` (${stream})`,

@@ -8,6 +8,7 @@ import { placeBusbars } from "./placement.js";
 
 const [NARROWEST, WIDEST, STEM, BAY, HEAD, TRANSFORMER, GAP] = [124, 170, 16, 86, 24, 62, 14];
 const LETTER = 7.2;
+const MOST_ZOOM = 1.15;
 
 export function singleLine(diagram, status, tripAges, chosen, width) {
   const rows = placeBusbars(diagram, Math.max(1, Math.floor(width / NARROWEST)));
@@ -36,7 +37,8 @@ export function singleLine(diagram, status, tripAges, chosen, width) {
   });
   const zones = new Map(status.functions.map((one) => [one.source, one]));
   const transformers = diagram.transformers.map((one, index) => transformerSymbol(one, zones.get(one.zone), ends, index, pitch));
-  const size = { width: used * pitch, height: y, viewBox: `0 0 ${used * pitch} ${y}` };
+  const zoom = Math.min(Math.max(width / (used * pitch), 1), MOST_ZOOM);
+  const size = { width: Math.floor(zoom * used * pitch), height: zoom * y, viewBox: `0 0 ${used * pitch} ${y}` };
   return svg("svg", { class: "single-line", "aria-label": "Single-line diagram", ...size }, parts, transformers);
 }
 

@@ -23,7 +23,7 @@ export function waveforms(record, channels, { span, cursor, drag, width }) {
     y += head + LANE;
   }
   y += 10;
-  for (const signal of record.status) {
+  for (const signal of record.status.filter((one) => one.on.length)) {
     parts.push(svg("g", { transform: `translate(0 ${y})` }, statusRow(signal, view)));
     y += ROW;
   }
@@ -110,10 +110,9 @@ function traced(lane, { record: { times }, span, x }) {
 function statusRow({ name, on }, { x, inner }) {
   const tone = /trip$/i.test(name) ? "bad" : /start$/i.test(name) ? "warn" : "note";
   const bars = on.map(([from, to]) => svg("rect", { class: `on ${tone}`, x: x(from), y: 2, width: Math.max(x(to) - x(from), 1), height: ROW - 4 }));
-  const since = on.length ? ` at ${measured(on[0][0] * 1e3)} ms` : "";
   return [
     svg("path", { class: "grid minor", d: `M0 ${ROW}h${inner}` }),
     svg("svg", { width: inner, height: ROW }, bars),
-    svg("text", { class: "strong", x: 4, y: 13 }, name + since),
+    svg("text", { class: "strong", x: 4, y: 13 }, `${name} at ${measured(on[0][0] * 1e3)} ms`),
   ];
 }

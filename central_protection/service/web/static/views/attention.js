@@ -5,10 +5,12 @@ import { STATES, badge, card, listed, quiet, reasonText, sourceLink } from "../p
 
 const MOST_NAMES = 12;
 const BAY_NOTES = {
+  tripping: "its trip output is on",
   unprotected: "no function of the bay can trip it now",
-  unpublished: "the bay has no `goose` key, so its trips reach no breaker",
+  unpublished: "the bay has no goose key, so its trips reach no breaker",
   test: "its trips are marked as tests",
   off: "it is switched off in the settings",
+  measuring: "it is measured, but no function trips it",
 };
 
 export function attention(status) {

@@ -6,13 +6,15 @@ import { html, show } from "../dom.js";
 import { count, exact, moment } from "../format.js";
 import { card, quiet } from "../parts.js";
 
-const FIRST_CIRCUITS = 2;
+const FIRST_CIRCUITS = 3;
 const LEAST_SPAN = 0.002;
 const LEAST_DRAG = 5;
-const HELP = "Drag to zoom, double-click for the whole record. Values are at the cursor, with the RMS of the cycle before it.";
+const HELP =
+  "Drag to zoom, double-click for the whole record. Values are at the cursor, with the RMS of the cycle before it. " +
+  "Signals that never came on are left out.";
 
 export function recordViewer(name) {
-  const [about, circuits] = [html("div"), html("div", { class: "controls" })];
+  const [about, circuits] = [html("div"), html("div", { class: "controls circuits" })];
   const plot = html("div", { class: "waveforms", tabindex: 0 }, quiet("Reading…"));
   const buttons = html("div", { class: "controls" });
   const element = card(name, about, circuits, buttons, plot);
@@ -76,7 +78,9 @@ export function recordViewer(name) {
     record = await get("record", { name });
     [span, cursor] = [[record.times[0], record.times.at(-1)], 0];
     show(about, quiet(`Triggered ${moment(record.trigger)} UTC · ${count(record.times.length)} samples over ${exact(span[1] - span[0], "s")}`));
-    const box = (value, at) => html("label", {}, html("input", { type: "checkbox", value, checked: at < FIRST_CIRCUITS }), value || "Channels");
+    const involved = record.involved.filter((bay) => record.circuits.includes(bay));
+    const first = (involved.length ? involved : record.circuits).slice(0, FIRST_CIRCUITS);
+    const box = (value) => html("label", {}, html("input", { type: "checkbox", value, checked: first.includes(value) }), value || "Channels");
     show(circuits, record.circuits.map(box));
     listen();
     await fetchChosen();

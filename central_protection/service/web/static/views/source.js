@@ -5,7 +5,7 @@ import { phasorChart } from "../charts/phasors.js";
 import { timeCurrentChart } from "../charts/time-current.js";
 import { html } from "../dom.js";
 import { angle, count, exact, largest, measured, named, words } from "../format.js";
-import { badge, card, choice, listed, quiet, reasonText, sourceLink, stateBadge, table } from "../parts.js";
+import { badge, card, choice, quiet, reasonText, sourceLink, stateBadge, table, zoneLink } from "../parts.js";
 
 const SIDE_BY_SIDE = 700;
 const CARD_PADDING = 30;
@@ -24,7 +24,7 @@ export function sourcePanel(source, other, station, status, width) {
       html("h2", {}, source.name),
       stateBadge(isBay ? bay.state : source.functions[0].state),
       isBay && bay.position && badge(`Breaker ${bay.position}`, bay.position === "unknown" ? "warn" : "idle"),
-      isBay && source.zones.length > 0 && quiet("In ", listed(source.zones.map(sourceLink))),
+      isBay && source.zones.map((zone) => zoneLink(zone, status, false)),
       html("a", { href: "#station", class: "close" }, "Close"),
     ),
     html("div", { class: width < SIDE_BY_SIDE ? "stack" : "pair" }, cards),
@@ -50,7 +50,7 @@ function measurements({ currents, voltages, power }, bay) {
     phasorChart(currents.phasors, voltages.phasors),
     table(["", "#Current", "#Angle", "#Voltage", "#Angle"], rows),
     quiet(
-      power && `P ${measured(power.active, "W")}, Q ${measured(power.reactive, "var")} out of the busbar. `,
+      power && [`P ${measured(power.active, "W")}, Q ${measured(power.reactive, "var")} out of the busbar.`, html("br")],
       references.length === 1 && `Angles from ${references[0]}.`,
       references.length === 2 && `The streams share no clock: angles from ${references.join(" and from ")}.`,
     ),
@@ -74,7 +74,8 @@ function curves(source, other, station, bay, width) {
     "Time-current curves",
     timeCurrentChart([...stages(source), ...referred], largest(bay.currents), width),
     options.length > 1 && choice("Grade against", options, other?.name ?? ""),
-    ratio !== 1 && quiet(`Its currents are referred to ${exact(voltage(source), "V")}.`),
+    other && !referred.length && quiet("That bay has no time-current curve."),
+    referred.length > 0 && ratio !== 1 && quiet(`Its currents are referred to ${exact(voltage(source), "V")}.`),
   );
 }
 
