@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from tests.support.bench import Run, bay, station
 from tests.support.goose import SUBSCRIPTIONS, message, wired
+from tests.support.redundancy import in_ring, on_lan
 from tests.support.signals import Frames, stream, three, wave
 
 STAGE = {"stage": {"type": "overcurrent", "pickup": "1 kA", "delay": "150 ms"}}
@@ -19,22 +20,6 @@ RIVAL = 0x02_00_00_00_00_77
 def feeder(interfaces=("a", "b"), stream=(), **inputs):
     bays = {"feeder": bay(functions=STAGE, inputs=inputs)}
     return station(bays, interfaces=interfaces, streams={"MU01": dict(stream)}, subscriptions=SUBSCRIPTIONS)
-
-
-def six_octets(frames, *words):
-    return np.column_stack(np.broadcast_arrays(*words, frames.times)[:3]).astype(">u2").view(np.uint8)
-
-
-def on_lan(frames, lan):
-    size = frames.data.shape[1] - 14 + 6
-    trailer = six_octets(frames, np.arange(len(frames)), int(lan, 16) << 12 | size, 0x88FB)
-    return Frames(frames.times, np.c_[frames.data, trailer])
-
-
-def in_ring(frames, lane, vlan=b""):
-    tag = six_octets(frames, 0x892F, lane << 12 | frames.data.shape[1] - 14 + 6, np.arange(len(frames)))
-    before = np.tile(np.frombuffer(vlan, np.uint8), (len(frames), 1))
-    return Frames(frames.times, np.c_[frames.data[:, :12], before, tag, frames.data[:, 12:]])
 
 
 def assert_nothing_lost(run, samples=1600):

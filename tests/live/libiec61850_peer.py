@@ -1,7 +1,7 @@
-"""A merging unit and a breaker made of libiec61850, which is GPL and so has this process to itself.
+"""Devices made of libiec61850, which is GPL and so has this process to itself.
 
-Arguments: interface, gocbRef, RMS amperes of the fault. It sends half a second of load and then the fault,
-and prints each GOOSE state that it accepts as a line of JSON.
+`bay INTERFACE GOCB_REF AMPERES` sends half a second of load and then the fault, and prints each GOOSE state
+that it accepts as a line of JSON. `signals INTERFACE GOCB_REF` publishes a state for each line of JSON that it reads.
 """
 
 import json
@@ -68,7 +68,30 @@ class Breaker:
         print(json.dumps(state), flush=True)
 
 
-def main(interface, gocb_ref, fault):
+def signals(interface, gocb_ref):
+    """The data set is a breaker's position, a block and a trip, each followed by the same quality."""
+    link = iec.CommParameters()
+    link.appId, link.vlanId, link.vlanPriority = 0x0010, 0, 4
+    iec.CommParameters_setDstAddress(link, 0x01, 0x0C, 0xCD, 0x01, 0x00, 0x10)
+    publisher = iec.GoosePublisher_create(link, interface)
+    iec.GoosePublisher_setGoCbRef(publisher, gocb_ref)
+    iec.GoosePublisher_setDataSetRef(publisher, "PEER/LLN0$Signals")
+    iec.GoosePublisher_setConfRev(publisher, 3)
+    for state in map(json.loads, sys.stdin):
+        position = iec.Dbpos_toMmsValue(iec.MmsValue_newBitString(2), getattr(iec, state.get("position", "DBPOS_ON")))
+        quality = iec.MmsValue_newBitString(13)
+        iec.MmsValue_setBitStringFromInteger(quality, iec.QUALITY_TEST * state.get("test", False))
+        members = iec.LinkedList_create()
+        for value in (position, *(iec.MmsValue_newBoolean(state.get(key, False)) for key in ("block", "trip"))):
+            iec.LinkedList_add(members, value)
+            iec.LinkedList_add(members, quality)
+        iec.GoosePublisher_setSimulation(publisher, state.get("simulated", False))
+        iec.GoosePublisher_setTimeAllowedToLive(publisher, state.get("allowed", 300_000))
+        iec.GoosePublisher_increaseStNum(publisher)
+        iec.GoosePublisher_publish(publisher, members)
+
+
+def bay(interface, gocb_ref, fault):
     unit, breaker, start = MergingUnit(interface), Breaker(interface, gocb_ref), time.monotonic()
     for sample in range(SAMPLES):
         time.sleep(max(start + sample / RATE - time.monotonic(), 0))
@@ -80,4 +103,4 @@ def main(interface, gocb_ref, fault):
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    {"bay": bay, "signals": signals}[sys.argv[1]](*sys.argv[2:])
