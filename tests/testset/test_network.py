@@ -201,10 +201,12 @@ def test_line_with_capacitance_agrees_with_ngspice(tmp_path):
     subprocess.run([program("ngspice"), "-b", "line.cir"], cwd=tmp_path, check=True, capture_output=True, timeout=120)
     spice = np.loadtxt(tmp_path / "out.txt")[720:960, 1::2]
     network = single_line(lead=10, angle=60, line=LINE_CAPACITANCE, faults=[fault(time=0.2, resistance=10)])
-    seen = relay(network, 0.24)
-    ours = np.c_[seen.currents[720:, :2], seen.voltages[720:, :2]]
-    error = np.sqrt(np.mean((ours - spice) ** 2, axis=0)) / abs(spice).max(axis=0)
-    assert error.max() < 0.01, error
+    # The usual step shifts the ringing of the line at several kHz, which is most of the error in the voltages.
+    for step_rate, limits in ((1e6, 0.005), (None, [0.005, 0.015, 0.05, 0.05])):
+        seen = relay(network, 0.24, step_rate=step_rate)
+        ours = np.c_[seen.currents[720:, :2], seen.voltages[720:, :2]]
+        error = np.sqrt(np.mean((ours - spice) ** 2, axis=0)) / abs(spice).max(axis=0)
+        assert np.all(error < limits), error
 
 
 @pytest.mark.parametrize(

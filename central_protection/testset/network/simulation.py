@@ -16,10 +16,10 @@ _STEPS_PER_SECOND, _STEPS_WITH_RINGING = 16_000, 64_000
 class Waveforms:
     """Indexed by end and circuit, as in `waveforms["sending", 1]`. An end is sampled when it is asked for."""
 
-    def __init__(self, network: Network, seconds: float, rate: int, frequency: float, seed: int) -> None:
-        line, circuit = network.line, Circuit(network, frequency)
-        rings = line.c1 or line.c0 or any(fault.arc for fault in network.faults)
-        substeps = math.ceil((_STEPS_WITH_RINGING if rings else _STEPS_PER_SECOND) / rate)
+    def __init__(
+        self, network: Network, seconds: float, rate: int, frequency: float, seed: int, step_rate: float
+    ) -> None:
+        circuit, substeps = Circuit(network, frequency), math.ceil(step_rate / rate)
         count = max(round(seconds * rate), 1)
         shown = [unknown for unknowns in circuit.terminals.values() for unknown in unknowns]
         solution = solve(circuit, shown, frequency, 1 / (rate * substeps), (count - 1) * substeps)
@@ -35,11 +35,21 @@ class Waveforms:
         return self._sampler.terminal(number, self._instruments, np.random.default_rng([self._seed, number]))
 
 
-def simulate(network: Network, seconds: float, rate: int = 4000, frequency: float = 50, seed: int = 0) -> Waveforms:
+def simulate(
+    network: Network,
+    seconds: float,
+    rate: int = 4000,
+    frequency: float = 50,
+    seed: int = 0,
+    step_rate: float | None = None,
+) -> Waveforms:
     """Sample n is at time n / rate; a sample at the very time of an event is the last one before it.
 
-    `frequency` is the nominal one, and `seed` is for the noise. Raises ValueError beyond `MOST_SECONDS`.
+    `frequency` is the nominal one, and `seed` is for the noise. Ringing of several kHz keeps its phase only
+    at a `step_rate` near 1 MHz. Raises ValueError beyond `MOST_SECONDS`.
     """
     if not 0 < seconds <= MOST_SECONDS:
         raise ValueError(f"a network runs for at most {MOST_SECONDS:g} s, not {seconds:g} s")
-    return Waveforms(network, seconds, rate, frequency, seed)
+    rings = network.line.c1 or network.line.c0 or any(fault.arc for fault in network.faults)
+    usual = _STEPS_WITH_RINGING if rings else _STEPS_PER_SECOND
+    return Waveforms(network, seconds, rate, frequency, seed, step_rate or usual)
