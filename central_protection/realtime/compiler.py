@@ -86,5 +86,5 @@ class _Announcer(event.Listener):
 @cache
 def _announce() -> None:
     logging.getLogger(__name__).info(
-        "compiling the real-time code for this machine; this happens once and takes up to a minute"
+        "compiling the real-time code for this machine; this happens once and takes a minute or two"
     )
