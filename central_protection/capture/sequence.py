@@ -18,7 +18,11 @@ _EMPTY = -(1 << 62)
 
 
 @kernel
-def offer(stream: Stream, frame: Bytes, asdu: Asdu, arrival: int) -> None:
+def offer(stream: Stream, frame: Bytes, asdu: Asdu, lan: int, arrival: int) -> None:
+    old = counter_distance(asdu.smp_cnt, stream.smp_cnt, stream.rate) <= -_REACH
+    if old and stream.receiving and lan != stream.last_lan:
+        stream.counters.duplicate_samples += 1  # a LAN that had stalled; a restart would show on the other too
+        return
     note_pace(stream, asdu.smp_cnt, arrival)
     if not counter_fits(stream, asdu.smp_cnt):
         if stream.rate_check.wrong:
@@ -59,7 +63,7 @@ def offer(stream: Stream, frame: Bytes, asdu: Asdu, arrival: int) -> None:
     stream.newest = max(stream.newest, position)
     stream.waiting += 1
     stream.stray_samples = 0
-    stream.heard_at = arrival
+    stream.heard_at, stream.last_lan = arrival, lan
     stream.silent_at = arrival + stream.silence
 
 

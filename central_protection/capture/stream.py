@@ -96,6 +96,8 @@ class Stream(Record):
     waiting: int
     frame_size: int
     stray_samples: int
+    last_lan: int
+    """The one that brought the last new sample."""
     rate_check: RateCheck
 
     last_break: Cause

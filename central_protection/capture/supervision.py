@@ -11,7 +11,6 @@ _CALM = 0.1
 """Seconds of good samples that clear an alarm, so that a flickering fault gives one alarm and not thousands."""
 _RIVAL_MEMORY = NANOSECONDS
 _RIVAL, _WRONG_RATE = 1 << Cause.TWO_PUBLISHERS, 1 << Cause.WRONG_RATE
-_LANS = 1 << Cause.LAN_A_SILENT | 1 << Cause.LAN_B_SILENT
 _PASSING = sum(1 << cause for cause in (Cause.SAMPLES_LOST, Cause.RESTARTED, Cause.BAD_QUALITY, Cause.TEST_QUALITY))
 
 
@@ -91,7 +90,7 @@ def review_alarms(stream: Stream, arrival: int) -> None:
 @kernel
 def has_both_lans(stream: Stream) -> bool:
     """Then what one has lost may still come by the other."""
-    return stream.redundant and not stream.alarms & _LANS
+    return stream.redundant and abs(stream.lan_heard_at[0] - stream.lan_heard_at[1]) <= stream.silence
 
 
 @kernel

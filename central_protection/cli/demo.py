@@ -21,7 +21,7 @@ def show_demo(keep_running: bool, listen: str | None) -> int:
     listen = listen or ("127.0.0.1:9850" if keep_running else "127.0.0.1:0")
     with suppress(KeyboardInterrupt), running_demo(listen) as demo:
         out.print(f"{station.name}: the daemon protects {', '.join(station.bays)}", style="bold")
-        out.print(f"Watch it at {demo.url}/metrics" + ("; stop with Ctrl-C\n" if keep_running else "\n"))
+        out.print(f"Watch it at {demo.url}/" + ("; stop with Ctrl-C\n" if keep_running else "\n"))
         for shot, functions in demo.shots(endless=keep_running):
             seen += 1
             wrong += not shot.as_expected

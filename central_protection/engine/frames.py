@@ -83,7 +83,7 @@ def _take_asdu(core: Core, feed: Feed, frame: Bytes, asdu: Asdu, lan: int, first
     if admit(stream, core.envelope, asdu, core.arrival):
         duplicates = stream.counters.duplicate_samples
         stream.frame_size = core.message.count
-        offer(stream, frame, asdu, core.arrival)
+        offer(stream, frame, asdu, lan, core.arrival)
         second_copy = stream.redundant and stream.counters.duplicate_samples != duplicates
         stream.counters.frames += first_in_frame and not second_copy
         for heard in range(2):

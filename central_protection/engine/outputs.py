@@ -20,6 +20,8 @@ _FINAL_KINDS = 1 << TripKind.FINAL | 1 << TripKind.BACKUP
 def update_breaker(core: Core, breaker: Breaker) -> None:
     """Sends at once if anything in the bay's data set has changed."""
     state = breaker.state
+    if state.in_test != breaker.in_test:  # the rest of a test pulse would be a real trip
+        state.in_test, state.poles, state.pulse_ends = breaker.in_test, 0, 0
     poles, closes = _gather_demands(breaker)
     if poles & ~state.poles:
         state.pulse_ends = core.now + breaker.pulse

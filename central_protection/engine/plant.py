@@ -78,7 +78,8 @@ class Plant:
         self.planned = [self._running(function) for function in planned]
         states = {
             (function.source, function.name): self._keeper.keep(
-                ("function", function.source, function.name, function.settings.type), FunctionState
+                ("function", function.source, function.name, function.settings.type, self._in_service(function)),
+                partial(FunctionState, blocked=bool(function.plan.elements)),
             )
             for function in planned
         }
@@ -112,7 +113,14 @@ class Plant:
         for source, meter in meters:
             source.input.meter = meter
         wiring = tuple((source.bay, address(meter)) for source, meter in meters)
-        return self._keeper.keep(("plan", fresh.source, fresh.name, repr(fresh.settings), wiring), lambda: fresh)
+        key = ("plan", fresh.source, fresh.name, repr(fresh.settings), wiring, self._in_service(fresh))
+        return self._keeper.keep(key, lambda: fresh)
+
+    def _in_service(self, function: PlannedFunction) -> tuple[bool, ...]:
+        """For each set of breakers that it works. Nothing that it made of test data may outlast a change of this."""
+        plan, bays = function.plan, self.station.settings.bays
+        sets = [plan.trips, plan.closes, *(element.trips or () for element in plan.elements)]
+        return tuple(any(bays[bay.name].mode == "on" for bay in worked) for worked in sets)
 
     def _function(self, planned: PlannedFunction, state: FunctionState) -> Function:
         plan, function = planned.plan, Function(index=len(self.targets), state=state)

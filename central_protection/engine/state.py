@@ -91,6 +91,7 @@ class BreakerState(Record):
     """Those being tripped, the minimum pulse included."""
     closing: bool
     valid: bool
+    in_test: bool
     pulse_ends: int
 
 

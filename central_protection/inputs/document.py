@@ -5,6 +5,7 @@ Scalars stay exactly as typed. YAML's own guesses would turn the name `no` into 
 
 import codecs
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -82,7 +83,7 @@ def _decode(data: bytes, path: Path) -> str:
 
 
 def parse_document(text: str, name: str) -> Document:
-    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    text = unicodedata.normalize("NFC", text).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
         raise InputError(f"{name}, line {line}", f"it holds the control character {control[0]!r}", "remove it")
@@ -93,10 +94,19 @@ def parse_document(text: str, name: str) -> Document:
         line = mark.line if mark else 0
         if "nesting" in str(error.problem):  # the parser reads ahead, and has a limit of its own
             raise InputError(f"{name}, line {line + 1}", *_TOO_DEEP) from None
-        indent = re.match(r"\s*", text.split("\n")[min(line, text.count("\n"))])
-        tabbed = indent and indent[0].strip(" ")
-        remedy = "indent with plain spaces, not tabs" if tabbed else "check indentation, quotes and brackets"
+        remedy = _remedy(text.split("\n")[max(line - 1, 0) : line + 1])
         raise InputError(f"{name}, line {line + 1}", f"not valid YAML: {error.problem}", remedy) from None
+
+
+def _remedy(lines: list[str]) -> str:
+    """From the line that the parser stopped on and the one before, where the fault often is."""
+    if any(line.startswith("```") for line in lines):
+        return "remove the Markdown fence (```)"
+    if any("\N{NO-BREAK SPACE}" in line for line in lines):
+        return "replace the no-break spaces with plain ones"
+    if any(line.lstrip(" ").startswith("\t") for line in lines):
+        return "indent with plain spaces, not tabs"
+    return "check indentation, quotes and brackets"
 
 
 class _Builder:

@@ -134,7 +134,6 @@ def test_no_simulated_or_test_frame_trips_a_bay_in_service(zones, mode, simulati
     assert real_trips(run, 1) == real_trips(run, 2) == []
 
 
-@pytest.mark.xfail(reason="a reload keeps the demands and the pulse of a bay that was in test")
 @pytest.mark.parametrize("switched_at", [700, 1100], ids=["within the pulse", "after it"])
 @pytest.mark.parametrize("cause", ["simulated samples", "test samples", "simulated trip", "test trip"])
 def test_a_standing_test_trip_does_not_become_real_when_the_bay_returns_to_service(cause, switched_at):

@@ -42,14 +42,12 @@ def test_a_lan_goes_down_and_comes_back_during_a_fault(down, up, skew):
     assert run.reasons() == run.reasons("alarm_cleared") == [f"lan_{down.lower()}_silent"]
 
 
-@pytest.mark.xfail(reason="the returning LAN counts only once its alarm has cleared")
 def test_the_faster_lan_comes_back_with_two_frames_at_once():
     fast = on_lan(stream(FAULT), "A").without(range(450, 900))
     fast.times[450] = fast.times[451]
     assert_nothing_lost(Run(feeder(), fast, on_lan(stream(FAULT), "B").later(0.0011)))
 
 
-@pytest.mark.xfail(reason="a burst of old frames is taken for a restart")
 @pytest.mark.parametrize("held", [40, 300])
 def test_a_lan_that_stalls_and_then_delivers_what_it_held_does_no_harm(held):
     stalled = on_lan(stream(FAULT), "B")
