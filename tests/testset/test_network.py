@@ -192,7 +192,7 @@ def spice_netlist(sections, output):
         if node:
             series(f"p{node}", f"n{node - 1}", f"n{node}", 1 / sections)
     lines += [f"BF n{sections // 2}a 0 I=v(n{sections // 2}a)*v(on)/10", "VON on 0 PWL(0 0 0.2 0 0.2000001 1)"]
-    lines += [".control", "tran 250u 0.24 0 5u uic", "linearize", f"wrdata {output} i(Vsa) i(Vsb) v(n0a) v(n0b)"]
+    lines += [".control", "tran 250u 0.24 0 2.5u uic", "linearize", f"wrdata {output} i(Vsa) i(Vsb) v(n0a) v(n0b)"]
     return "\n".join([*lines, "quit", ".endc", ".end"])
 
 
