@@ -4,13 +4,15 @@ import contextlib
 import logging
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 from rich.text import Text
 
-from central_protection.engine.events import Event
+if TYPE_CHECKING:  # the engine is slow to import, and the daemon must have its signal handlers first
+    from central_protection.engine.events import Event
 
 out = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
 err = Console(markup=False, emoji=False, highlight=False, soft_wrap=True, stderr=True)
@@ -24,7 +26,7 @@ def warn(message: str) -> None:
 class _ToStderr(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         with contextlib.suppress(OSError):
-            prefix = "warning: " if record.levelno >= logging.WARNING else ""
+            prefix = {logging.WARNING: "warning: ", logging.ERROR: "error: "}.get(record.levelno, "")
             print(prefix + record.getMessage(), file=sys.stderr, flush=True)
 
 
@@ -34,27 +36,32 @@ def show_log() -> None:
     logger.setLevel(logging.INFO)
 
 
-def describe(event: Event, *, wall_clock: bool) -> Text:
-    when = event.time.strftime("%Y-%m-%d %H:%M:%S.%f") if wall_clock else f"{event.t:11.5f} s"
-    words = [event.source, event.function]
-    if event.phases:
-        words.append(f"phases {event.phases}")
-    if event.bays:
-        words.append(f"opens {', '.join(event.bays)}")
-    if event.reason:
-        blamed = f" ({event.stream})" if event.stream else ""
-        words.append(event.reason + blamed + ("" if event.event == "alarm_cleared" else f": {event.detail}"))
-    kind = (f"{event.event:<13}", _STYLES.get(event.event, ""))
+def describe(event: Mapping[str, Any], *, wall_clock: bool) -> Text:
+    """One line for an event in its JSON form."""
+    when = event["time"].replace("T", " ").removesuffix("Z") if wall_clock else f"{event['t']:11.5f} s"
+    words = [event["source"], event.get("function")]
+    if event.get("phases"):
+        words.append(f"phases {event['phases']}")
+    if event.get("bays"):
+        words.append(f"{'closes' if event['event'] == 'close' else 'opens'} {', '.join(event['bays'])}")
+    if "reason" in event:
+        blamed = f" ({event['stream']})" if "stream" in event else ""
+        explained = event["event"] != "alarm_cleared" and "detail" in event
+        words.append(event["reason"] + blamed + (f": {event['detail']}" if explained else ""))
+    cycles = [cycle for bay in event.get("fault", {}).values() for cycle in bay.values()]
+    if currents := [value["rms"] for cycle in cycles for name, value in cycle.items() if name[0] == "I"]:
+        words.append(f"at {max(currents):,.0f} A")
+    kind = (f"{event['event']:<13}", _STYLES.get(event["event"], ""))
     return Text.assemble(when, "  ", kind, "  ", "  ".join(filter(None, words)))
 
 
-def print_event(event: Event, *, as_json: bool, wall_clock: bool = False) -> None:
+def print_event(event: "Event", *, as_json: bool, wall_clock: bool = False) -> None:
     if as_json:
         print(event.as_json(), flush=True)
     elif out.is_terminal:
-        out.print(describe(event, wall_clock=wall_clock))
+        out.print(describe(event.as_dict(), wall_clock=wall_clock))
     else:
-        print(describe(event, wall_clock=wall_clock).plain, flush=True)
+        print(describe(event.as_dict(), wall_clock=wall_clock).plain, flush=True)
 
 
 def discard_stdout() -> None:

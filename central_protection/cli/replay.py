@@ -1,7 +1,6 @@
 """The `replay` command."""
 
 from collections import Counter
-from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -12,13 +11,16 @@ from central_protection.inputs.errors import InputError, quoted
 from central_protection.records.comtrade import record_files
 from central_protection.records.files import refuse_overwriting
 from central_protection.records.pcap import writing_pcap
+from central_protection.records.record_folder import RecordFolder
+from central_protection.service.fault_values import FaultValues
+from central_protection.service.recorder import Recorder, history_for
 from central_protection.station.station import load_station
 from central_protection.testset.record_tapes import RecordTapes
 from central_protection.testset.recordings import open_recording
 
 
 def replay_file(
-    station_path: Path, path: Path, as_json: bool, goose_out: Path | None, maps: list[str], encoding: str | None
+    station_path: Path, path: Path, as_json: bool, goose_out: Path | None, maps: list[str], encoding: str | None, records: Path | None,
 ) -> None:
     station = load_station(station_path)
     recording, kinds = open_recording(station, path, _bay_channels(maps), encoding), Counter[str]()
@@ -28,19 +30,25 @@ def replay_file(
         for choice in recording.choices:
             err.print(choice)
 
-    def show(events: Iterable[Event]) -> None:
-        for event in events:
+    def show(events: list[Event], *, last: bool = False) -> None:
+        for event in fault_values.complete(events, last=last):
             kinds[event.event] += 1
             print_event(event, as_json=as_json)
+        if records:
+            for disturbance in recorder.follow(events, last=last):
+                err.print(f"recorded {disturbance.save_in(RecordFolder(records))}")
 
     with ExitStack() as stack:
         writer = stack.enter_context(writing_pcap(goose_out)) if goose_out else None
-        engine = Engine(station, on_goose=writer.write if writer else None)
+        history = history_for(station, recording=records is not None)
+        engine = Engine(station, on_goose=writer.write if writer else None, history=history)
+        fault_values, recorder = FaultValues(engine), Recorder(engine)
         advance = stack.enter_context(progress_bar(path.name))
         for tape in recording:
-            show(engine.play(tape))
+            for events in engine.play_in_slices(tape):
+                show(events)
             advance(recording.position / max(recording.size, 1))
-        show(engine.finish())
+        show(list(engine.finish()), last=True)
     for warning in (*recording.warnings, *engine.findings()):
         warn(warning)
     if not as_json:

@@ -1,29 +1,31 @@
 """The `run` command."""
 
-import signal
-import sys
+import os
 from pathlib import Path
 
-from central_protection.cli.output import discard_stdout, print_event, warn
+from central_protection.cli.output import discard_stdout, print_event
 from central_protection.engine.events import Event
 from central_protection.inputs.errors import InputError
 from central_protection.inputs.values import parse_endpoint
-from central_protection.service.daemon import Daemon, LoopDiedError
-from central_protection.station.doubts import find_doubts
+from central_protection.service.daemon import Options, serve
+from central_protection.service.signals import Requests
 from central_protection.station.station import load_station
 
 
 def run_daemon(
-    path: Path, interfaces: list[str] | None, listen: str | None, data_dir: Path | None, as_json: bool
-) -> None:
+    path: Path,
+    interfaces: list[str] | None,
+    listen: str | None,
+    data_dir: Path | None,
+    as_json: bool,
+    requests: Requests,
+) -> int:
+    """The exit code."""
     station = load_station(path)
     try:
-        endpoint = parse_endpoint(listen) if listen else station.settings.listen
+        endpoint = parse_endpoint(listen) if listen else None
     except ValueError as error:
         raise InputError("--listen", str(error)) from None
-    daemon = Daemon(station, interfaces or station.settings.interfaces, endpoint)
-    for number in (signal.SIGTERM, signal.SIGINT):
-        signal.signal(number, lambda *_: daemon.stop())
 
     def show(event: Event) -> None:
         try:
@@ -31,11 +33,7 @@ def run_daemon(
         except OSError:
             discard_stdout()  # losing the reader of the log is no reason to stop protecting
 
-    def show_doubts() -> None:
-        for doubt in find_doubts(station):
-            warn(doubt)
-
-    try:
-        daemon.serve(show, on_open=show_doubts)
-    except LoopDiedError as error:
-        sys.exit(f"error: {error}")
+    code, at_rest = serve(station, Options(path, interfaces, endpoint, data_dir), requests, show)
+    if not at_rest:
+        os._exit(code)  # an orderly exit would wait for the blocked stream, or free memory under the loop
+    return code

@@ -24,11 +24,12 @@ def replay(
         ),
     ] = None,
     encoding: Encoding = None,
+    records: Annotated[Path | None, typer.Option(metavar="DIR", help="Write disturbance records here.")] = None,
 ) -> None:
     """Run a recording through the protection, at full speed."""
     from central_protection.cli.replay import replay_file
 
-    replay_file(station, file, as_json, goose_out, maps or [], encoding)
+    replay_file(station, file, as_json, goose_out, maps or [], encoding, records)
 
 
 @app.command()

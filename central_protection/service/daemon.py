@@ -5,121 +5,185 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
 
-from prometheus_client import CollectorRegistry, ProcessCollector
-from prometheus_client.exposition import choose_encoder
-from starlette.applications import Starlette
-from starlette.requests import Request
-from starlette.responses import PlainTextResponse, Response
-from starlette.routing import Route
+from prometheus_client import ProcessCollector
 
 from central_protection.engine.engine import TIME_ACCURACY_UNSPECIFIED, Engine
 from central_protection.engine.events import Event
 from central_protection.inputs.errors import InputError
+from central_protection.records.event_log import EventLog
+from central_protection.service import interfaces
+from central_protection.service.alarms import Alarms
+from central_protection.service.archive import Archive
+from central_protection.service.data_directory import EVENT_LOG, DataDirectory, open_data_directory
+from central_protection.service.fault_values import FaultValues
 from central_protection.service.http import HttpServer
-from central_protection.service.metrics import EngineCollector
+from central_protection.service.metrics import EngineCollector, ServiceCollector
+from central_protection.service.persistence import Persistence
+from central_protection.service.realtime_policy import apply_policy
+from central_protection.service.recorder import Recorder, history_for
+from central_protection.service.reloader import Reloader
+from central_protection.service.reporter import DISK_PATIENCE, Reporter
+from central_protection.service.signals import Requests
+from central_protection.service.view import ServiceView
+from central_protection.service.watchdog import HUNG_AFTER, LoopDiedError, Watchdog, notify
+from central_protection.service.web.app import make_app
+from central_protection.service.worker import Worker
+from central_protection.station.doubts import find_doubts
 from central_protection.station.station import Station
-from central_protection.wire import ethernet
-from central_protection.wire.sockets import Connection, connect
 
 _log = logging.getLogger(__name__)
-_POLL = 0.02
-_STALLED_AFTER = 1.0
-_RING_TIME = 0.25
-"""Seconds that the loop may stall before the kernel drops frames, as far as `_MOST_SLOTS` allows."""
-_MOST_SLOTS = 65_536
+_POLL, _ROUND = 0.01, 0.25
+"""Seconds between two collections of events, and between two rounds of supervision."""
 _CLOCK_NOT_SYNCHRONISED, _TIME_ERROR = 0x20, 5
 
 
-class LoopDiedError(RuntimeError):
-    pass
+@dataclass(frozen=True)
+class Options:
+    """What the command line says. None leaves it to the station file, or to the default."""
+
+    station_file: Path
+    interfaces: Sequence[str] | None = None
+    listen: tuple[str, int] | None = None
+    data_dir: Path | None = None
+
+
+def serve(station: Station, options: Options, requests: Requests, show: Callable[[Event], None]) -> tuple[int, bool]:
+    """Protects until asked to stop. Returns the exit code, and whether every thread has come to rest.
+
+    Raises InputError if something that it needs cannot be opened.
+    """
+    view, settings = ServiceView(station), station.settings
+    ProcessCollector(registry=view.registry)
+    with ExitStack() as stack:
+        connections = interfaces.open_interfaces(station, options.interfaces or settings.interfaces, stack)
+        server = HttpServer(make_app(view), *(options.listen or settings.listen))
+        stack.callback(server.close)
+        directory = open_data_directory(options.data_dir, options.station_file)
+        stack.callback(directory.close)
+        for doubt in find_doubts(station):
+            _log.warning("%s", doubt)
+        if not options.data_dir:
+            _log.info("events and records go to %s", directory.path)
+        engine = Engine(station, connections, history=history_for(station, recording=settings.recorder.enabled))
+        requests.protecting = True
+        return Daemon(engine, view, directory, options, show).run(requests, server.url)
 
 
 class Daemon:
-    def __init__(self, station: Station, interfaces: Sequence[str], listen: tuple[str, int]) -> None:
-        if not interfaces:
-            raise InputError(station.document.name, "it names no interface", "add `interfaces`, or use --interface")
-        if len(interfaces) > 2 or len(set(interfaces)) < len(interfaces):
-            raise InputError(f"interfaces {', '.join(interfaces)}", "give one, or two different ones for PRP")
-        self._station, self._interfaces, self._listen = station, interfaces, listen
-        self._engine: Engine | None = None
-        self._registry = CollectorRegistry()
-        ProcessCollector(registry=self._registry)
-        self._stopping = False
+    """The main thread's work beside the loop. It never waits for a disk or a pipe: workers do that."""
 
-    def stop(self) -> None:
-        """Safe in a signal handler. Until the engine runs there is nothing to finish, so it exits."""
-        self._stopping = True
-        if self._engine is None:
-            raise SystemExit(0)
+    def __init__(
+        self,
+        engine: Engine,
+        view: ServiceView,
+        directory: DataDirectory,
+        options: Options,
+        show: Callable[[Event], None],
+    ) -> None:
+        self._engine, self._view = engine, view
+        self._alarms = alarms = Alarms(view)
+        self._messages = Worker("messages", 1000)
+        self._fault_values, self._recorder = FaultValues(engine), Recorder(engine)
+        self._reporter = Reporter(view, directory, alarms, show)
+        self._archive, self._persistence = Archive(directory, alarms), Persistence(directory, alarms)
+        self._persistence.restore(engine)
+        overridden = [key for key in ("interfaces", "listen") if getattr(options, key)]
+        self._reloader = Reloader(options.station_file, view, alarms, self._persistence, overridden)
+        self._realtime = view.station.settings.realtime
+        self._loop = threading.Thread(target=engine.run, name="real-time", daemon=True)
+        self._dropped_events = 0
+        self._state_changed = False
+        view.event_log, view.records = EventLog(directory.path / EVENT_LOG), self._archive.folder
+        view.registry.register(EngineCollector(engine))
+        view.registry.register(ServiceCollector(view, self._archive))
+        view.engine = engine
 
-    def serve(self, on_event: Callable[[Event], None], on_open: Callable[[], None]) -> None:
-        """Returns after `stop`. Raises InputError if a socket cannot be opened."""
-        with ExitStack() as stack:
-            connections = [self._connect(name, stack) for name in self._interfaces]
-            server = HttpServer(self._app(), *self._listen)
-            stack.callback(server.close)
-            on_open()
-            engine = self._engine = Engine(self._station, connections)
-            self._registry.register(EngineCollector(engine))
-            engine.core.time_quality = _time_quality()
-            loop = threading.Thread(target=engine.run, name="real-time", daemon=True)
-            loop.start()
-            try:
-                while not engine.core.turns and loop.is_alive():
-                    time.sleep(0.001)
-                bays = len(self._station.bays)
-                _log.info("protecting %d bays on %s; ready at %s", bays, " and ".join(self._interfaces), server.url)
-                self._watch(engine, loop, on_event)
-            finally:
-                engine.stop()
-                loop.join()
-            for event in engine.take_events():
-                on_event(event)
+    def run(self, requests: Requests, url: str) -> tuple[int, bool]:
+        engine, code = self._engine, 0
+        engine.core.time_quality = _time_quality()
+        self._loop.start()
+        try:
+            self._apply_policy()
+            self._protect(requests, url)
+        except LoopDiedError as error:
+            code = 1
+            self._alarms.set("loop_failed", str(error))
+            notify(f"STATUS={error}")
+        finally:
+            self._view.stopping = True
+            notify("STOPPING=1")
+            engine.stop()
+            self._loop.join(0 if code else HUNG_AFTER)
+            self._collect(last=True)
+            self._persistence.keep_state(engine, now=True)
+            deadline = time.monotonic() + DISK_PATIENCE
+            at_rest = [self._archive.finish(deadline), self._persistence.finish(deadline)]
+            self._collect(last=True)  # the alarms of those last writes
+            at_rest += [self._reporter.finish(deadline + 1), self._messages.finish(deadline + 2)]
+        return code, all(at_rest) and not self._loop.is_alive()
 
-    def _watch(self, engine: Engine, loop: threading.Thread, on_event: Callable[[Event], None]) -> None:
-        while not self._stopping:
-            if not loop.is_alive():
-                raise LoopDiedError("the real-time loop has ended; nothing is protected")
-            for event in engine.take_events():
-                on_event(event)
-            engine.core.time_quality = _time_quality()
+    def _protect(self, requests: Requests, url: str) -> None:
+        engine, watchdog = self._engine, Watchdog(self._engine.core, self._loop)
+        while not engine.core.turns:
+            watchdog.check()
+            time.sleep(0.001)
+        names = " and ".join(connection.name for connection in engine.connections)
+        self._say(logging.INFO, f"protecting {len(engine.station.bays)} bays on {names}; ready at {url}")
+        notify("READY=1")
+        round_due = 0.0
+        while not requests.stop:
+            watchdog.check()
+            self._collect()
+            if requests.reload:
+                requests.reload = False
+                self._reloader.request()
+            if self._reloader.advance(engine, partial(interfaces.admit, engine.connections, engine.station)):
+                self._reloaded()
+            if time.monotonic() >= round_due:
+                round_due = time.monotonic() + _ROUND
+                self._supervise()
             time.sleep(_POLL)
 
-    def _connect(self, name: str, stack: ExitStack) -> Connection:
-        streams = self._station.streams
-        subscriptions = self._station.subscriptions.values()
-        groups = {one.destination for one in streams.values()} | {one.destination for one in subscriptions}
-        frames_a_second = sum(map(self._station.sample_rate, streams))
-        connection = connect(
-            name,
-            [ethernet.SV, ethernet.GOOSE] if subscriptions else [ethernet.SV],
-            None if None in groups else [group for group in groups if group and group >> 40 & 1],
-            min(max(round(frames_a_second * _RING_TIME), 16_384), _MOST_SLOTS),
-        )
-        stack.callback(connection.close)
-        if not connection.is_up():
-            _log.warning("interface %s is down; check the cable, or run `ip link set %s up`", name, name)
-        return connection
+    def _collect(self, *, last: bool = False) -> None:
+        events, own = self._engine.take_events(), self._alarms.take_events()
+        self._reporter.report(self._fault_values.complete([*events, *own], last=last))
+        recording = self._engine.station.settings.recorder.enabled
+        self._archive.keep(self._recorder.follow(events, recording=recording, last=last))
+        self._state_changed |= any(event.function and event.event not in ("start", "reset") for event in events)
+        for event in own:
+            if event.event == "alarm":
+                self._say(logging.ERROR if event.reason == "loop_failed" else logging.WARNING, event.detail or "")
 
-    def _app(self) -> Starlette:
-        def metrics(request: Request) -> Response:
-            encode, media_type = choose_encoder(request.headers.get("accept", ""))
-            return Response(encode(self._registry), media_type=media_type)
+    def _supervise(self) -> None:
+        engine = self._engine
+        engine.core.time_quality = _time_quality()
+        interfaces.supervise(engine.connections, self._alarms)
+        self._reporter.supervise()
+        self._persistence.keep_state(engine, now=self._state_changed)  # a lockout must not wait for the interval
+        self._state_changed = False
+        lost, self._dropped_events = engine.core.journal.dropped - self._dropped_events, engine.core.journal.dropped
+        self._alarms.set("events_lost", f"{lost:,} events came too fast to be collected" if lost else None)
 
-        async def healthy(_: Request) -> Response:
-            if self._engine is None:
-                return PlainTextResponse("starting\n", 503)
-            if (time.monotonic_ns() - self._engine.core.now) / 1e9 > _STALLED_AFTER:
-                return PlainTextResponse("the real-time loop is not turning\n", 503)
-            return PlainTextResponse("ok\n")
+    def _reloaded(self) -> None:
+        station = self._engine.station
+        with suppress(InputError):  # the wider filter does no harm
+            interfaces.admit(self._engine.connections, station)
+        self._apply_policy()
+        for doubt in find_doubts(station):
+            self._say(logging.WARNING, doubt)
+        self._say(logging.INFO, f"reloaded {station.document.name}; checksum {self._view.settings_checksum}")
 
-        async def ready(_: Request) -> Response:
-            running = self._engine and self._engine.core.turns and not self._stopping
-            return PlainTextResponse("ready\n") if running else PlainTextResponse("not ready\n", 503)
+    def _apply_policy(self) -> None:
+        refused = apply_policy(self._realtime, self._loop.native_id or 0)
+        self._alarms.set("realtime_refused", ". ".join(refused))
 
-        return Starlette(routes=[Route("/metrics", metrics), Route("/healthz", healthy), Route("/readyz", ready)])
+    def _say(self, level: int, message: str) -> None:
+        self._messages.submit(partial(_log.log, level, "%s", message))
 
 
 _libc = ctypes.CDLL(None)

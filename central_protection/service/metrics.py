@@ -14,6 +14,9 @@ from central_protection.engine.engine import Engine
 from central_protection.engine.inspection import block_reasons, function_alarms, rms_values
 from central_protection.engine.state import LATENCY_BOUNDS
 from central_protection.realtime.libc import NANOSECONDS
+from central_protection.service.alarms import INTERFACE_DOWN, REASONS, SERVICE
+from central_protection.service.archive import Archive
+from central_protection.service.view import ServiceView
 
 PREFIX = "central_protection_"
 Samples = Iterable[tuple[list[str], float]]
@@ -125,7 +128,8 @@ class EngineCollector:
         yield _family("function_alarm", "1 for each alarm that stands.", [*labels, "reason"], alarms)
 
     def _bays(self) -> Iterator[Metric]:
-        station, plant = self._engine.station, self._engine.plant
+        plant = self._engine.plant
+        station = plant.station
         for name, taps, what in (
             ("current_amperes", station.current_taps, "current"),
             ("voltage_volts", station.voltage_taps, "voltage to earth"),
@@ -175,3 +179,20 @@ class EngineCollector:
             buckets=list(zip(bounds, accumulate(map(float, core.latency_counts)), strict=True)),
             sum_value=core.latency_sum,
         )
+
+
+class ServiceCollector:
+    def __init__(self, view: ServiceView, archive: Archive) -> None:
+        self._view, self._archive = view, archive
+
+    def collect(self) -> Iterator[Metric]:
+        view, standing = self._view, self._view.alarms
+        known = [(SERVICE, reason) for reason in REASONS]
+        known += [(connection.name, INTERFACE_DOWN) for connection in (view.engine.connections if view.engine else ())]
+        alarms = ((list(key), key in standing) for key in dict.fromkeys([*known, *standing]))
+        yield _family("service_alarm", "1 while this alarm of the daemon stands.", ["source", "reason"], alarms)
+        yield _family("settings_info", "The settings in force.", ["checksum"], [([view.settings_checksum], 1)])
+        loaded = view.settings_time.timestamp()
+        yield _single("settings_loaded_timestamp_seconds", "When the settings came into force.", loaded)
+        yield _single("records_written_total", "Disturbance records written.", self._archive.written)
+        yield _single("records_lost_total", "Disturbance records that could not be written.", self._archive.lost)

@@ -9,7 +9,8 @@ import socket
 import struct
 import sys
 from collections.abc import Collection
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +20,8 @@ from central_protection.wire import ethernet
 from central_protection.wire.port import SLOT_SIZE, Port
 
 # From linux/if_packet.h, linux/sockios.h, linux/ethtool.h and asm-generic/socket.h; Python's socket module lacks them.
-_SOL_PACKET, _ADD_MEMBERSHIP, _RX_RING, _STATISTICS, _VERSION, _IGNORE_OUTGOING = 263, 1, 5, 6, 10, 23
+_SOL_PACKET, _RX_RING, _STATISTICS, _VERSION, _IGNORE_OUTGOING = 263, 5, 6, 10, 23
+_ADD_MEMBERSHIP, _DROP_MEMBERSHIP = 1, 2
 _MR_MULTICAST, _MR_ALLMULTI, _TPACKET_V2, _ALL_PROTOCOLS = 0, 2, 1, 3
 _SO_ATTACH_FILTER, _SO_TIMESTAMPNS, _SIOCGIFFLAGS, _IFF_UP = 26, 35, 0x8913, 1
 _SIOCETHTOOL, _ETHTOOL_GLINK = 0x8946, 0x0A
@@ -37,6 +39,55 @@ class Connection:
     port: Port
     address: int
     _dropped: int = 0
+    _groups: Collection[int] | None = ()
+    _memberships: set[bytes] = field(default_factory=set)
+
+    def admit(self, ether_types: Collection[int], groups: Collection[int] | None) -> None:
+        """Changes what is received, as `connect` takes it, without losing a frame. Raises InputError."""
+        if not self.port.has_ring:
+            return
+        try:
+            _attach_filter(self.socket, ether_types)
+            self._groups = groups
+            if index := self._bound_index():
+                self._join(index)
+        except OSError as error:
+            raise InputError(f"interface {self.name}", f"cannot receive on it: {error.strerror}") from None
+
+    def reattach(self) -> bool:
+        """Moves the socket to the interface that now has the name. False while there is none."""
+        if not self.port.has_ring:
+            return True
+        try:
+            index = socket.if_nametoindex(self.name)
+            if index != self._bound_index():
+                self._leave(self._memberships)
+                self._join(index)
+                self.socket.bind((self.name, _ALL_PROTOCOLS))
+        except OSError:
+            return False
+        return True
+
+    def _bound_index(self) -> int | None:
+        try:
+            return socket.if_nametoindex(self.socket.getsockname()[0])
+        except OSError:
+            return None
+
+    def _join(self, index: int) -> None:
+        groups = self._groups
+        kinds = [(_MR_ALLMULTI, b"")] if groups is None else [(_MR_MULTICAST, group.to_bytes(6)) for group in groups]
+        wanted = {struct.pack("iHH8s", index, kind, len(group), group) for kind, group in kinds}
+        for request in wanted - self._memberships:
+            self.socket.setsockopt(_SOL_PACKET, _ADD_MEMBERSHIP, request)
+            self._memberships.add(request)
+        self._leave(self._memberships - wanted)
+
+    def _leave(self, requests: set[bytes]) -> None:
+        for request in list(requests):
+            with suppress(OSError):  # it went with its interface
+                self.socket.setsockopt(_SOL_PACKET, _DROP_MEMBERSHIP, request)
+            self._memberships.discard(request)
 
     def dropped_frames(self) -> int:
         """Frames that the kernel has discarded because the ring was full."""
@@ -81,7 +132,7 @@ def connect(
     """
     if name.startswith(INHERITED):
         return adopt(_inherited(name), name)
-    index = _interface_index(name)
+    _require_interface(name)
     try:
         # Protocol 0 receives nothing, so no frame slips in before the filter and the ring are set.
         packet = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, 0)
@@ -96,13 +147,19 @@ def connect(
             f"or run `sudo setcap cap_net_raw+ep {python}`",
         ) from None
     try:
-        ring = _set_up(packet, index, ether_types, groups, slots)
+        ring = _set_up(packet, ether_types, slots)
         packet.bind((name, _ALL_PROTOCOLS))
     except OSError as error:
         packet.close()
         raise InputError(f"interface {name}", f"cannot receive on it: {error.strerror}") from None
     port = Port(fd=packet.fileno(), has_ring=True, memory=np.frombuffer(ring, np.uint8))
-    return Connection(name, packet, port, int.from_bytes(packet.getsockname()[4]) or ethernet.LOCAL_SOURCE)
+    connection = Connection(name, packet, port, int.from_bytes(packet.getsockname()[4]) or ethernet.LOCAL_SOURCE)
+    try:
+        connection.admit(ether_types, groups)
+    except InputError:
+        packet.close()
+        raise
+    return connection
 
 
 def adopt(end: socket.socket, name: str = "socket pair") -> Connection:
@@ -132,36 +189,31 @@ def _inherited(name: str) -> socket.socket:
     return end
 
 
-def _interface_index(name: str) -> int:
+def _require_interface(name: str) -> None:
     try:
-        return socket.if_nametoindex(name)
+        socket.if_nametoindex(name)
     except (OSError, ValueError):
         present = ", ".join(known for _, known in socket.if_nameindex())
         remedy = f"name one of this machine's ({present}) with --interface"
         raise InputError(f"interface {name}", "there is no such interface", remedy) from None
 
 
-def _set_up(
-    packet: socket.socket,
-    index: int,
-    ether_types: Collection[int],
-    groups: Collection[int] | None,
-    slots: int,
-) -> mmap.mmap:
+def _attach_filter(packet: socket.socket, ether_types: Collection[int]) -> None:
     program = _filter_program(ether_types)
     code = ctypes.create_string_buffer(program)
     packet.setsockopt(
         socket.SOL_SOCKET, _SO_ATTACH_FILTER, struct.pack("HP", len(program) // 8, ctypes.addressof(code))
     )
+
+
+def _set_up(packet: socket.socket, ether_types: Collection[int], slots: int) -> mmap.mmap:
+    _attach_filter(packet, ether_types)
     packet.setsockopt(_SOL_PACKET, _IGNORE_OUTGOING, 1)
     # Version 3 would hold frames back until a block fills or times out.
     packet.setsockopt(_SOL_PACKET, _VERSION, _TPACKET_V2)
     blocks = -(-slots * SLOT_SIZE // _BLOCK_SIZE)
     size = blocks * _BLOCK_SIZE
     packet.setsockopt(_SOL_PACKET, _RX_RING, struct.pack("4I", _BLOCK_SIZE, blocks, SLOT_SIZE, size // SLOT_SIZE))
-    wanted = [(_MR_ALLMULTI, b"")] if groups is None else [(_MR_MULTICAST, group.to_bytes(6)) for group in groups]
-    for kind, group in wanted:
-        packet.setsockopt(_SOL_PACKET, _ADD_MEMBERSHIP, struct.pack("iHH8s", index, kind, len(group), group))
     return mmap.mmap(packet.fileno(), size)
 
 

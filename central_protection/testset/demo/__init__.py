@@ -5,10 +5,11 @@ import queue
 import re
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -48,8 +49,12 @@ class Demo:
             yield shot, self._tripped_functions() if shot.trips else []
 
     def _tripped_functions(self) -> list[str]:
-        time.sleep(0.1)  # the daemon prints its events a little after it has sent the GOOSE
-        events = [self._events.get() for _ in range(self._events.qsize())]
+        events: list[dict[str, Any]] = []
+        with suppress(queue.Empty):  # the daemon prints a trip only once it is on the disk
+            while not any(event["event"] == "trip" for event in events):
+                events.append(self._events.get(timeout=2))
+        time.sleep(0.1)
+        events += [self._events.get() for _ in range(self._events.qsize())]
         return list(dict.fromkeys(event["function"] for event in events if event["event"] == "trip"))
 
 
@@ -61,9 +66,9 @@ def running_demo(listen: str) -> Iterator[Demo]:
     compile_generator()
     ours, theirs = socket_pair()
     command = [sys.executable, "-m", "central_protection", "run", str(STATION), "--json", "--listen", listen]
-    with ours, theirs:
+    with ours, theirs, tempfile.TemporaryDirectory(prefix="central-protection-demo-") as data:
         daemon = subprocess.Popen(
-            [*command, "--interface", f"{INHERITED}{theirs.fileno()}"],
+            [*command, "--data-dir", data, "--interface", f"{INHERITED}{theirs.fileno()}"],
             pass_fds=[theirs.fileno()],
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
@@ -78,6 +83,7 @@ def running_demo(listen: str) -> Iterator[Demo]:
                 daemon.wait(10)
             except subprocess.TimeoutExpired:
                 daemon.kill()
+                daemon.wait()
 
 
 def _await_ready(daemon: subprocess.Popen[str]) -> str:

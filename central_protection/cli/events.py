@@ -1,0 +1,103 @@
+"""The `events` command."""
+
+import csv
+import io
+import json
+import sys
+from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+from central_protection.cli.output import describe, err, out
+from central_protection.inputs.errors import InputError, quoted, suggest
+from central_protection.inputs.values import Kind, parse_quantity
+from central_protection.records.event_log import EventLog, LoggedEvent, Query
+from central_protection.records.files import refuse_overwriting, replacing
+from central_protection.service.data_directory import EVENT_LOG, default_path
+
+_KINDS = ("start", "trip", "reset", "close", "blocked", "unblocked", "alarm", "alarm_cleared", "settings")
+_COLUMNS = ("time", "t", "event", "source", "function", "phases", "bays", "reason", "stream", "detail")
+_AGE = Kind("an age", {"s": 1, "min": 60, "h": 3600, "d": 86_400})
+
+
+def find_log(place: Path | None, data_dir: Path | None) -> EventLog:
+    """`place` is a data directory, a log, or the station file of a daemon that was given no directory."""
+    if data_dir:
+        path = data_dir / EVENT_LOG
+    elif place is None:
+        raise InputError("events", "it is not said which log to read", "give the data directory, or the station file")
+    elif place.suffix.lower() in (".sqlite", ".db"):
+        path = place
+    else:
+        path = (default_path(place) if place.is_file() else place) / EVENT_LOG
+    if not path.is_file():
+        raise InputError(path, "there is no event log here", "give the directory that the daemon has as --data-dir")
+    return EventLog(path)
+
+
+def make_query(
+    kinds: list[str], sources: list[str], functions: list[str], since: str | None, until: str | None, last: int | None
+) -> Query:
+    kinds = [kind.strip().lower() for given in kinds for kind in given.split(",")]
+    for kind in kinds:
+        if kind not in _KINDS:
+            raise InputError("--event", f"{quoted(kind)} is no kind of event", suggest(kind, _KINDS))
+    start, end = _moment("--since", since), _moment("--until", until)
+    return Query(kinds=kinds, sources=sources, functions=functions, since=start, until=end, limit=last)
+
+
+def _moment(option: str, given: str | None) -> datetime | None:
+    if given is None:
+        return None
+    try:
+        if given.strip().lower().endswith(tuple(_AGE.units)):
+            return datetime.now(UTC) - timedelta(seconds=parse_quantity(given, _AGE, 0, 4e9))
+        time = datetime.fromisoformat(given.strip().upper())
+        return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
+    except (ValueError, OverflowError):
+        remedy = "write it like 2026-01-05T10:00 (UTC), or as an age like 30min, 12h or 7d"
+        raise InputError(option, f"{quoted(given)} is not a time", remedy) from None
+
+
+def show_events(log: EventLog, query: Query, *, as_json: bool, as_csv: bool, output: Path | None) -> None:
+    if as_json and as_csv:
+        raise InputError("--json and --csv", "they exclude each other", "keep one")
+    events = log.read(query)
+    if output:
+        refuse_overwriting(output, log.path)
+        as_csv = as_csv or (not as_json and output.suffix.lower() == ".csv")
+        with replacing(output) as file:
+            file.write("\N{BYTE ORDER MARK}".encode() if as_csv else b"")  # spreadsheets need it to see UTF-8
+            file.writelines(line.encode(errors="replace") for line in (_csv if as_csv else _json)(events))
+    elif as_json or as_csv:
+        sys.stdout.writelines((_csv if as_csv else _json)(events))
+    else:
+        shown = 0
+        for shown, event in enumerate(events, 1):  # noqa: B007
+            text = describe(event.fields, wall_clock=True)
+            out.print(text) if out.is_terminal else print(text.plain)
+        if not shown:
+            err.print("no events")
+
+
+def _json(events: Iterable[LoggedEvent]) -> Iterator[str]:
+    return (event.line + "\n" for event in events)
+
+
+def _csv(events: Iterable[LoggedEvent]) -> Iterator[str]:
+    yield _row([*_COLUMNS, "more"])
+    for event in events:
+        fields = event.fields
+        fields["bays"] = ", ".join(fields.get("bays", ()))
+        cells = [fields.pop(column, "") for column in _COLUMNS]
+        yield _row([*cells, json.dumps(fields, ensure_ascii=False) if fields else ""])
+
+
+def _row(cells: list[Any]) -> str:
+    """A name such as the bay `=E01` must stay text in a spreadsheet."""
+    line = io.StringIO()
+    csv.writer(line).writerow(
+        f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell for cell in cells
+    )
+    return line.getvalue()
