@@ -20,7 +20,13 @@ from central_protection.testset.recordings import open_recording
 
 
 def replay_file(
-    station_path: Path, path: Path, as_json: bool, goose_out: Path | None, maps: list[str], encoding: str | None, records: Path | None,
+    station_path: Path,
+    path: Path,
+    as_json: bool,
+    goose_out: Path | None,
+    maps: list[str],
+    encoding: str | None,
+    records: Path | None,
 ) -> None:
     station = load_station(station_path)
     recording, kinds = open_recording(station, path, _bay_channels(maps), encoding), Counter[str]()

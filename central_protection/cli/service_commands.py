@@ -47,7 +47,9 @@ def events(
     ] = None,
     data_dir: DataDir = None,
     kinds: Annotated[list[str] | None, typer.Option("--event", metavar="KIND", help="Such as trip or alarm.")] = None,
-    sources: Annotated[list[str] | None, typer.Option("--source", metavar="NAME", help="A bay, zone or stream.")] = None,
+    sources: Annotated[
+        list[str] | None, typer.Option("--source", metavar="NAME", help="A bay, zone or stream.")
+    ] = None,
     functions: Annotated[list[str] | None, typer.Option("--function", metavar="NAME", help="A function.")] = None,
     since: Annotated[str | None, typer.Option(metavar="TIME", help="A time in UTC, or an age such as 12h.")] = None,
     until: Annotated[str | None, typer.Option(metavar="TIME", help="Likewise.")] = None,

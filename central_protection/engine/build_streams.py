@@ -92,6 +92,12 @@ class Streams:
                 accepts_test=self._station.is_out_of_service(sv_id),
                 lan_skew=self._skew(stream),
             )
+        for tap, meters in self._probed.items():
+            for meter in meters.values():
+                meter.noise_floor = self._blank_meter(tap, 1).noise_floor
+
+    def _blank_meter(self, tap: Tap, depth: int) -> Meter:
+        return new_meter(self.streams[tap.sv_id].rate, self._station.settings.frequency, self._ratings[tap], depth)
 
     def _skew(self, stream: Stream) -> int:
         return math.ceil(self._station.settings.max_skew * stream.rate)
@@ -123,7 +129,7 @@ class Streams:
         stream = self.streams[tap.sv_id]
         depths = [ring_length(depth) << doubling for doubling in range(8)]
         chosen = next((d for d in depths if self._keeper.had(("meter", address(stream), tap, d))), self._depths[tap])
-        make = partial(new_meter, stream.rate, self._station.settings.frequency, self._ratings[tap], chosen)
+        make = partial(self._blank_meter, tap, chosen)
         meter = self._probed[tap][chosen] = self._keeper.keep(("meter", address(stream), tap, chosen), make)
         return meter
 

@@ -6,10 +6,11 @@ from dataclasses import replace
 from central_protection.capture.cause import EXPLANATIONS, Cause
 from central_protection.engine.events import Event, event_from
 from central_protection.engine.loop import run as run_loop
-from central_protection.engine.plant import Plant, Site
+from central_protection.engine.plant import Plant, Site, function_key
 from central_protection.engine.state import Core, EventRow
 from central_protection.inputs.errors import quoted
 from central_protection.protection.registry import ALL_FUNCTIONS
+from central_protection.realtime.libc import NANOSECONDS
 from central_protection.realtime.record import Rows, octets, ring_length, text_of
 from central_protection.station.planning import PlannedFunction
 from central_protection.station.station import Station
@@ -20,7 +21,8 @@ from central_protection.wire.sockets import Connection
 from central_protection.wire.tape import Frame, Tape, blank_tape, erase, frames_on, tape_of
 
 TIME_ACCURACY_UNSPECIFIED = 0x1F
-_SLICE = 100_000_000
+_SLICE, _OVERLAP_SLICE = 100_000_000, 2_000_000
+_LONGEST_OVERLAP = NANOSECONDS
 
 
 def compile_engine() -> None:
@@ -55,6 +57,8 @@ class Engine:
         self.plant = plant = Plant(station, self._site)
         plant.apply_policy()
         self._plants = {0: plant}
+        self._successor: Plant | None = None
+        self._swapped_at = 0
         self.core = core = Core(
             even_layout=plant.layout,
             origin=plant.origin,
@@ -74,24 +78,50 @@ class Engine:
     def reload(self, station: Station, history: float | None = None) -> None:
         """Builds the new settings beside the running ones, which the loop then swaps between two frames.
 
-        Unchanged functions run on untouched. Raises RuntimeError if the last reload is not yet in force.
+        Unchanged functions run on untouched. A changed one runs under both settings until it has warmed up;
+        `take_events` ends that. Raises RuntimeError while `reloading`.
         """
-        core = self.core
-        if core.generation != core.wanted_generation:
+        if self.reloading:
             raise RuntimeError("the loop has not yet taken up the last reload")
         site = self._site if history is None else replace(self._site, history=history)
-        plant = Plant(station, site, self.plant)
+        plant = Plant(station, site, self.plant, overlap=True)
         running = set(map(id, self.plant.planned))
+        successor = Plant(station, site, plant) if plant.overlaps else None
         _restore([planned for planned in plant.planned if id(planned) not in running], self.save(), 0.0)
-        generation = plant.layout.generation
+        self._site, self._successor = site, successor
+        self._swap_in(plant)
+
+    @property
+    def reloading(self) -> bool:
+        return self._successor is not None or self.core.generation != self.core.wanted_generation
+
+    def _swap_in(self, plant: Plant) -> None:
+        core, generation = self.core, plant.layout.generation
         setattr(core, "odd_layout" if generation & 1 else "even_layout", plant.layout)
         plant.apply_policy()
         self.plant = self._plants[generation] = plant
-        self._site = site
+        self._swapped_at = core.arrival
+        core.slice = _OVERLAP_SLICE if self._successor else _SLICE if self._site.history else 0
         core.wanted_generation = generation
 
+    def _end_overlap(self) -> None:
+        core = self.core
+        if self._successor is None or core.generation != core.wanted_generation:
+            return
+        if not self.plant.warming_up or core.arrival - self._swapped_at > _LONGEST_OVERLAP:
+            successor, self._successor = self._successor, None
+            self._swap_in(successor)
+
+    @property
+    def signal_time(self) -> float:
+        """Of the last sample, or reckoned on from it while none come."""
+        origin = self.core.origin
+        return (
+            origin.latest_t + max(self.core.arrival - origin.latest_arrival, 0) / NANOSECONDS if origin.known else 0.0
+        )
+
     def save(self) -> Saved:
-        states = ((_key(planned), planned.settings.save(planned.plan)) for planned in self.plant.planned)
+        states = ((function_key(planned), planned.settings.save(planned.plan)) for planned in self.plant.planned)
         return {key: state for key, state in states if state}
 
     def restore(self, saved: Saved, seconds_since: float) -> None:
@@ -138,6 +168,7 @@ class Engine:
         journal.read = written
         for old in [old for old in self._plants if old < generation]:
             del self._plants[old]
+        self._end_overlap()
         return events
 
     def strangers(self) -> list[str]:
@@ -166,11 +197,7 @@ class Engine:
         return event
 
 
-def _key(planned: PlannedFunction) -> tuple[str, str, str]:
-    return planned.source, planned.name, planned.settings.type
-
-
 def _restore(functions: Iterable[PlannedFunction], saved: Saved, seconds_since: float) -> None:
     for planned in functions:
-        if _key(planned) in saved:
-            planned.settings.restore(planned.plan, saved[_key(planned)], seconds_since)
+        if function_key(planned) in saved:
+            planned.settings.restore(planned.plan, saved[function_key(planned)], seconds_since)

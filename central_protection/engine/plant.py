@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from central_protection.capture.cause import Cause
@@ -34,6 +34,7 @@ from central_protection.wire.directory import fill_directory
 
 _LONGEST_PAUSE = 0.1
 """Seconds of block that a function's timers outlast."""
+_ENGINE_INPUTS = {"block", "trip"}
 
 
 @dataclass(frozen=True)
@@ -56,14 +57,20 @@ class Target:
     single_pole: bool = False
 
 
+def function_key(planned: PlannedFunction) -> tuple[str, str, str]:
+    """What makes it the same function under other settings."""
+    return planned.source, planned.name, planned.settings.type
+
+
 class Plant:
     """A station's records, by the names that the station gives them.
 
     Whatever is unchanged since `previous` is shared with it. Building writes to none of that, so the loop can
-    go on running the previous layout meanwhile.
+    go on running the previous layout meanwhile. With `overlap`, a changed function also keeps its old elements,
+    which protect while the new ones warm up.
     """
 
-    def __init__(self, station: Station, site: Site, previous: "Plant | None" = None) -> None:
+    def __init__(self, station: Station, site: Site, previous: "Plant | None" = None, *, overlap: bool = False) -> None:
         self.station = station
         self._keeper: Keeper = Keeper(previous._keeper if previous else None)
         self.bays = {name: self._keeper.keep(("bay", name), BayState) for name in station.bays}
@@ -90,18 +97,36 @@ class Plant:
         self._runners: dict[tuple[str, ...], list[Runner]] = defaultdict(list)
         self._demands: dict[str, list[OutputState]] = defaultdict(list)
         self._guards: dict[str, list[Status]] = defaultdict(list)
+        self._outgoing = {function_key(old): old for old in previous.planned} if previous and overlap else {}
+        self._handovers: list[tuple[list[Status], list[Status]]] = []
         self.functions = [self._function(function, states[function.source, function.name]) for function in self.planned]
         self.layout: Layout = self._layout(previous.layout.generation + 1 if previous else 0)
 
     def apply_policy(self) -> None:
         """Changes the few shared records that the new settings bear on. Call just before the loop takes over."""
         self._streams.apply_policy()
+        sources = (source for one in self.planned for element in one.plan.elements for source in element.sources)
+        supervised = {source.bay.name for source in sources if source.supervises}
         for name, state in self.bays.items():
             inputs = self.station.settings.bays[name].inputs
             if not inputs.breaker_position:
                 state.position = Position.UNKNOWN
             state.breaker_failure_start &= bool(inputs.breaker_failure_start)
             state.reset &= bool(inputs.reset)
+            state.voltage_failed &= name in supervised
+
+    @property
+    def overlaps(self) -> bool:
+        return bool(self._handovers)
+
+    @property
+    def warming_up(self) -> bool:
+        """Whether some old element still protects in place of a new one."""
+        return any(
+            any(status.blocked and status.cause == Cause.STARTING for status in new)
+            and not all(status.blocked for status in old)
+            for old, new in self._handovers
+        )
 
     def _running(self, fresh: PlannedFunction) -> PlannedFunction:
         """The function as it already runs, if neither its settings nor its meters have changed."""
@@ -112,7 +137,11 @@ class Plant:
         ]
         for source, meter in meters:
             source.input.meter = meter
-        wiring = tuple((source.bay, address(meter)) for source, meter in meters)
+        # Inputs that the engine alone acts on are no reason to start a function's timers again.
+        wiring = tuple(
+            (replace(source.bay, inputs=tuple(sorted(set(source.bay.inputs) - _ENGINE_INPUTS))), address(meter))
+            for source, meter in meters
+        )
         key = ("plan", fresh.source, fresh.name, repr(fresh.settings), wiring, self._in_service(fresh))
         return self._keeper.keep(key, lambda: fresh)
 
@@ -122,16 +151,40 @@ class Plant:
         sets = [plan.trips, plan.closes, *(element.trips or () for element in plan.elements)]
         return tuple(any(bays[bay.name].mode == "on" for bay in worked) for worked in sets)
 
+    def _stand_ins(self, planned: PlannedFunction) -> list[Element]:
+        """The old elements of a changed function, if their meters run on and they only trip."""
+        old = self._outgoing.get(function_key(planned))
+        if old is None or old is planned or old.plan.closes:
+            return []
+        for element in old.plan.elements:
+            if any(source.bay.name not in self.bays for source in element.sources):
+                return []
+            if any(self.station.tap(source) not in self.meters for source in element.sources):
+                return []
+            for source in element.sources:
+                meter = self._streams.meter(self.station.tap(source), self._streams.depth(element))
+                if address(meter) != address(source.input.meter):
+                    return []
+        allowed, stand_ins = {bay.name for bay in planned.plan.trips}, []
+        for element in old.plan.elements:
+            trips = old.plan.trips if element.trips is None else element.trips
+            stand_ins.append(replace(element, trips=[bay for bay in trips if bay.name in allowed]))
+        return stand_ins
+
     def _function(self, planned: PlannedFunction, state: FunctionState) -> Function:
         plan, function = planned.plan, Function(index=len(self.targets), state=state)
         by_target: dict[Target, list[Status]] = defaultdict(list)
-        for element in plan.elements:
+        stand_ins, running = self._stand_ins(planned), []
+        for element in (*stand_ins, *plan.elements):
             trips = tuple(bay.name for bay in (plan.trips if element.trips is None else element.trips))
             kind = planned.settings.trip_kind if element.trip_kind is None else element.trip_kind
             status = self._runner(element, planned, function).status
+            running.append(status)
             by_target[Target(trips, tuple(bay.name for bay in plan.closes), kind, element.single_pole)].append(status)
             for name in {source.bay.name for source in element.sources}.intersection(trips):
                 self._guards[name].append(status)
+        if stand_ins:
+            self._handovers.append((running[: len(stand_ins)], running[len(stand_ins) :]))
         if not plan.elements:
             for contact in self._contacts.trips[planned.source]:
                 contact.function = function

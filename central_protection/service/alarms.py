@@ -17,6 +17,7 @@ REASONS = (
     "reload_failed",
     "restart_needed",
     "realtime_refused",
+    "loop_failed",
 )
 INTERFACE_DOWN = "interface_down"
 

@@ -39,7 +39,7 @@ class Disturbance:
     def take_in(self, later: Scene, start: float, end: float, most_extension: float) -> bool:
         """Grows to hold another trigger's stretch too, if that comes soon enough and fits."""
         plant, first = self.scene.plant, self.scene.event
-        if later.plant is not plant or not later.bays:
+        if later.plant.station is not plant.station or not later.bays:
             return False
         settings, sv_id = plant.station.settings.recorder, plant.station.current_taps[later.bays[0]].sv_id
         shift = later.offsets[sv_id] - self.scene.offsets[sv_id]
