@@ -9,6 +9,7 @@ from central_protection.capture.cause import Cause
 from central_protection.engine.build_contacts import Contacts
 from central_protection.engine.build_outputs import new_breaker
 from central_protection.engine.build_streams import Streams
+from central_protection.engine.handover import Handover
 from central_protection.engine.keeper import Keeper
 from central_protection.engine.state import (
     NOBODY,
@@ -98,7 +99,7 @@ class Plant:
         self._demands: dict[str, list[OutputState]] = defaultdict(list)
         self._guards: dict[str, list[Status]] = defaultdict(list)
         self._outgoing = {function_key(old): old for old in previous.planned} if previous and overlap else {}
-        self._handovers: list[tuple[list[Status], list[Status]]] = []
+        self._handovers: list[Handover] = []
         self.functions = [self._function(function, states[function.source, function.name]) for function in self.planned]
         self.layout: Layout = self._layout(previous.layout.generation + 1 if previous else 0)
 
@@ -122,11 +123,7 @@ class Plant:
     @property
     def warming_up(self) -> bool:
         """Whether some old element still protects in place of a new one."""
-        return any(
-            any(status.blocked and status.cause == Cause.STARTING for status in new)
-            and not all(status.blocked for status in old)
-            for old, new in self._handovers
-        )
+        return any(handover.pending for handover in self._handovers)
 
     def _running(self, fresh: PlannedFunction) -> PlannedFunction:
         """The function as it already runs, if neither its settings nor its meters have changed."""
@@ -184,7 +181,7 @@ class Plant:
             for name in {source.bay.name for source in element.sources}.intersection(trips):
                 self._guards[name].append(status)
         if stand_ins:
-            self._handovers.append((running[: len(stand_ins)], running[len(stand_ins) :]))
+            self._handovers.append(Handover(running[: len(stand_ins)], running[len(stand_ins) :], plan.elements))
         if not plan.elements:
             for contact in self._contacts.trips[planned.source]:
                 contact.function = function

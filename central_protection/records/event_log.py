@@ -25,6 +25,8 @@ CREATE TABLE events (
     line TEXT NOT NULL
 );
 CREATE INDEX by_lasting ON events (lasting, id);
+CREATE INDEX by_event ON events (event, id);
+CREATE INDEX by_source ON events (source, id);
 PRAGMA user_version = {FORMAT_VERSION};
 COMMIT;
 """

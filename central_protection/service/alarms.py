@@ -36,7 +36,8 @@ class Alarms:
             if detail and (again or key not in standing):
                 standing[key] = ServiceAlarm(source, reason, detail, datetime.now(UTC))
                 self.tell("alarm", source, reason=reason, detail=detail)
-            elif not detail and standing.pop(key, None):
+            elif not detail and key in standing:
+                del standing[key]
                 self.tell("alarm_cleared", source, reason=reason)
             self._view.alarms = standing
 

@@ -21,7 +21,6 @@ from central_protection.service.alarms import Alarms
 from central_protection.service.archive import Archive
 from central_protection.service.data_directory import EVENT_LOG, DataDirectory, open_data_directory
 from central_protection.service.fault_values import FaultValues
-from central_protection.service.http import HttpServer
 from central_protection.service.metrics import EngineCollector, ServiceCollector
 from central_protection.service.persistence import Persistence
 from central_protection.service.realtime_policy import apply_policy
@@ -31,7 +30,7 @@ from central_protection.service.reporter import DISK_PATIENCE, Reporter
 from central_protection.service.signals import Requests
 from central_protection.service.view import ServiceView
 from central_protection.service.watchdog import HUNG_AFTER, LoopDiedError, Watchdog, notify
-from central_protection.service.web.app import make_app
+from central_protection.service.web.app import serve_web
 from central_protection.service.worker import Worker
 from central_protection.station.doubts import find_doubts
 from central_protection.station.station import Station
@@ -61,7 +60,7 @@ def serve(station: Station, options: Options, requests: Requests, show: Callable
     ProcessCollector(registry=view.registry)
     with ExitStack() as stack:
         connections = interfaces.open_interfaces(station, options.interfaces or settings.interfaces, stack)
-        server = HttpServer(make_app(view), *(options.listen or settings.listen))
+        server = serve_web(view, *(options.listen or settings.listen))
         stack.callback(server.close)
         directory = open_data_directory(options.data_dir, options.station_file)
         stack.callback(directory.close)

@@ -62,12 +62,13 @@ class Disturbance:
         station, event = self.scene.plant.station, self.scene.event
         rate = max(map(station.sample_rate, station.streams))
         before, after = round((event.t - self.start) * rate), round((self.end - event.t) * rate)
-        analog = list(self._analog(event.t - before / rate, before + 1 + after, rate))
+        nearest = round(event.t * rate) / rate  # the event's own stream may be a slower one
+        analog = list(self._analog(nearest - before / rate, before + 1 + after, rate))
         # Nothing is gained by the time before the first stream began, or after the last one ended.
         present = np.flatnonzero(np.any([~np.isnan(channel.values) for channel in analog], axis=0))
         first, last = int(present.min(initial=before)), int(present.max(initial=before + 1))
         times = np.arange(last + 1 - first) / rate
-        lead = (before - first) / rate
+        lead = (before - first) / rate + event.t - nearest
         return FaultRecord(
             station=station.name,
             device=station.settings.ied_name,

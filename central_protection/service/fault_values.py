@@ -76,7 +76,7 @@ def _channels(scene: Scene) -> Iterator[tuple[str, str, float, Floats, Any]]:
         ):
             rate, frequency = station.sample_rate(tap.sv_id), station.settings.frequency
             length = round(rate / frequency)
-            times = np.arange(1 - length, 1 + length) / rate
+            times = (round(scene.event.t * rate) + np.arange(1 - length, 1 + length)) / rate
             turns = np.exp(-2j * np.pi * frequency * times)
-            for place, samples in scene.samples(tap, scene.event.t + times[0], len(times), rate).items():
+            for place, samples in scene.samples(tap, times[0], len(times), rate).items():
                 yield name, names[place], rating, samples * np.sign(tap.scale), turns

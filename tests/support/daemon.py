@@ -47,13 +47,16 @@ def total(samples, name, **labels):
 class Daemon:
     """`run --json` on a station file. `events` and `log` grow as it prints; the network ends it."""
 
-    def __init__(self, network, station, *arguments, interfaces=("relay0",), port=PORT, env=None):
+    def __init__(self, network, station, *arguments, interfaces=("relay0",), port=PORT, env=None, through=()):
+        self.station, self.data = station, station.parent / f"data-{port}"
         self._network, self._port = network, port
         self.events, self.log = [], []
-        options = [f"--listen=127.0.0.1:{port}", f"--data-dir={station.parent / f'data-{port}'}"]
+        options = [f"--listen=127.0.0.1:{port}", f"--data-dir={self.data}"]
         options += [f"--interface={name}" for name in interfaces]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-        self.process = network.start(*COMMAND, "run", station, "--json", *options, *arguments, env=env, **pipes)
+        self.process = network.start(
+            *through, *COMMAND, "run", station, "--json", *options, *arguments, env=env, **pipes
+        )
         self._readers = [
             threading.Thread(target=self.events.extend, args=[map(json.loads, self.process.stdout)], daemon=True),
             threading.Thread(target=self.log.extend, args=[self.process.stderr], daemon=True),
@@ -76,6 +79,10 @@ class Daemon:
     def ready(self):
         self.wait_for_log("ready at")
         return self
+
+    def reload(self, contents):
+        saved(self.station, contents)
+        self.process.send_signal(signal.SIGHUP)
 
     def of(self, kind, source=None):
         return [event for event in self.events if event["event"] == kind and source in (None, event["source"])]
