@@ -6,7 +6,7 @@ from dataclasses import replace
 from central_protection.capture.cause import EXPLANATIONS, Cause
 from central_protection.engine.events import Event, event_from
 from central_protection.engine.loop import run as run_loop
-from central_protection.engine.plant import Plant, Site, function_key
+from central_protection.engine.plant import FunctionKey, Plant, Site
 from central_protection.engine.state import Core, EventRow
 from central_protection.inputs.errors import quoted
 from central_protection.protection.registry import ALL_FUNCTIONS
@@ -33,8 +33,8 @@ def compile_engine() -> None:
             step.load()
 
 
-Saved = Mapping[tuple[str, str, str], Mapping[str, float]]
-"""What functions keep over a restart, by source, name and type."""
+Saved = Mapping[FunctionKey, Mapping[str, float]]
+"""What functions keep over a restart."""
 
 
 class Engine:
@@ -87,7 +87,7 @@ class Engine:
         plant = Plant(station, site, self.plant, overlap=True)
         running = set(map(id, self.plant.planned))
         successor = Plant(station, site, plant) if plant.overlaps else None
-        _restore([planned for planned in plant.planned if id(planned) not in running], self.save(), 0.0)
+        _restore(plant, [planned for planned in plant.planned if id(planned) not in running], self.save(), 0.0)
         self._site, self._successor = site, successor
         self._swap_in(plant)
 
@@ -121,12 +121,12 @@ class Engine:
         )
 
     def save(self) -> Saved:
-        states = ((function_key(planned), planned.settings.save(planned.plan)) for planned in self.plant.planned)
+        states = ((self.plant.key(planned), planned.settings.save(planned.plan)) for planned in self.plant.planned)
         return {key: state for key, state in states if state}
 
     def restore(self, saved: Saved, seconds_since: float) -> None:
         """Call before the engine first runs."""
-        _restore(self.plant.planned, saved, seconds_since)
+        _restore(self.plant, self.plant.planned, saved, seconds_since)
 
     def run(self) -> None:
         """Protects until `stop` is called. It does not hold the GIL."""
@@ -197,7 +197,7 @@ class Engine:
         return event
 
 
-def _restore(functions: Iterable[PlannedFunction], saved: Saved, seconds_since: float) -> None:
+def _restore(plant: Plant, functions: Iterable[PlannedFunction], saved: Saved, seconds_since: float) -> None:
     for planned in functions:
-        if function_key(planned) in saved:
-            planned.settings.restore(planned.plan, saved[function_key(planned)], seconds_since)
+        if (key := plant.key(planned)) in saved:
+            planned.settings.restore(planned.plan, saved[key], seconds_since)

@@ -25,8 +25,8 @@ from central_protection.engine.state import (
     Status,
     Veto,
 )
-from central_protection.protection.bay import BayState, Position, TripKind
-from central_protection.protection.function import Element, Quantity
+from central_protection.protection.bay import Bay, BayState, Position, TripKind
+from central_protection.protection.function import Element, Plan, Quantity
 from central_protection.realtime.libc import NEVER
 from central_protection.realtime.record import Rows, address, assign, memory_of
 from central_protection.station.planning import PlannedFunction
@@ -58,9 +58,8 @@ class Target:
     single_pole: bool = False
 
 
-def function_key(planned: PlannedFunction) -> tuple[str, str, str]:
-    """What makes it the same function under other settings."""
-    return planned.source, planned.name, planned.settings.type
+FunctionKey = tuple[str, str, str, bool]
+"""Source, name, type, and whether it is in service: what makes it the same function under other settings."""
 
 
 class Plant:
@@ -98,7 +97,7 @@ class Plant:
         self._runners: dict[tuple[str, ...], list[Runner]] = defaultdict(list)
         self._demands: dict[str, list[OutputState]] = defaultdict(list)
         self._guards: dict[str, list[Status]] = defaultdict(list)
-        self._outgoing = {function_key(old): old for old in previous.planned} if previous and overlap else {}
+        self._outgoing = previous._to_hand_over(station) if previous and overlap else {}
         self._handovers: list[Handover] = []
         self.functions = [self._function(function, states[function.source, function.name]) for function in self.planned]
         self.layout: Layout = self._layout(previous.layout.generation + 1 if previous else 0)
@@ -148,9 +147,27 @@ class Plant:
         sets = [plan.trips, plan.closes, *(element.trips or () for element in plan.elements)]
         return tuple(any(bays[bay.name].mode == "on" for bay in worked) for worked in sets)
 
+    def key(self, planned: PlannedFunction) -> FunctionKey:
+        """A lockout or heat that came of test data must not pass to the function in service."""
+        plan, bays = planned.plan, self.station.settings.bays
+        in_service = all(
+            any(bays[bay.name].mode == "on" for bay in _worked(plan, element)) for element in plan.elements
+        )
+        return planned.source, planned.name, planned.settings.type, in_service
+
+    def _to_hand_over(self, successor: Station) -> dict[FunctionKey, PlannedFunction]:
+        """The functions none of whose bays changes its mode."""
+        before, after = self.station.settings.bays, successor.settings.bays
+        switched = {name for name in before.keys() & after.keys() if before[name].mode != after[name].mode}
+        return {
+            self.key(one): one
+            for one in self.planned
+            if switched.isdisjoint([one.source, *(bay.name for bay in one.plan.trips)])
+        }
+
     def _stand_ins(self, planned: PlannedFunction) -> list[Element]:
         """The old elements of a changed function, if their meters run on and they only trip."""
-        old = self._outgoing.get(function_key(planned))
+        old = self._outgoing.get(self.key(planned))
         if old is None or old is planned or old.plan.closes:
             return []
         for element in old.plan.elements:
@@ -213,7 +230,7 @@ class Plant:
                 bay=self.bays[source.bay.name],
             )
         sv_ids, bay = self._streams.sv_ids(element), element.sources[0].bay
-        worked = (*(planned.plan.trips if element.trips is None else element.trips), *planned.plan.closes) or (bay,)
+        worked = _worked(planned.plan, element)
         vetoes = self._contacts.vetoes(planned.source, planned.name)
         if all(modes[one.name].mode == "off" for one in worked) or (
             planned.source in modes and modes[planned.source].mode == "off"
@@ -283,3 +300,8 @@ class Plant:
             unguarded=[self.breakers[name] for name in bays if not self._guards[name]],
             up=True,
         )
+
+
+def _worked(plan: Plan, element: Element) -> tuple[Bay, ...]:
+    """The bays whose breakers the element works or, if there are none, the one that it watches."""
+    return (*(plan.trips if element.trips is None else element.trips), *plan.closes) or (element.sources[0].bay,)

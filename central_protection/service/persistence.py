@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, TypeVar
 
@@ -29,7 +29,7 @@ class Persistence:
     def restore(self, engine: Engine) -> None:
         def take_over(contents: dict[str, Any]) -> None:
             saved = {
-                (one["source"], one["function"], one["type"]): {key: float(n) for key, n in one["state"].items()}
+                (one["source"], one["function"], one["type"], one["in_service"]): _numbers(one["state"])
                 for one in contents["functions"]
             }
             sound = {key: state for key, state in saved.items() if all(map(math.isfinite, state.values()))}
@@ -50,8 +50,8 @@ class Persistence:
         self._due, saved = time.monotonic() + _INTERVAL, engine.save()
         if saved or saved != self._saved or self._unwritten:
             functions = [
-                {"source": source, "function": name, "type": kind, "state": {key: float(n) for key, n in state.items()}}
-                for (source, name, kind), state in saved.items()
+                {"source": source, "function": name, "type": kind, "in_service": in_service, "state": _numbers(state)}
+                for (source, name, kind, in_service), state in saved.items()
             ]
             if self._worker.submit(partial(self._write, _STATE, {"saved_at": time.time(), "functions": functions})):
                 self._saved = saved
@@ -80,3 +80,7 @@ class Persistence:
             self._alarms.set(_ALARM, None)
         except InputError as error:
             self._alarms.set(_ALARM, str(error))
+
+
+def _numbers(state: Mapping[str, Any]) -> dict[str, float]:
+    return {key: float(number) for key, number in state.items()}

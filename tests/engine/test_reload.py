@@ -137,6 +137,15 @@ def test_an_added_input_trips_and_a_removed_block_lets_go():
     assert run.trip_time == pytest.approx(0.55, abs=0.002)
 
 
+@pytest.mark.parametrize(("mode", "carried"), [("on", [{"latched": 1.0}]), ("test", [])])
+def test_saved_state_passes_to_new_settings_but_not_out_of_a_test(monkeypatch, mode, carried):
+    kind, restored = type(feeder().settings.bays["feeder"].functions["stage"]), []
+    monkeypatch.setattr(kind, "save", lambda *_: {"latched": 1.0})
+    monkeypatch.setattr(kind, "restore", lambda _, __, saved, ___: restored.append(saved))
+    reloaded(feeder(mode=mode), {0.25: feeder(STAGE | {"delay": 1})}, LOAD)
+    assert restored == carried
+
+
 def test_reloads_do_not_pile_up():
     steps = {t: bus(1000 + number) for number, t in enumerate((0.1, 0.22, 0.34, 0.46), 1)}
     run = reloaded(bus(), steps, LOAD, RETURN)

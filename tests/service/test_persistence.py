@@ -13,7 +13,7 @@ from central_protection.service.view import ServiceView
 from tests.support.bench import bay, station
 from tests.support.network import PATIENCE
 
-STATE = {("feeder", "thermal", "thermal_overload"): {"level": 0.75}}
+STATE = {("feeder", "thermal", "thermal_overload", True): {"level": 0.75}}
 
 
 class Stateful:
