@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from central_protection import __version__
-from central_protection.cli import service_commands, signal_commands, station_commands
+from central_protection.cli import host_commands, service_commands, signal_commands, station_commands
 from central_protection.inputs.errors import InputError
 
 app = typer.Typer(
@@ -16,7 +16,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for commands in (service_commands, station_commands, signal_commands):
+for commands in (service_commands, station_commands, signal_commands, host_commands):
     app.add_typer(commands.app)
 
 

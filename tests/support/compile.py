@@ -1,13 +1,12 @@
 """Fills the compile cache, so that no test or benchmark waits for the compiler."""
 
+from central_protection.cli.compile import all_entries
 from central_protection.cli.output import show_log
-from central_protection.engine.engine import compile_engine
-from central_protection.testset.generator import compile_generator
 
 
 def compile_all():
-    compile_engine()
-    compile_generator()
+    for entry in all_entries():
+        entry.load()
 
 
 if __name__ == "__main__":

@@ -1,0 +1,1 @@
+"""Whether this host is fit to protect. Everything here only reads."""
