@@ -57,6 +57,8 @@ def _shots(folder):
         daemon.stop()
     assert list(answers) == ["200"], answers
     decided = np.array([datetime.fromisoformat(trip["time"]).timestamp() for trip in daemon.of("trip")])
+    # Matched by time: when a stalled generator catches up, a trip may fall within the last one's pulse.
+    decided = decided[np.searchsorted(decided, arrivals) - 1]
     return decided, np.array(arrivals) - decided, times, answers["200"] / (elapsed / 2)
 
 

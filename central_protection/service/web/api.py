@@ -16,6 +16,7 @@ from central_protection.inputs.errors import InputError, quoted
 from central_protection.inputs.values import parse_integer
 from central_protection.records.event_log import Query
 from central_protection.service.view import ServiceView
+from central_protection.service.web.budget import Budget
 from central_protection.service.web.diagram import diagram
 from central_protection.service.web.records import RecordApi
 from central_protection.service.web.source import source
@@ -34,8 +35,8 @@ class StationApi:
         self._started = time.time_ns()
         self._last: tuple[float, Plant, bytes] | None = None
 
-    def routes(self) -> list[Route]:
-        live, disk = Worker("status"), Worker("events")
+    def routes(self, budget: Budget) -> list[Route]:
+        live, disk = Worker("status", budget), Worker("events", budget)
         return [
             Route("/api/station", live.endpoint(self._station)),
             Route("/api/status", live.endpoint(self._status)),

@@ -12,6 +12,7 @@ from starlette.types import ASGIApp
 from central_protection.service.http import HttpServer
 from central_protection.service.view import ServiceView
 from central_protection.service.web.api import StationApi
+from central_protection.service.web.budget import Budget, Paced
 from central_protection.service.web.credentials import read_token, tls_context
 from central_protection.service.web.guard import Guard
 from central_protection.service.web.probes import OPEN_PATHS, probe_routes
@@ -26,15 +27,15 @@ def make_app(view: ServiceView) -> ASGIApp:
     async def page(_: Request) -> Response:
         return FileResponse(STATIC / "index.html")
 
-    records = RecordApi(view)
+    records, budget = RecordApi(view), Budget()
     routes = [
         Route("/", page),
-        *probe_routes(view),
-        *StationApi(view, records).routes(),
-        *records.routes(),
+        *probe_routes(view, budget),
+        *StationApi(view, records).routes(budget),
+        *records.routes(budget),
         Mount("/static", StaticFiles(directory=STATIC)),
     ]
-    return Guard(Starlette(routes=routes), read_token(view.station), OPEN_PATHS)
+    return Paced(Guard(Starlette(routes=routes), read_token(view.station), OPEN_PATHS), budget, OPEN_PATHS)
 
 
 def serve_web(view: ServiceView, host: str, port: int) -> HttpServer:

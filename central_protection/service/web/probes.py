@@ -6,12 +6,13 @@ from starlette.responses import PlainTextResponse, Response
 from starlette.routing import Route
 
 from central_protection.service.view import ServiceView
+from central_protection.service.web.budget import Budget
 from central_protection.service.web.worker import Worker
 
 OPEN_PATHS = ("/healthz", "/readyz")
 
 
-def probe_routes(view: ServiceView) -> list[Route]:
+def probe_routes(view: ServiceView, budget: Budget) -> list[Route]:
     def metrics(request: Request) -> Response:
         encode, media_type = choose_encoder(request.headers.get("accept", ""))
         return Response(encode(view.registry), media_type=media_type)
@@ -24,4 +25,8 @@ def probe_routes(view: ServiceView) -> list[Route]:
     async def ready(_: Request) -> Response:
         return PlainTextResponse("ready\n") if view.ready else PlainTextResponse("not ready\n", 503)
 
-    return [Route("/metrics", Worker("metrics").endpoint(metrics)), Route("/healthz", healthy), Route("/readyz", ready)]
+    return [
+        Route("/metrics", Worker("metrics", budget).endpoint(metrics)),
+        Route("/healthz", healthy),
+        Route("/readyz", ready),
+    ]

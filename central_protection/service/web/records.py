@@ -16,6 +16,7 @@ from central_protection.records.comtrade import read_record
 from central_protection.records.fault_record import FaultRecord, Floats
 from central_protection.records.record_folder import StoredRecord
 from central_protection.service.view import ServiceView
+from central_protection.service.web.budget import Budget
 from central_protection.service.web.source import zone_bays
 from central_protection.service.web.status import Json
 from central_protection.service.web.worker import Worker
@@ -33,8 +34,8 @@ class RecordApi:
         self._listed: tuple[object, list[StoredRecord]] = None, []
         self._opened: tuple[StoredRecord, FaultRecord] | None = None
 
-    def routes(self) -> list[Route]:
-        listing, reading = Worker("record list"), Worker("records")
+    def routes(self, budget: Budget) -> list[Route]:
+        listing, reading = Worker("record list", budget), Worker("records", budget)
         return [
             Route("/api/records", listing.endpoint(self._list)),
             Route("/api/record", reading.endpoint(self._record)),
