@@ -20,7 +20,7 @@ from tests.support.network import Network
 
 SHOTS = 400
 BAYS = 30
-_DRAINING = 0.5
+_DRAINING = 0.8
 """Seconds into a quiet period for which answers may still be under way."""
 
 
