@@ -14,7 +14,7 @@ def update_function(core: Core, function: Function) -> None:
     phases = alarms = 0
     blocked = False
     for status in function.statuses:
-        phases |= status.start | status.operate
+        phases |= status.start | status.operate | status.signals.latched
         alarms |= status.alarms
         blocked |= status.blocked
     was_started = state.started
@@ -51,7 +51,7 @@ def _set_demand(output: Output) -> None:
     operate = 0
     closes = False
     for status in output.statuses:
-        operate |= status.operate
+        operate |= status.operate | status.signals.latched
         closes |= status.closes
     single = output.single_pole and operate & ALL_PHASES != 0
     output.state.poles = operate & ALL_PHASES if single else ALL_PHASES * (operate != 0)
@@ -63,7 +63,7 @@ def _tell_output(core: Core, function: Function, index: int, kind: Kind) -> None
     row = draft(core, kind, function.index, 0)
     row.output = index
     for status in function.outputs[index].statuses:
-        row.detail |= status.start | status.operate
+        row.detail |= status.start | status.operate | status.signals.latched
         if status.operate or status.closes:
             for value in range(TRIP_VALUES):
                 row.values[value] = status.signals.values[value]

@@ -25,6 +25,11 @@ class TripKind(IntEnum):
     FINAL = 1
     BACKUP = 2
     """Final too, and no start for breaker failure."""
+    LOCKOUT = 3
+    """Only prolongs another trip: it forbids closing, and starts nothing."""
+
+
+FINAL_KINDS = 1 << TripKind.FINAL | 1 << TripKind.BACKUP
 
 
 class BayState(Record):

@@ -34,6 +34,8 @@ class Signals(Record):
     start: int
     operate: int
     """Phase masks, which `step` sets every time."""
+    latched: int
+    """Those of `operate` that hold even while the element is blocked, or has yet to run."""
     closes: bool
     values: Annotated[Table[float], TRIP_VALUES]
     """Copied into a trip or close event, for the function's `describe`."""
@@ -50,6 +52,12 @@ class Signals(Record):
     clock: int
     time_in_second: float
     """Set by the engine: the sample's smpSynch if that names a clock, else 0; and its smpCnt over the rate."""
+
+
+class NoMemory(Record):
+    """The `memory` of an element that forgets nothing over a block."""
+
+    unused: bool
 
 
 @kernel

@@ -1,13 +1,22 @@
 """Instantaneous overcurrent (50)."""
 
 import math
-from typing import Literal
+from typing import Literal, Self
 
+from pydantic import model_validator
+
+from central_protection.inputs.errors import SettingError
 from central_protection.inputs.values import CurrentLevel, ResetRatio
-from central_protection.measurement.meter import history_at, reading_at
+from central_protection.measurement.meter import A, history_at, reading_at
 from central_protection.measurement.short_window import ShortWindow, bend, peak_through, set_up_short_window
 from central_protection.protection.bay import Bay
 from central_protection.protection.function import BayFunction, Element, Input, Plan, Signals, Source, below_rating, now
+from central_protection.protection.inrush_blocking import (
+    InrushBlock,
+    InrushBlockMemory,
+    OptionalInrushBlocking,
+    free_of_inrush,
+)
 from central_protection.realtime.compiler import entry, kernel
 from central_protection.realtime.record import PerPhase, Record
 
@@ -28,6 +37,7 @@ class _Phase(Record):
 
 class _Memory(Record):
     phases: PerPhase[_Phase]
+    inrush: InrushBlockMemory
 
 
 class Instantaneous(Record):
@@ -38,6 +48,7 @@ class Instantaneous(Record):
     short: ShortWindow
     """Its points are 1/80 cycle apart at any rate; closer, noise would swamp it."""
     roughness_decay: float
+    inrush: InrushBlock
     memory: _Memory
 
 
@@ -55,6 +66,8 @@ def step(stage: Instantaneous, signals: Signals) -> None:
         if reading.fundamental[index] > (stage.reset_level if phase.seal else stage.pickup):
             phase.seal = max(phase.seal, window.length // 2)  # a dying current ripples, and must not trip twice
         operate |= (phase.seal > 0) << index
+    if stage.inrush.enabled:
+        operate &= free_of_inrush(stage.inrush, stage.memory.inrush, stage.current, A, operate, signals)
     signals.start = signals.operate = operate
 
 
@@ -108,18 +121,27 @@ class InstantaneousSettings(BayFunction):
     pickup: CurrentLevel
     measurement: Literal["predictive", "fundamental"] = "predictive"
     reset_ratio: ResetRatio = 0.95
+    inrush_blocking: OptionalInrushBlocking = None
     steps = (step,)
     node_class = "PIOC"
+
+    @model_validator(mode="after")
+    def _time_to_see_inrush(self) -> Self:
+        if self.inrush_blocking and self.given("measurement") and self.measurement == "predictive":
+            raise SettingError("measurement", "it takes a cycle to recognise inrush; remove this or inrush_blocking")
+        return self
 
     def plan(self, bay: Bay) -> Plan:
         pickup, cycle = self.pickup.of(bay.rated_current), bay.window.cycle
         stage = Instantaneous(
             pickup=pickup,
             reset_level=pickup * self.reset_ratio,
-            predictive=self.measurement == "predictive",
+            predictive=self.measurement == "predictive" and not self.inrush_blocking,
             roughness_decay=math.exp(-1 / (2 * cycle)),
         )
         set_up_short_window(stage.short, cycle, 4.5)
+        if self.inrush_blocking:
+            self.inrush_blocking.set_up(stage.inrush, bay, pickup)
         element = Element(step, stage, stage.memory, [Source(stage.current, bay, look_back=3 * stage.short.spacing)])
         return Plan([element], [bay], below_rating(pickup, bay))
 

@@ -30,6 +30,12 @@ from central_protection.protection.function import (
     below_rating,
     now,
 )
+from central_protection.protection.inrush_blocking import (
+    InrushBlock,
+    InrushBlockMemory,
+    OptionalInrushBlocking,
+    free_of_inrush,
+)
 from central_protection.protection.pole import Comparator, Pole, Timing, compare, run_pole, wants_start
 from central_protection.protection.timer import start_timer
 from central_protection.realtime.compiler import entry, kernel
@@ -40,6 +46,7 @@ class _Memory(Record):
     comparators: PerPhase[Comparator]
     poles: PerPhase[Pole]
     direction: DirectionMemory
+    inrush: InrushBlockMemory
 
 
 class Overcurrent(Record):
@@ -59,6 +66,7 @@ class Overcurrent(Record):
     reset_constant: float
     """Above 0, the timer runs back in reset_constant / (1 - M²)."""
     direction: Direction
+    inrush: InrushBlock
     memory: _Memory
 
 
@@ -77,6 +85,8 @@ def step(stage: Overcurrent, signals: Signals) -> None:
         # A start may linger, but not begin, on the load that is left when a reverse fault has gone.
         was_permitted = signals.start if stage.channel == A else signals.start // EARTH
         permitted = _permitted(stage, started, signals.run) & (above | was_permitted)
+    if stage.inrush.enabled:
+        permitted &= free_of_inrush(stage.inrush, stage.memory.inrush, stage.current, stage.channel, started, signals)
     for index in range(poles):
         pole = stage.memory.poles[index]
         if started >> index & 1 or pole.timer.running or pole.refused or pole.operated:
@@ -128,6 +138,7 @@ class OvercurrentSettings(BayFunction):
     reset_time: Seconds = 0.02
     reset_curve: Literal["definite", "inverse"] = "definite"
     direction: DirectionSettings | None = None
+    inrush_blocking: OptionalInrushBlocking = None
     steps = (step,)
     node_class = "PTOC"
 
@@ -168,7 +179,10 @@ class OvercurrentSettings(BayFunction):
         sources = []
         if channel == NEUTRAL:
             sources.append(Source(stage.current, bay, Quantity.NEUTRAL_CURRENT))
-        if channel != NEUTRAL or (self.direction and self.direction.polarisation not in (None, "zero_sequence")):
+        if self.inrush_blocking:
+            self.inrush_blocking.set_up(stage.inrush, bay, pickup)
+        polarised_by_phases = self.direction and self.direction.polarisation not in (None, "zero_sequence")
+        if channel != NEUTRAL or polarised_by_phases or self.inrush_blocking:
             sources.append(Source(stage.current, bay))
         if self.direction:
             usual: Literal["cross", "zero_sequence"] = "cross" if channel == A else "zero_sequence"
