@@ -53,7 +53,8 @@ def _send(scenario: Scenario, interfaces: list[str], as_json: bool) -> int:
         connections = [stack.enter_context(closing(connect(name, [ethernet.GOOSE]))) for name in interfaces]
         for connection in connections:
             if not connection.is_up():
-                raise InputError(f"interface {connection.name}", "it is down", "check the cable, or bring it up")
+                remedy = f"check the cable, or run `ip link set {connection.name} up`"
+                raise InputError(f"interface {connection.name}", "it is down", remedy)
         generator = Generator(scenario, connections)
         sequencer = generator.sequencer
         with (
@@ -74,15 +75,18 @@ def _send(scenario: Scenario, interfaces: list[str], as_json: bool) -> int:
             "worst_lateness": sequencer.worst_lateness / 1e9,
             "unexpected": len(failed),
             "trip_times": [asdict(times) for times in summarise(shots)],
+            "operations": [{"state": shot.state.name, **asdict(done)} for shot in shots for done in shot.operations],
         }
         print(json.dumps(report))
     else:
         _print_times(summarise(shots))
+        for shot in [shot for shot in shots if shot.operations][:20]:
+            moves = (f"{done.breaker} {done.movement}s at {done.time * 1e3:.1f} ms" for done in shot.operations)
+            out.print(f"{shot.state.name}: {', '.join(moves)}")
         late = f"{sequencer.late_ticks / max(sequencer.ticks, 1):.2%} more than 1 ms late"
         out.print(f"{count(sequencer.frames, 'frame')} sent, {late} (at worst {sequencer.worst_lateness / 1e6:.2f} ms)")
         for shot in failed[:20]:
-            expected, tripped = (", ".join(names or ["no trip"]) for names in (shot.state.expect, list(shot.trips)))
-            out.print(f"{shot.state.name}: expected {expected}, got {tripped}", style="red")
+            out.print(f"{shot.state.name}: {'; '.join(shot.surprises())}", style="red")
     return 1 if failed else 0
 
 

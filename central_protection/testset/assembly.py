@@ -14,6 +14,8 @@ from central_protection.testset.inrush import set_up_inrush
 from central_protection.testset.merging_unit import MOST_FRAMES_AT_ONCE, MergingUnit, Signal, Waves
 from central_protection.testset.scenario import Condition, Current, Scenario, State, Voltage
 from central_protection.testset.sequencer import Message, Sequencer, Stage, Step
+from central_protection.testset.switchgear import Operation
+from central_protection.testset.switchgear_assembly import new_breaker, set_up_switching
 from central_protection.testset.trip_monitor import Sender, Trip
 from central_protection.wire import ethernet, sv
 from central_protection.wire.directory import fill_directory
@@ -26,9 +28,14 @@ _QUALITY_WORDS = {"good": 0, "invalid": 1, "questionable": 3, "test": sv.TEST}
 
 
 def assemble(scenario: Scenario, source_address: int) -> Sequencer:
-    frames = MOST_FRAMES_AT_ONCE * len(scenario.streams)
+    frames = MOST_FRAMES_AT_ONCE * len(scenario.streams) + len(scenario.breakers)
+    units = {sv_id: _unit(scenario, index, sv_id, source_address) for index, sv_id in enumerate(scenario.streams)}
+    breakers = {
+        name: new_breaker(name, index, settings, units, source_address)
+        for index, (name, settings) in enumerate(scenario.breakers.items())
+    }
     sequencer = Sequencer(
-        units=[_unit(scenario, index, sv_id, source_address) for index, sv_id in enumerate(scenario.streams)],
+        units=list(units.values()),
         stages=[_stage(state) for state in scenario.states],
         total_steps=scenario.repeat * len(scenario.states),
         steps=Rows(Step, 16_384),
@@ -39,6 +46,10 @@ def assemble(scenario: Scenario, source_address: int) -> Sequencer:
     )
     seed(sequencer.chance, scenario.seed)
     assign(sequencer.monitor, senders=Rows(Sender, 2048), trips=Rows(Trip, 16_384))
+    assign(sequencer.switchgear, breakers=list(breakers.values()), operations=Rows(Operation, 16_384))
+    fill_directory(sequencer.switchgear.names, list(breakers))
+    for stage, state in zip(sequencer.stages, scenario.states, strict=True):
+        set_up_switching(stage.switching, state, breakers)
     return sequencer
 
 
@@ -74,6 +85,7 @@ def _unit(scenario: Scenario, index: int, sv_id: str, source_address: int) -> Me
         asdus=settings.asdus_per_frame or _USUAL_ASDUS.get(rate, 1),
         channels=8,
     )
+    _set_phasors(unit.normal_currents, unit.normal_voltages, settings.normal, bearings)
     unit.held = np.zeros(len(unit.encoder.frame), np.uint8)
     seed(unit.chance, scenario.seed, index + 1)
     if settings.ct:
@@ -104,6 +116,11 @@ def _set_waves(
     assign(waves, peaks=peaks, orders=list(harmonics), shares=list(harmonics.values()))
 
 
+def _set_phasors(currents: Waves, voltages: Waves, given: Condition, bearings: list[complex]) -> None:
+    _set_waves(currents, given.current, [given.ia, given.ib, given.ic], given.current_harmonics, bearings)
+    _set_waves(voltages, given.voltage, [given.va, given.vb, given.vc], given.voltage_harmonics, bearings)
+
+
 def _signal(scenario: Scenario, condition: Condition, bearings: list[complex], rate: int) -> Signal:
     signal = Signal(
         has_neutral=condition.neutral_current is not None,
@@ -121,20 +138,7 @@ def _signal(scenario: Scenario, condition: Condition, bearings: list[complex], r
         simulated=condition.simulated,
     )
     currents, voltages = signal.currents, signal.voltages
-    _set_waves(
-        currents,
-        condition.current,
-        [condition.ia, condition.ib, condition.ic],
-        condition.current_harmonics,
-        bearings,
-    )
-    _set_waves(
-        voltages,
-        condition.voltage,
-        [condition.va, condition.vb, condition.vc],
-        condition.voltage_harmonics,
-        bearings,
-    )
+    _set_phasors(currents, voltages, condition, bearings)
     currents.noise, voltages.noise = condition.current_noise, condition.voltage_noise
     if condition.inrush:
         set_up_inrush(signal.inrush, condition.inrush, rate)

@@ -3,6 +3,7 @@
 import math
 from typing import Annotated
 
+from central_protection.protection.function import ALL_PHASES
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.memory import copy
 from central_protection.realtime.record import Bytes, Link, PerPhase, Record, Table
@@ -61,6 +62,10 @@ class _Pole(Record):
     ct: Ct
     offset: float
     flux_offset: float
+    primary: float
+    """The last sample's current."""
+    switched: bool
+    """It did not carry the state's own current then."""
 
 
 class MergingUnit(Record):
@@ -83,6 +88,17 @@ class MergingUnit(Record):
     values: Annotated[Table[float], 8]
     held: Bytes
     holding: bool
+    normal_currents: Waves
+    normal_voltages: Waves
+    open_poles: int
+    """Mask of the phases whose current has been interrupted."""
+
+    # Set by the switchgear.
+    breaking: bool
+    """Each phase's current ends at its next zero."""
+    dead_poles: int
+    relieved_poles: int
+    """Masks of the phases that have no voltage, and of those that are back to normal."""
 
 
 @kernel
@@ -121,6 +137,25 @@ def _recorded(unit: MergingUnit, recording: Recording, channel: int) -> float:
 
 
 @kernel
+def _switched_current(unit: MergingUnit, phase: int, current: float, turning: complex) -> float:
+    """What the breakers leave of the state's `current`."""
+    pole, relieved = unit.poles[phase], unit.relieved_poles >> phase & 1 != 0
+    if relieved:
+        current = _wave(unit.normal_currents, phase, turning)
+    if not unit.breaking:
+        unit.open_poles &= ~(1 << phase)
+    elif current * pole.primary <= 0:
+        unit.open_poles |= 1 << phase
+    is_open = unit.open_poles >> phase & 1 != 0
+    if is_open or relieved:
+        pole.offset = 0.0
+    elif pole.switched and unit.signals[unit.state].dc_decay > 0:
+        pole.offset, current = pole.offset + pole.primary - current, pole.primary
+    pole.switched, pole.primary = is_open or relieved, 0.0 if is_open else current
+    return pole.primary
+
+
+@kernel
 def make_sample(unit: MergingUnit, asdu: int) -> None:
     signal, values = unit.signals[unit.state], unit.values
     recording, turning = signal.recording, complex(math.cos(unit.angle), math.sin(unit.angle))
@@ -134,6 +169,11 @@ def make_sample(unit: MergingUnit, asdu: int) -> None:
             current = _recorded(unit, recording, phase)
         if playing and recording.has_voltages:
             voltage = _recorded(unit, recording, 4 + phase)
+        current = _switched_current(unit, phase, current, turning)
+        if unit.dead_poles >> phase & 1:
+            voltage = 0.0
+        elif unit.relieved_poles >> phase & 1:
+            voltage = _wave(unit.normal_voltages, phase, turning)
         pole.offset = pole.offset * signal.dc_decay if abs(pole.offset) > 1e-9 else 0.0
         pole.flux_offset = pole.flux_offset * signal.inrush.decay if abs(pole.flux_offset) > 1e-9 else 0.0
         values[phase] = (transform(pole.ct, current) if unit.has_ct else current) + noise(
@@ -143,6 +183,8 @@ def make_sample(unit: MergingUnit, asdu: int) -> None:
     values[3] = (signal.neutral * turning).imag if signal.has_neutral else values[0] + values[1] + values[2]
     if playing and recording.has_neutral:
         values[3] = _recorded(unit, recording, 3)
+    if unit.open_poles | unit.relieved_poles == ALL_PHASES:
+        values[3] = values[0] + values[1] + values[2]
     values[7] = values[4] + values[5] + values[6]
     put_counters(unit.encoder, asdu, unit.smp_cnt, signal.smp_synch, signal.simulated)
     for channel in range(8):

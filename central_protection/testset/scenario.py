@@ -1,5 +1,6 @@
 """The scenario file: which streams to send, and the states that they go through."""
 
+from collections.abc import Collection, Iterable
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -32,6 +33,7 @@ from central_protection.records.selection import SelectionError
 from central_protection.testset.ct import CtSettings
 from central_protection.testset.inrush import Flux, InrushSettings
 from central_protection.testset.playback import Library, RecordSettings
+from central_protection.testset.switching import BreakerCondition, BreakerSettings, FaultSettings
 
 FORMAT_VERSION = 1
 MOST_CONDITIONS = 50_000
@@ -116,6 +118,8 @@ class State(Model):
     expect: list[Name] | None = None
     all: Condition = Field(default_factory=Condition)
     streams: dict[Name, Condition] = {}
+    breakers: dict[Name, BreakerCondition] = {}
+    fault: FaultSettings | None = None
 
 
 class Scenario(Model):
@@ -125,6 +129,7 @@ class Scenario(Model):
     seed: Annotated[int, whole(0, 2**32 - 1)] = 0
     repeat: Annotated[int, whole(1, 1_000_000)] = 1
     streams: Annotated[dict[Name, StreamSettings], Field(min_length=1, max_length=1000)]
+    breakers: Annotated[dict[Name, BreakerSettings], Field(max_length=1000)] = {}
     states: Annotated[list[State], Field(min_length=1, max_length=10_000)]
     _library: Library | None = PrivateAttr(None)
 
@@ -145,6 +150,17 @@ class Scenario(Model):
             raise SettingError("repeat", "the scenario would last more than a year; shorten it")
         return self
 
+    @model_validator(mode="after")
+    def _breaker_references(self) -> Self:
+        for name, breaker in self.breakers.items():
+            _need_all(("breakers", name, "streams"), breaker.streams, "stream", self.streams)
+            _need_all(("breakers", name, "voltages"), breaker.voltages, "stream", self.streams)
+        for index, state in enumerate(self.states):
+            _need_all(("states", index, "breakers"), state.breakers, "breaker", self.breakers)
+            if state.fault:
+                _need_all(("states", index, "fault", "cleared_by"), state.fault.cleared_by, "breaker", self.breakers)
+        return self
+
     @property
     def longest(self) -> float:
         """Seconds that the scenario lasts if nothing trips."""
@@ -163,6 +179,13 @@ class Scenario(Model):
     def condition(self, sv_id: str, state: State) -> Condition:
         condition = state.all.over(self.streams[sv_id].normal)
         return state.streams[sv_id].over(condition) if sv_id in state.streams else condition
+
+
+def _need_all(path: KeyPath, names: Iterable[str], noun: str, known: Collection[str]) -> None:
+    for name in names:
+        if name not in known:
+            remedy = suggest(name, known) if known else f"add it under the scenario's `{noun}s`"
+            raise SettingError(path, f"there is no {noun} {quoted(name)}; {remedy}")
 
 
 def load_scenario(path: str | PathLike[str]) -> Scenario:

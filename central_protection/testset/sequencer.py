@@ -14,15 +14,15 @@ from central_protection.realtime.libc import (
     read_clock,
 )
 from central_protection.realtime.memory import address_of, fence, part, slot
-from central_protection.realtime.record import U32, Link, Record, Table
+from central_protection.realtime.record import U32, Bytes, Link, Record, Table
 from central_protection.testset.chance import Chance, uniform
 from central_protection.testset.merging_unit import (
-    MOST_FRAMES_AT_ONCE,
     MergingUnit,
     emit_frame,
     enter_state,
     make_sample,
 )
+from central_protection.testset.switchgear import Switchgear, Switching, give_orders, switch, take_commands
 from central_protection.testset.trip_monitor import NO_TRIP, TripMonitor, name_of, watch
 from central_protection.wire.directory import UNKNOWN, Directory, look_up
 from central_protection.wire.port import PortSet, earliest_waiting, held_frame, release, wait_for_frame
@@ -44,6 +44,7 @@ class Stage(Record):
     expected: Directory
     tripped_in: Table[int]
     """For each expected name, the step in which it last tripped."""
+    switching: Switching
 
 
 class Step(Record):
@@ -75,9 +76,13 @@ class Sequencer(Record):
     epoch: int
     """Unix time of the first sample."""
     time: int
+    pauses_at: int
+    """Without ports, no frame is made from this time on."""
+    switchgear: Switchgear
 
     ports: PortSet
     messages: Table[Message]
+    """One for each frame that a tick can make."""
     vectors: Table[IoVector]
     monitor: TripMonitor
     scratch: Timespec
@@ -92,11 +97,16 @@ class Sequencer(Record):
 
 
 @entry
-def run(sequencer: Sequencer) -> bool:
-    """Sends the whole scenario in real time or, with no ports, fills the tape once. True when it is over."""
+def run(sequencer: Sequencer, heard: Tape) -> bool:
+    """Sends the whole scenario in real time or, with no ports, fills the tape once. True when it is over.
+
+    It first takes the GOOSE on `heard`, as if that had come from a port.
+    """
     live = len(sequencer.ports.ports) > 0
     tape = sequencer.tape
     erase(tape)
+    for index in range(heard.count):
+        _hear(sequencer, frame_at(heard, index), heard.times[index])
     while not sequencer.stop:
         due = NEVER
         for unit in sequencer.units:
@@ -105,11 +115,14 @@ def run(sequencer: Sequencer) -> bool:
             break
         if live:
             _listen_until(sequencer, due)
-        elif tape.count + MOST_FRAMES_AT_ONCE * len(sequencer.units) > len(tape.times):
+        elif due >= sequencer.pauses_at or tape.count + len(sequencer.messages) > len(tape.times):
             return False
         sequencer.time = max(sequencer.time, due)
         while sequencer.step_ends <= sequencer.time:
             _begin_step(sequencer)
+        if len(sequencer.switchgear.breakers):
+            switching = _present_stage(sequencer).switching
+            switch(sequencer.switchgear, switching, sequencer.units, tape, sequencer.time, sequencer.epoch)
         for unit in sequencer.units:
             if _frame_due(sequencer, unit) <= due:
                 _make_frame(sequencer, unit)
@@ -122,6 +135,11 @@ def run(sequencer: Sequencer) -> bool:
 @kernel
 def _time_of(sample: int, rate: int) -> int:
     return sample // rate * NANOSECONDS + (sample % rate * NANOSECONDS + rate // 2) // rate
+
+
+@kernel
+def _present_stage(sequencer: Sequencer) -> Stage:
+    return sequencer.stages[sequencer.steps[slot(sequencer.steps, sequencer.step_count - 1)].state]
 
 
 @kernel
@@ -142,6 +160,7 @@ def _begin_step(sequencer: Sequencer) -> None:
     extension = int(uniform(sequencer.chance) * stage.random_extension)
     sequencer.step_ends = _on_a_sample(sequencer, start + stage.duration + extension)
     sequencer.awaited = max(len(stage.tripped_in), 1)
+    give_orders(sequencer.switchgear, stage.switching, start)
     fence()
     sequencer.step_count += 1
 
@@ -172,8 +191,7 @@ def _listen_until(sequencer: Sequencer, due: int) -> None:
         waiting = earliest_waiting(sequencer.ports)
         if waiting >= 0:
             port = sequencer.ports.ports[waiting]
-            time = port.arrived_at - sequencer.epoch
-            _note_trip(sequencer, watch(sequencer.monitor, held_frame(port), time), time)
+            _hear(sequencer, held_frame(port), port.arrived_at)
             release(port)
             continue
         lateness = read_clock(MONOTONIC, sequencer.scratch) - sequencer.started_at - due
@@ -186,10 +204,17 @@ def _listen_until(sequencer: Sequencer, due: int) -> None:
 
 
 @kernel
+def _hear(sequencer: Sequencer, frame: Bytes, unix_time: int) -> None:
+    time = unix_time - sequencer.epoch
+    _note_trip(sequencer, watch(sequencer.monitor, frame, time), time)
+    take_commands(sequencer.switchgear, sequencer.monitor, frame, time)
+
+
+@kernel
 def _note_trip(sequencer: Sequencer, sender: int, time: int) -> None:
     if sender == NO_TRIP or sequencer.step_count == 0 or sequencer.ends != NEVER:
         return
-    stage = sequencer.stages[sequencer.steps[slot(sequencer.steps, sequencer.step_count - 1)].state]
+    stage = _present_stage(sequencer)
     if len(stage.tripped_in):
         index = look_up(stage.expected, name_of(sequencer.monitor.senders[sender]))
         if index == UNKNOWN or stage.tripped_in[index] == sequencer.step_count:

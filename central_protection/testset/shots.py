@@ -2,10 +2,19 @@
 
 import statistics
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from central_protection.testset.scenario import State
+from central_protection.testset.switching import Movement
+
+
+@dataclass(frozen=True)
+class BreakerOperation:
+    breaker: str
+    movement: Movement
+    time: float
+    """Seconds from the state's first sample until the contacts parted or met."""
 
 
 @dataclass(frozen=True)
@@ -15,10 +24,22 @@ class Shot:
     state: State
     trips: dict[str, float]
     """Seconds from the state's first sample to each goID's first trip."""
+    operations: Sequence[BreakerOperation] = ()
 
     @property
     def as_expected(self) -> bool:
-        return self.state.expect is None or set(self.trips) == set(self.state.expect)
+        return not any(self.surprises())
+
+    def surprises(self) -> Iterator[str]:
+        """One line for each expectation that was not met."""
+        if self.state.expect is not None and set(self.trips) != set(self.state.expect):
+            expected, got = (", ".join(names or ["no trip"]) for names in (self.state.expect, list(self.trips)))
+            yield f"expected {expected}, got {got}"
+        for name, condition in self.state.breakers.items():
+            movements = [operation.movement for operation in self.operations if operation.breaker == name]
+            if condition.expect is not None and movements != condition.expect:
+                expected, got = (", ".join(listed) or "no movement" for listed in (condition.expect, movements))
+                yield f"breaker {name}: expected {expected}, got {got}"
 
 
 @dataclass(frozen=True)

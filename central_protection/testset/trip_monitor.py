@@ -20,6 +20,7 @@ class Sender(Record):
     name_length: int
     source: int
     tripping: bool
+    closing: bool
 
 
 class Trip(Record):
@@ -32,6 +33,8 @@ class TripMonitor(Record):
     message: GooseMessage
     senders: Table[Sender]
     sender_count: int
+    heard: int
+    """The sender of the last frame, or NO_TRIP."""
     trips: Table[Trip]
     """A ring."""
     trip_count: int
@@ -46,6 +49,7 @@ def name_of(sender: Sender) -> Bytes:
 def watch(monitor: TripMonitor, frame: Bytes, time: int) -> int:
     """Which of `senders` has just tripped, or NO_TRIP."""
     envelope, message = monitor.envelope, monitor.message
+    monitor.heard = NO_TRIP
     if not (open_envelope(frame, envelope) and envelope.ether_type == GOOSE and decode_goose(frame, envelope, message)):
         return NO_TRIP
     tag, start, end = read_element(frame, message.data_start, message.data_end)
@@ -57,7 +61,7 @@ def watch(monitor: TripMonitor, frame: Bytes, time: int) -> int:
         name = part(frame, message.go_id_start, min(message.go_id_length, _LONGEST_NAME))
     else:
         name = part(frame, message.gocb_ref_start, min(message.gocb_ref_length, _LONGEST_NAME))
-    index = _find(monitor, name)
+    index = monitor.heard = _find(monitor, name)
     if index == NO_TRIP:
         return NO_TRIP
     sender = monitor.senders[index]
