@@ -1,13 +1,15 @@
 """Sliding RMS values and phasors of one set of currents or voltages, renewed every sample.
 
 The phasor comes from a cosine filter, which rejects harmonics and decaying DC. It turns with the signal,
-so only angles between phasors of the same sample mean anything.
+so only angles between phasors of the same sample mean anything. The window keeps its nominal length; its
+constants follow the frequency of the meter's own signal.
 """
 
 import math
 from typing import Annotated, TypeVar
 
-from central_protection.measurement.window import Window, set_up_window
+from central_protection.measurement.tracking import TRACKED, Tracker, has_lost_track, track
+from central_protection.measurement.window import Window, set_up_window, tune
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.memory import slot
 from central_protection.realtime.record import Record, Rows, Table, ring_length
@@ -19,6 +21,9 @@ CHANNELS = 5
 PerChannel = Annotated[Table[T], CHANNELS]
 _HISTORY_CYCLES = 3.2
 """As far back as the search for a fault's inception reads."""
+_EVEN_HARMONICS = 0.015
+"""Of the fundamental: with more second harmonic than this, the frequency is not followed."""
+_NOTABLE_RETUNING = 0.005
 
 
 class Values(Record):
@@ -72,12 +77,16 @@ class Meter(Record):
     cosines: Table[Values]
     readings: Table[Reading]
     wild_samples: int
+    tracker: Tracker
+    retuned_at: int
+    """The last position that was read with the tuning notably off."""
 
 
 def new_meter(rate: int, frequency: float, rating: float, readings: int) -> Meter:
     """A meter that keeps at least its latest `readings` readings."""
     meter = Meter(noise_floor=0.02 * rating, readings=Rows(Reading, ring_length(readings)))
     set_up_window(meter.window, rate, frequency)
+    meter.tracker.least_level = 0.01 * rating if math.isfinite(rating) else 0.0
     meter.history = Rows(Values, ring_length(_HISTORY_CYCLES * meter.window.cycle + readings - 1))
     meter.cosines = Rows(Values, ring_length(meter.window.lag + 1))
     return meter
@@ -91,6 +100,12 @@ def reading_at(meter: Meter, position: int) -> Reading:
 @kernel
 def history_at(meter: Meter, position: int) -> Table[float]:
     return meter.history[slot(meter.history, position)].channel
+
+
+@kernel
+def just_retuned(meter: Meter, position: int) -> bool:
+    """True for half a cycle after the readings lost a ripple. A start that the ripple caused should not be held."""
+    return 0 < position - meter.retuned_at <= meter.window.length // 2
 
 
 @kernel
@@ -116,6 +131,9 @@ def measure(meter: Meter, phases_usable: bool, neutral_usable: bool, bridged: bo
         values = history_at(meter, position)
         values[RESIDUAL] = values[A] + values[B] + values[C]
     _filter(meter, reading)
+    meter.tracker.wait -= 1
+    if meter.tracker.wait <= 0:
+        _follow_frequency(meter, reading)
 
 
 @kernel
@@ -154,7 +172,8 @@ def _filter(meter: Meter, reading: Reading) -> None:
     )
     cosines = meter.cosines[slot(meter.cosines, position)].channel
     lagged = meter.cosines[slot(meter.cosines, position - window.lag)].channel
-    per_cycle = 1 / window.cycle
+    per_cycle, correction, ripple = 1 / window.cycle, window.correction, window.ripple
+    lag_cosine, lag_cosecant = window.lag_cosine, window.lag_cosecant
     meter.fresh_count += 1
     renew = meter.fresh_count == window.length - 1
     if renew:
@@ -171,8 +190,49 @@ def _filter(meter: Meter, reading: Reading) -> None:
             sums.fresh_turning, sums.fresh_squares = 0j, 0.0
         cosine = ((sums.turning + (1 - trim) * new - trim * old * oldest_turn) * centring).real
         cosines[channel] = cosine
-        phasor = complex(cosine, (lagged[channel] - cosine * window.lag_cosine) * window.lag_cosecant)
-        rms = math.sqrt(max(sums.squares + (1 - trim) * new * new - trim * old * old, 0.0) * per_cycle)
-        reading.phasor[channel] = phasor
+        real, imaginary = cosine * correction, (lagged[channel] - cosine * lag_cosine) * lag_cosecant * correction
+        mean_square = max(sums.squares + (1 - trim) * new * new - trim * old * old, 0.0) * per_cycle
+        # Off nominal frequency the mean square swings with twice the phasor's angle. After a step the phasor
+        # is no guide, hence the bound.
+        bound = 1.2 * mean_square
+        mean_square -= ripple * min(max(real * real - imaginary * imaginary, -bound), bound)
+        rms = math.sqrt(mean_square)
+        reading.phasor[channel] = complex(real, imaginary)
         reading.rms[channel] = rms
-        reading.fundamental[channel] = min(size(phasor), rms)
+        reading.fundamental[channel] = min(size(complex(real, imaginary)), rms)
+
+
+@kernel
+def _follow_frequency(meter: Meter, reading: Reading) -> None:
+    window, tracker = meter.window, meter.tracker
+    tracker.wait = window.lag
+    channels = 0 if reading.phases_run < window.length else TRACKED - (reading.neutral_run < window.length)
+    ratio = track(tracker, window, meter.cosines[slot(meter.cosines, meter.position)].channel, channels)
+    if has_lost_track(tracker) and window.tuned_to != 1:
+        tune(window, 1.0)
+    elif ratio and _half_waves_match(meter, channels, window.cycle / (2 * ratio)):
+        if abs(ratio - window.tuned_to) > _NOTABLE_RETUNING:
+            meter.retuned_at = meter.position
+        tune(window, ratio)
+
+
+@kernel
+def _half_waves_match(meter: Meter, channels: int, half_period: float) -> bool:
+    """False for inrush and a saturating CT, whose fundamental drifts in phase, and for noise.
+
+    Adding samples half a period apart leaves the even harmonics and the offset. The bend of that sum over
+    quarter periods drops the offset, and holds the second harmonic eight times.
+    """
+    whole, quarter, stride = int(half_period), int(half_period / 2), meter.window.lag // 2
+    part, fundamental = half_period - whole, reading_at(meter, meter.position).fundamental
+    uneven = allowed = 0.0
+    for channel in range(channels):
+        for age in range(1, 2 * whole, stride):
+            bend = 0.0
+            for point in range(3):
+                at = meter.position - age - point * quarter
+                near, far = history_at(meter, at - whole)[channel], history_at(meter, at - whole - 1)[channel]
+                bend += (history_at(meter, at)[channel] + near + part * (far - near)) * (-2 if point == 1 else 1)
+            uneven += bend * bend
+            allowed += fundamental[channel] * fundamental[channel]
+    return uneven < (8 * _EVEN_HARMONICS) ** 2 * allowed

@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 
+from central_protection.realtime.compiler import kernel
 from central_protection.realtime.record import Record, assign
 
 
@@ -24,10 +25,18 @@ class Window(Record):
     """Turns the DFT sum into the output of the cosine filter, as an RMS value."""
     lag: int
     """Samples between the two cosine outputs that make a phasor."""
-    lag_cosine: float
-    lag_cosecant: float
     span: int
     """Samples after a change until the phasor has settled."""
+
+    # Only these follow the frequency. None of them moves the phasor's angle, so unequally tuned meters compare.
+    tuned_to: float
+    """Over the nominal frequency."""
+    lag_cosine: float
+    lag_cosecant: float
+    correction: float
+    """Undoes the cosine filter's gain."""
+    ripple: float
+    """How far the mean square of a sinusoid swings, as a share of it."""
 
 
 def set_up_window(window: Window, rate: int, frequency: float) -> None:
@@ -48,7 +57,28 @@ def set_up_window(window: Window, rate: int, frequency: float) -> None:
         oldest_turn=cmath.rect(1, step * (length - 1)),
         centring=cmath.rect(1 / (gain * math.sqrt(2)), -step * (length - 1) / 2),
         lag=lag,
-        lag_cosine=math.cos(step * lag),
-        lag_cosecant=1 / math.sin(step * lag),
         span=length + lag,
     )
+    tune(window, 1.0)
+
+
+@kernel
+def tune(window: Window, ratio: float) -> None:
+    """Makes the meter exact for a sinusoid of `ratio` times the nominal frequency."""
+    nominal = 2 * math.pi / window.cycle
+    step = nominal * ratio
+    window.tuned_to = ratio
+    window.lag_cosine = math.cos(step * window.lag)
+    window.lag_cosecant = 1 / math.sin(step * window.lag)
+    gain = _response(window, step - nominal) + _response(window, step + nominal)
+    window.correction = (window.cycle + _response(window, 2 * nominal)) / gain
+    window.ripple = _response(window, 2 * step) / window.cycle
+
+
+@kernel
+def _response(window: Window, step: float) -> float:
+    """The weighted sum over the window of a cosine that peaks in its middle and turns `step` a sample."""
+    if abs(step) < 1e-12:
+        return window.cycle
+    ends = 2 * window.end_trim * math.cos(step * (window.length - 1) / 2)
+    return math.sin(step * window.length / 2) / math.sin(step / 2) - ends
