@@ -18,6 +18,8 @@ _POINTS, _KEPT_POINTS, _SPACING = 5, 8, 2
 _ESTIMATES = 4
 # Shares of the nominal frequency.
 _RANGE, _AGREEMENT, _DEAD_BAND = 0.12, 0.004, 0.0002
+_SMALL_CHANGE, _CALM = 0.003, 4
+"""A decaying offset can feign a small change, which is in no hurry: it waits for so many agreements in a row."""
 _PATIENCE = 200
 """Estimates without agreement, after which the last frequency is too old to be better than the nominal one."""
 
@@ -36,6 +38,7 @@ class Tracker(Record):
     squares: float
     estimates: Annotated[Table[float], _ESTIMATES]
     """Over the nominal frequency; 0 where there was none."""
+    sure_for: int
     unsure_for: int
 
 
@@ -72,11 +75,12 @@ def _agreed(tracker: Tracker, tuned_to: float) -> float:
     for index in range(_ESTIMATES):
         lowest, highest = min(lowest, tracker.estimates[index]), max(highest, tracker.estimates[index])
     if highest - lowest > _AGREEMENT or abs(lowest - 1) > _RANGE:
-        tracker.unsure_for += 1
+        tracker.sure_for, tracker.unsure_for = 0, tracker.unsure_for + 1
         return 0.0
-    tracker.unsure_for = 0
+    tracker.sure_for, tracker.unsure_for = tracker.sure_for + 1, 0
     nearest = min(max(tuned_to, lowest), highest)  # no further than all of them ask
-    return nearest if abs(nearest - tuned_to) > _DEAD_BAND + highest - lowest else 0.0
+    least = _DEAD_BAND if tracker.sure_for >= _CALM else _SMALL_CHANGE
+    return nearest if abs(nearest - tuned_to) > least + highest - lowest else 0.0
 
 
 @kernel

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from tests.support.bench import Run, feeder
@@ -59,6 +59,7 @@ def test_it_follows_a_ramp_within_six_cycles():
 
 
 @given(angles, st.floats(-180, 180), st.sampled_from([1, 1.02, 3, 40]), st.floats(0.005, 0.1), st.floats(1, 40))
+@example(27.19865, 4.67, 3, 0.05, 4.67)
 def test_a_fault_or_a_jump_and_its_end_do_not_pull_it(angle, jump, multiple, seconds, x_over_r):
     states = (0.1, three(300)), (seconds, three(300 * multiple, jump) * [1, 1, 0]), (0.1, three(300))
     assert readings(wave(*states, angle=angle, x_over_r=x_over_r)).hertz == pytest.approx(50, abs=0.05)
