@@ -26,7 +26,7 @@ def level(engine):
 
 def warm(station, start, seconds_since=0):
     engine = Engine(station)
-    engine.restore({("feeder", "stage", "thermal_overload"): {"level": start}}, seconds_since)
+    engine.restore({key: {"level": start} for key in engine.save()}, seconds_since)
     return engine
 
 
