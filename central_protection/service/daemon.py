@@ -1,6 +1,5 @@
 """The daemon's life: open, compile, protect, stop."""
 
-import ctypes
 import logging
 import threading
 import time
@@ -21,6 +20,7 @@ from central_protection.service.alarms import Alarms
 from central_protection.service.archive import Archive
 from central_protection.service.data_directory import EVENT_LOG, DataDirectory, open_data_directory
 from central_protection.service.fault_values import FaultValues
+from central_protection.service.host.machine import Machine
 from central_protection.service.metrics import EngineCollector, ServiceCollector
 from central_protection.service.persistence import Persistence
 from central_protection.service.realtime_policy import apply_policy
@@ -38,7 +38,7 @@ from central_protection.station.station import Station
 _log = logging.getLogger(__name__)
 _POLL, _ROUND = 0.01, 0.25
 """Seconds between two collections of events, and between two rounds of supervision."""
-_CLOCK_NOT_SYNCHRONISED, _TIME_ERROR = 0x20, 5
+_CLOCK_NOT_SYNCHRONISED = 0x20
 
 
 @dataclass(frozen=True)
@@ -185,10 +185,6 @@ class Daemon:
         self._messages.submit(partial(_log.log, level, "%s", message))
 
 
-_libc = ctypes.CDLL(None)
-
-
 def _time_quality() -> int:
-    """The flags of GOOSE time stamps. A zeroed timex only asks the kernel; it sets nothing."""
-    synchronised = _libc.adjtimex(ctypes.create_string_buffer(512)) not in (_TIME_ERROR, -1)
-    return TIME_ACCURACY_UNSPECIFIED | (0 if synchronised else _CLOCK_NOT_SYNCHRONISED)
+    """The flags of GOOSE time stamps."""
+    return TIME_ACCURACY_UNSPECIFIED | (0 if Machine().clock_is_synchronised() else _CLOCK_NOT_SYNCHRONISED)

@@ -62,6 +62,20 @@ def test_a_printed_trip_survives_a_kill_and_a_restart_logs_changed_settings(netw
     assert logged(again, "--event", "trip,settings") == [trip, change]
 
 
+def test_a_lockout_outlasts_a_kill(network, start_daemon):
+    bay = high_set_bay()
+    bay["functions"]["latch"] = {"type": "lockout", "after": "any_trip"}
+    daemon = start_daemon(station := live_station({"feeder": bay}))
+    network.play(FAULT)
+    daemon.wait_until(lambda: any(one["function"] == "latch" for one in daemon.of("trip")), "the lockout")
+    state = daemon.data / "state.json"
+    daemon.wait_until(lambda: any(any(f["state"].values()) for f in json.loads(state.read_text())["functions"]), "it")
+    daemon.stop(signal.SIGKILL)
+    again = start_daemon(station)
+    network.play(stream(wave((0.2, three(0)))))
+    assert again.wait_for("trip")["function"] == "latch"
+
+
 def test_a_full_disk_raises_alarms_and_the_trip_still_comes(network, tmp_path):
     station, data = saved(tmp_path / "station.yaml", STATION), tmp_path / f"data-{PORT}"
     data.mkdir()
