@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
-from central_protection.inputs.errors import SettingError
+from central_protection.inputs.errors import SettingError, quoted, suggest
 from central_protection.inputs.model import Model, by_type
 from central_protection.inputs.values import (
     CURRENT,
@@ -128,6 +128,7 @@ class BaySettings(Model):
     invert_current: bool = False
     rated_current: Annotated[float, quantity(CURRENT, 0.01, 1e6)]
     rated_voltage: Annotated[float, quantity(VOLTAGE, 1, 2e6)] | None = None
+    fed_by: Annotated[list[Name], BeforeValidator(_one_or_more)] | None = None
     min_trip_pulse: Annotated[float, quantity(TIME, 0, 60)] = 0.1
     mode: Literal["on", "test", "off"] = "on"
     inputs: BayInputs = Field(default_factory=BayInputs)
@@ -148,6 +149,7 @@ class StationSettings(Model):
     max_skew: Annotated[float, quantity(TIME, 0, 0.006)] = 0.002
     trust_local_clock: bool = False
     simulation: bool = False
+    grading_margin: Annotated[float, quantity(TIME, 0, 5)] = 0.2
     event_log: EventLogSettings = Field(default_factory=EventLogSettings)
     recorder: RecorderSettings = Field(default_factory=RecorderSettings)
     realtime: RealtimeSettings = Field(default_factory=RealtimeSettings)
@@ -156,3 +158,14 @@ class StationSettings(Model):
     subscriptions: dict[Name, SubscriptionSettings] = {}
     bays: Annotated[dict[Name, BaySettings], Field(min_length=1, max_length=MOST_BAYS)]
     zones: dict[Name, AnyZoneFunction] = {}
+
+    @model_validator(mode="after")
+    def _fed_by_other_bays(self) -> Self:
+        for name, bay in self.bays.items():
+            for source in bay.fed_by or ():
+                path = ("bays", name, "fed_by")
+                if source == name:
+                    raise SettingError(path, "a bay cannot feed itself; name the bay upstream of it")
+                if source not in self.bays:
+                    raise SettingError(path, f"there is no bay {quoted(source)}; {suggest(source, self.bays)}")
+        return self
