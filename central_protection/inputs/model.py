@@ -1,6 +1,7 @@
 """Settings models, and the one message that a failed validation becomes."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any, Literal, Self, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, model_validator
@@ -65,6 +66,11 @@ def choose(key: str, given: str, choices: tuple[str, ...]) -> str:
     raise SettingError(key, f"{quoted(given)} is not a known {key}; {suggest(given, choices)}")
 
 
+@dataclass(frozen=True, eq=False)
+class ByType(PlainValidator):
+    models: Mapping[str, type[Model]] = field(kw_only=True)
+
+
 def by_type(models: Mapping[str, type[Model]], misplaced: Mapping[str, str]) -> PlainValidator:
     """Validates with the model that the `type` key names. `misplaced` explains types that belong elsewhere."""
 
@@ -77,7 +83,7 @@ def by_type(models: Mapping[str, type[Model]], misplaced: Mapping[str, str]) -> 
         name = choose("type", name, tuple(models))
         return models[name].model_validate({**given, "type": name})
 
-    return PlainValidator(validate)
+    return ByType(validate, models=models)
 
 
 def validate(model: type[M], document: Document) -> M:

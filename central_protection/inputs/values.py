@@ -1,9 +1,9 @@
-"""The kinds of value that settings take. Each validator reads text and states its own range."""
+"""The kinds of value that settings take. Each validator reads text and says what it accepts."""
 
 import math
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Any
 
 from pydantic import PlainValidator
@@ -27,7 +27,44 @@ POWER = Kind("a power", {"VA": 1, "kVA": 1e3, "MVA": 1e6})
 ANGLE = Kind("an angle", {"deg": 1, "°": 1})
 RATIO = Kind("a ratio", {"": 1, "%": 0.01, "pu": 1})
 _KINDS = (CURRENT, VOLTAGE, TIME, FREQUENCY, IMPEDANCE, POWER, ANGLE, RATIO)
-_QUANTITY = re.compile(r"([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)\s*([^\s0-9.,]*)")
+NUMBER_PATTERN = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+WHOLE_PATTERN = "-?[0-9]+|0[xX][0-9a-fA-F]+"
+AMBIGUOUS_UNITS = ("MA", "MV", "Ma", "Mv")
+"""Milli or mega: no guessing."""
+_QUANTITY = re.compile(rf"([-+]?{NUMBER_PATTERN})\s*([^\s0-9.,]*)")
+_MAC_PATTERN = "[0-9a-fA-F]{2}([-:][0-9a-fA-F]{2}){5}"
+
+
+@dataclass(frozen=True)
+class QuantityForm:
+    kind: Kind
+    least: float
+    most: float
+    per_unit: tuple[float, float] | None = None
+    """The range, if it may be given per unit of a rating instead."""
+    only: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class WholeForm:
+    least: int
+    most: int
+    or_none: bool = False
+
+
+@dataclass(frozen=True)
+class TextForm:
+    noun: str
+    pattern: str | None = None
+    write: Callable[[Any], str] = str
+    """Turns a value back into its text."""
+
+
+@dataclass(frozen=True, eq=False)
+class Described(PlainValidator):
+    """A validator that says what it accepts, for the JSON Schema and the settings reference."""
+
+    form: QuantityForm | WholeForm | TextForm = field(kw_only=True)
 
 
 def _text(given: Any, expected: str) -> str:
@@ -37,7 +74,7 @@ def _text(given: Any, expected: str) -> str:
 
 
 def _factor(unit: str, kind: Kind) -> float | None:
-    if unit in ("MA", "MV", "Ma", "Mv"):  # milli or mega: no guessing
+    if unit in AMBIGUOUS_UNITS:
         return None
     return next((factor for name, factor in kind.units.items() if name.casefold() == unit.casefold()), None)
 
@@ -70,7 +107,7 @@ def parse_quantity(given: Any, kind: Kind, least: float, most: float) -> float:
 
 def quantity(kind: Kind, least: float, most: float) -> PlainValidator:
     """A float in the kind's first unit."""
-    return PlainValidator(lambda given: parse_quantity(given, kind, least, most))
+    return Described(lambda given: parse_quantity(given, kind, least, most), form=QuantityForm(kind, least, most))
 
 
 @dataclass(frozen=True)
@@ -85,18 +122,20 @@ class Level:
 
 
 def level(kind: Kind) -> PlainValidator:
+    outright, per_unit = (1e-3, 2e6), (1e-4, 1e3)
+
     def validate(given: Any) -> Level:
         unit = _split(given, kind)[1]
         if unit and _factor(unit, RATIO):
-            return Level(parse_quantity(given, RATIO, 1e-4, 1e3), per_unit=True)
-        return Level(parse_quantity(given, kind, 1e-3, 2e6))
+            return Level(parse_quantity(given, RATIO, *per_unit), per_unit=True)
+        return Level(parse_quantity(given, kind, *outright))
 
-    return PlainValidator(validate)
+    return Described(validate, form=QuantityForm(kind, *outright, per_unit))
 
 
 def parse_integer(given: Any, least: int, most: int) -> int:
     text = _text(given, "a whole number")
-    if not re.fullmatch(r"-?[0-9]+|0[xX][0-9a-fA-F]+", text):
+    if not re.fullmatch(WHOLE_PATTERN, text):
         raise ValueError(f"{quoted(text)} is not a whole number; write digits, or 0x before hexadecimal")
     value = int(text, 16 if "x" in text.lower() else 10)
     if not least <= value <= most:
@@ -105,21 +144,24 @@ def parse_integer(given: Any, least: int, most: int) -> int:
 
 
 def whole(least: int, most: int) -> PlainValidator:
-    return PlainValidator(lambda given: parse_integer(given, least, most))
+    return Described(lambda given: parse_integer(given, least, most), form=WholeForm(least, most))
 
 
 def whole_or_none(least: int, most: int) -> PlainValidator:
-    return PlainValidator(lambda given: None if str(given).lower() == "none" else parse_integer(given, least, most))
+    return Described(
+        lambda given: None if str(given).lower() == "none" else parse_integer(given, least, most),
+        form=WholeForm(least, most, or_none=True),
+    )
 
 
-def one_of(parse: Callable[[Any], float], *allowed: int) -> PlainValidator:
+def one_of(kind: Kind, *allowed: int) -> PlainValidator:
     def validate(given: Any) -> int:
-        value = parse(given)
+        value = parse_quantity(given, kind, 0, 1e6)
         if value not in allowed:
             raise ValueError(f"{quoted(given)} is not supported; choose from {', '.join(map(str, allowed))}")
         return int(value)
 
-    return PlainValidator(validate)
+    return Described(validate, form=QuantityForm(kind, min(allowed), max(allowed), only=allowed))
 
 
 def format_version(newest: int) -> PlainValidator:
@@ -129,7 +171,7 @@ def format_version(newest: int) -> PlainValidator:
             raise ValueError(f"this release reads up to version {newest}, not {version}; install a newer one")
         return version
 
-    return PlainValidator(validate)
+    return Described(validate, form=WholeForm(1, newest))
 
 
 def parse_name(given: Any) -> str:
@@ -148,7 +190,7 @@ def parse_visible_string(given: Any) -> str:
 
 def _parse_mac(given: Any) -> int:
     text = _text(given, "a MAC address")
-    if not re.fullmatch(r"[0-9a-fA-F]{2}([-:][0-9a-fA-F]{2}){5}", text):
+    if not re.fullmatch(_MAC_PATTERN, text):
         raise ValueError(f"{quoted(text)} is not a MAC address; write it like 01-0C-CD-01-00-01")
     return int(re.sub("[-:]", "", text), 16)
 
@@ -166,16 +208,18 @@ def parse_endpoint(given: Any) -> tuple[str, int]:
 
 SAMPLE_RATES = (4000, 4800, 12800, 14400, 15360)
 
-Name = Annotated[str, PlainValidator(parse_name)]
-VisibleString = Annotated[str, PlainValidator(parse_visible_string)]
-Mac = Annotated[int, PlainValidator(_parse_mac)]
-Endpoint = Annotated[tuple[str, int], PlainValidator(parse_endpoint)]
+Name = Annotated[str, Described(parse_name, form=TextForm("a name"))]
+VisibleString = Annotated[str, Described(parse_visible_string, form=TextForm("a name in ASCII"))]
+Mac = Annotated[int, Described(_parse_mac, form=TextForm("a MAC address", _MAC_PATTERN, format_mac))]
+Endpoint = Annotated[
+    tuple[str, int], Described(parse_endpoint, form=TextForm("HOST:PORT", ".+:[0-9]{1,5}", "{0[0]}:{0[1]}".format))
+]
 AppId = Annotated[int, whole(0, 0xFFFF)]
 ConfRev = Annotated[int, whole(0, 2**32 - 1)]
 Vlan = Annotated[int | None, whole_or_none(0, 4094)]
 Priority = Annotated[int, whole(0, 7)]
-SampleRate = Annotated[int, one_of(lambda given: parse_quantity(given, FREQUENCY, 0, 1e6), *SAMPLE_RATES)]
-NominalFrequency = Annotated[int, one_of(lambda given: parse_quantity(given, FREQUENCY, 0, 1e6), 50, 60)]
+SampleRate = Annotated[int, one_of(FREQUENCY, *SAMPLE_RATES)]
+NominalFrequency = Annotated[int, one_of(FREQUENCY, 50, 60)]
 Seconds = Annotated[float, quantity(TIME, 0, 86_400)]
 ResetRatio = Annotated[float, quantity(RATIO, 0.5, 1)]
 Degrees = Annotated[float, quantity(ANGLE, -360, 360)]
