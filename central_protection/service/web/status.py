@@ -75,6 +75,7 @@ def _bay(plant: Plant, name: str, guards: Sequence[Json], can_trip: bool) -> Jso
         "name": name,
         "state": next(state for state, holds in flags.items() if holds),
         "mode": settings.mode,
+        "publishes": breaker.publishes,
         "position": plant.bays[name].position.name.lower() if settings.inputs.breaker_position else None,
         "currents": rms_values(plant, station.current_taps[name]),
         "voltages": rms_values(plant, station.voltage_taps[name]),

@@ -109,7 +109,7 @@ def test_a_new_trip_marks_its_bay_and_unfolded_values_stay_open(visit):
         page.get_by_text("Fault values, up to 8.00 kA").click()
         log.append([now | {"event": "reset"}], 1000)
         expect(page.locator(".events li").first).to_contain_text("reset")
-        expect(page.get_by_text("8.00 kA ∠ 80.0°")).to_be_visible()
+        expect(page.get_by_role("row", name="feeder-1 IA")).to_contain_text("8.00 kA80.0°")
 
 
 def test_stale_data_is_called_stale(visit):

@@ -45,7 +45,7 @@ function showHeader() {
   };
   const guarded = status.bays.filter((bay) => bay.state !== "measuring");
   const tripping = guarded.filter((bay) => bay.state === "tripping").length;
-  const covered = (bay) => bay.mode === "on" && !["unprotected", "unpublished"].includes(bay.state);
+  const covered = (bay) => bay.mode === "on" && bay.publishes && bay.state !== "unprotected";
   const blocked = status.functions.filter((one) => one.state === "blocked").length;
   const alarms = [...status.functions, ...status.streams, ...status.subscriptions, status].flatMap((one) => one.alarms);
   show(byId("station"), station.name);

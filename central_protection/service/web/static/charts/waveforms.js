@@ -4,7 +4,7 @@ import { svg } from "../dom.js";
 import { exact, measured } from "../format.js";
 import { ticks } from "./axes.js";
 
-const [LEFT, RIGHT, LANE, LANE_HEAD, ROW] = [60, 14, 120, 26, 18];
+const [LEFT, RIGHT, LANE, LANE_HEAD, ROW] = [60, 28, 140, 26, 18];
 const ONE_LINE = 820;
 const traces = new WeakMap();
 

@@ -2,7 +2,7 @@
 
 import { get, linkTo } from "../api.js";
 import { html, show } from "../dom.js";
-import { MISSING, angle, measured, moment, named, words } from "../format.js";
+import { angle, measured, moment, named, words } from "../format.js";
 import { badge, card, choice, quiet, reasonText, table } from "../parts.js";
 
 const PAGE = 100;
@@ -60,7 +60,7 @@ function particulars(event) {
   const values = Object.entries(event).filter(([key]) => !OWN_PLACE.has(key));
   const parts = [
     event.reason ? reasonText(event) : event.detail,
-    event.phases && `phases ${event.phases}`,
+    event.phases && `${event.phases.length > 1 ? "phases" : "phase"} ${event.phases}`,
     event.bays && `${event.event === "close" ? "closes" : "opens"} ${event.bays.join(", ")}`,
     ...values.map(([key, value]) => named(key, value).join(" ")),
     event.record && html("a", { href: linkTo("records", { name: event.record }) }, "record"),
@@ -69,15 +69,16 @@ function particulars(event) {
 }
 
 function faultValues({ fault }) {
-  const shown = (name, value) => (value ? `${measured(value.rms, name[0] === "I" ? "A" : "V")} ∠ ${angle(value.angle)}` : MISSING);
+  const shown = (name, value) => [measured(value?.rms, name[0] === "I" ? "A" : "V"), angle(value?.angle)];
   const rows = Object.entries(fault).flatMap(([bay, cycles]) =>
     Object.keys({ ...cycles.at_trip, ...cycles.next_cycle })
       .toSorted()
-      .map((name) => [`${bay} ${name}`, shown(name, cycles.at_trip[name]), shown(name, cycles.next_cycle[name])]),
+      .map((name) => [`${bay} ${name}`, ...shown(name, cycles.at_trip[name]), ...shown(name, cycles.next_cycle[name])]),
   );
   const currents = Object.values(fault)
     .flatMap((cycles) => Object.values(cycles).flatMap(Object.entries))
     .filter(([name]) => name[0] === "I");
   const most = currents.length > 0 && `, up to ${measured(Math.max(...currents.map(([, value]) => value.rms)), "A")}`;
-  return html("details", {}, html("summary", {}, "Fault values", most), table(["", "#Cycle before", "#Cycle after"], rows));
+  const headings = ["", "#Cycle before", "#Angle", "#Cycle after", "#Angle"];
+  return html("details", {}, html("summary", {}, "Fault values", most), table(headings, rows));
 }

@@ -2,7 +2,7 @@
 
 import { get, linkTo } from "../api.js";
 import { html, show } from "../dom.js";
-import { moment } from "../format.js";
+import { moment, words } from "../format.js";
 import { card, quiet } from "../parts.js";
 import { recordViewer } from "./record.js";
 
@@ -18,9 +18,9 @@ export function recordsView() {
     const link = (one) =>
       html(
         "a",
-        { href: linkTo("records", { name: one.name }), "aria-current": one.name === name && "true" },
+        { "data-key": one.name, href: linkTo("records", { name: one.name }), "aria-current": one.name === name && "true" },
         html("time", {}, moment(one.trigger)),
-        html("b", {}, one.title),
+        html("b", {}, words(one.title)),
       );
     show(list, records.map(link), !total && quiet("None yet."), total > records.length && quiet(`The newest of ${total}.`));
     if (name && name !== viewer?.name) {
