@@ -11,6 +11,7 @@ from central_protection.capture.supervision import is_up
 from central_protection.engine.plant import Plant
 from central_protection.engine.state import NOBODY
 from central_protection.measurement.meter import NEUTRAL, Reading
+from central_protection.protection.bay import TripKind
 from central_protection.protection.function import PHASE_LETTERS
 from central_protection.realtime.record import Rows
 from central_protection.station.planning import PlannedFunction
@@ -78,6 +79,21 @@ def differential_points(planned: PlannedFunction) -> dict[str, tuple[float, floa
     zone: Any = planned.plan.elements[0].state
     spill = zone.spill.readings[(zone.spill.position - 1) % len(zone.spill.readings)].fundamental
     return {PHASE_LETTERS[phase]: (float(zone.restraint[phase]), float(spill[phase])) for phase in range(3)}
+
+
+def fault_detectors(plant: Plant) -> dict[str, list[bool]]:
+    """For each bay, whether each element that watches it and trips it is running.
+
+    Lockouts and breaker failure do not count: they only follow another function's trip.
+    """
+    found: dict[str, list[bool]] = {name: [] for name in plant.bays}
+    for planned in plant.planned:
+        if planned.settings.trip_kind in (TripKind.FAULT, TripKind.FINAL):
+            for element in planned.plan.elements:
+                trips = {bay.name for bay in (planned.plan.trips if element.trips is None else element.trips)}
+                for name in trips.intersection(source.bay.name for source in element.sources):
+                    found[name].append(element.signals.available)
+    return found
 
 
 def block_reasons(plant: Plant, index: int) -> list[tuple[str, str]]:

@@ -7,7 +7,7 @@ from central_protection.capture.cause import EXPLANATIONS, Cause, reasons_in
 from central_protection.capture.stream import Counters, Stream
 from central_protection.capture.supervision import is_up
 from central_protection.engine.engine import Engine
-from central_protection.engine.inspection import block_reasons, function_alarms, rms_values
+from central_protection.engine.inspection import block_reasons, fault_detectors, function_alarms, rms_values
 from central_protection.engine.plant import Plant
 from central_protection.engine.state import Subscription
 
@@ -23,9 +23,9 @@ def status(engine: Engine, plant: Plant) -> Json:
         watched = {source.bay.name for element in planned.plan.elements for source in element.sources}
         for name in {planned.source, *watched.intersection(bay.name for bay in planned.plan.trips)} & guards.keys():
             guards[name].append(function)
-    tripped = {bay.name for planned in plant.planned for bay in planned.plan.trips}
+    detectors = fault_detectors(plant)
     return {
-        "bays": [_bay(plant, name, guards[name], name in tripped) for name in plant.bays],
+        "bays": [_bay(plant, name, guards[name], detectors[name]) for name in plant.bays],
         "functions": functions,
         "streams": [_stream(sv_id, stream) for sv_id, stream in plant.streams.items()],
         "subscriptions": [_subscription(name, one) for name, one in plant.subscriptions.items()],
@@ -57,14 +57,14 @@ def function_status(plant: Plant, index: int) -> Json:
     }
 
 
-def _bay(plant: Plant, name: str, guards: Sequence[Json], can_trip: bool) -> Json:
+def _bay(plant: Plant, name: str, guards: Sequence[Json], detectors: Sequence[bool]) -> Json:
     station, breaker = plant.station, plant.breakers[name]
     settings = station.settings.bays[name]
     flags = {
         "off": settings.mode == "off",
         "tripping": breaker.state.poles != 0,
-        "measuring": not can_trip,
-        "unprotected": not breaker.state.valid,
+        "measuring": not detectors,
+        "unprotected": not (breaker.state.valid and any(detectors)),
         "started": any(function["state"] == "started" for function in guards),
         "test": settings.mode == "test",
         "unpublished": not breaker.publishes,

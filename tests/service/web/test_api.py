@@ -157,7 +157,7 @@ def test_a_record_is_listed_read_and_downloaded(client_of):
     path = client.view.records.add(record, "Отходящая 1")
     assert [one["name"] for one in client.get("/api/records").json()["records"]] == [path.stem]
     found = client.get("/api/record", params={"name": path.stem}).json()
-    assert found["times"][0] == -0.2
+    assert (found["times"][0], found["involved"]) == (-0.2, ["feeder-1"])
     assert found["status"] == [{"name": "feeder-1 high-set trip", "on": [[0.002, 0.08]]}]
     channels = client.get("/api/record/channels", params={"name": path.stem, "circuit": "feeder-1"}).json()["channels"]
     assert channels[0]["values"] == approx(record.analog[0].values, abs=1e-3)

@@ -11,6 +11,8 @@ from central_protection.records.event_log import EventLogWriter
 from central_protection.service.web.app import serve_web
 from tests.support.bench import Run, bay, station
 from tests.support.browser import chromium
+from tests.support.goose import SUBSCRIPTIONS, message, wired
+from tests.support.redundancy import on_lan
 from tests.support.signals import stream, three, wave
 from tests.support.web import FEEDER_FUNCTIONS, fault_record, substation, substation_run, view_of
 
@@ -74,6 +76,29 @@ def test_a_bay_shows_phasors_curves_and_settings(visit):
     page.locator(".transformer .name").click()
     expect(page.locator(".point")).to_have_count(3)
     expect(page.locator("tr", has=page.locator(".phase-A"))).to_have_text("A0.48 pu0.00 pu")
+
+
+def test_inputs_and_functions_that_the_page_knows_nothing_about(visit):
+    """The breaker is closed, the one stage is blocked from outside, and LAN B is dead."""
+    functions = {
+        "stage": FEEDER_FUNCTIONS["high-set"],
+        "lock": {"type": "lockout"},
+        "failure": {"type": "breaker_failure", "pickup": "100 A", "delay": "150 ms", "trips": ["incomer"]},
+        "reclose": {"type": "autoreclose", "dead_times": ["300 ms", "15 s"]},
+    }
+    inputs = {"breaker_position": wired(1), "block": wired(2, functions=["stage"])}
+    bays = {"incomer": bay(), "feeder": bay(functions=functions, inputs=inputs, goose={"appid": 1})}
+    plant = station(bays, interfaces=["a", "b"], subscriptions=SUBSCRIPTIONS)
+    page = visit(Run(plant, on_lan(stream(wave((1.2, three(300)))), "A"), [message(0.01, [True, True])]))
+    expect(page.locator(".bay", has_text="incomer")).to_contain_text("No function")
+    page.locator(".bay", has=page.locator(".breaker.closed")).click()
+    expect(page.locator(".title").first).to_contain_text("feederUnprotectedBreaker closed")
+    expect(page.locator(".why")).to_have_text("external block (unit): a block input is on")
+    expect(page.locator(".function", has_text="reclose")).to_contain_text("dead_times300 ms, 15 s")
+    expect(page.locator(".readouts").first).to_have_text("lockout latched0")
+    page.get_by_role("link", name="Inputs").click()
+    expect(page.get_by_role("row", name="MU01")).to_contain_text("LAN A up LAN B down")
+    expect(page.get_by_role("row", name="unit")).to_contain_text("Up")
 
 
 def test_from_a_trip_to_its_waveform_and_files(visit):

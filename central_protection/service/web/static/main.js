@@ -64,7 +64,8 @@ function showHeader() {
 function staleness() {
   if (shownAt === null) return trouble && `No data yet: ${trouble}.`;
   const age = performance.now() - shownAt;
-  if (age > STALE_MS) return `Stale: this is the state of ${duration(age / 1000)} ago; ${trouble ?? "waiting for the daemon"}.`;
+  if (age > STALE_MS)
+    return `Stale: this is the state of ${duration(age / 1000)} ago; ${trouble ?? "waiting for the daemon"}.`;
   return status.turning ? null : "Stale: the real-time loop is not turning, so nothing is protected.";
 }
 

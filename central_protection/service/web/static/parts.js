@@ -21,7 +21,8 @@ export const STATES = {
 
 export const badge = (text, tone) => html("span", { class: `badge ${tone}` }, text);
 export const stateBadge = (state) => badge(...STATES[state]);
-export const card = (title, ...children) => html("section", { class: "card" }, title && html("h2", {}, title), children);
+export const card = (title, ...children) =>
+  html("section", { class: "card" }, title && html("h2", {}, title), children);
 export const quiet = (...text) => html("p", { class: "quiet" }, text);
 export const sourceLink = (name) => html("a", { href: linkTo("station", { name }) }, name);
 export const listed = (items) => items.flatMap((item, index) => (index ? [", ", item] : [item]));
@@ -43,8 +44,18 @@ export const reasonText = ({ reason, stream, detail }) => [
 /** A heading that starts with "#" is that of a column of numbers. */
 export function table(headings, rows) {
   const kinds = headings.map((heading) => ({ class: heading.startsWith("#") && "number" }));
-  const head = html("tr", {}, headings.map((heading, at) => html("th", kinds[at], heading.replace(/^#/, ""))));
-  const body = rows.map((row) => html("tr", {}, row.map((cell, at) => html("td", kinds[at], cell))));
+  const head = html(
+    "tr",
+    {},
+    headings.map((heading, at) => html("th", kinds[at], heading.replace(/^#/, ""))),
+  );
+  const body = rows.map((row) =>
+    html(
+      "tr",
+      {},
+      row.map((cell, at) => html("td", kinds[at], cell)),
+    ),
+  );
   return html("div", { class: "scroll" }, html("table", {}, html("thead", {}, head), html("tbody", {}, body)));
 }
 

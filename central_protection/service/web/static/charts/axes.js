@@ -13,7 +13,13 @@ export function ticks(low, high, count) {
   return Array.from({ length: Math.floor(high / step + 1e-9) - first + 1 }, (_, index) => (first + index) * step);
 }
 
-export const linear = (high, title, label) => ({ title, label, share: (value) => value / high, major: ticks(0, high, 5), minor: [] });
+export const linear = (high, title, label) => ({
+  title,
+  label,
+  share: (value) => value / high,
+  major: ticks(0, high, 5),
+  minor: [],
+});
 
 /** From 10^low to 10^high. */
 export function logarithmic(low, high, title, label) {
@@ -22,7 +28,8 @@ export function logarithmic(low, high, title, label) {
   return { title, label, major, minor, share: (value) => (Math.log10(Math.max(value, 1e-9)) - low) / (high - low) };
 }
 
-export const path = (points) => points.map(([x, y], index) => `${index ? "L" : "M"}${x.toFixed(1)} ${y.toFixed(1)}`).join("");
+export const path = (points) =>
+  points.map(([x, y], index) => `${index ? "L" : "M"}${x.toFixed(1)} ${y.toFixed(1)}`).join("");
 
 /** `draw(place)` gives the contents, which are cut off at the frame; `place` turns [x, y] into pixels. */
 export function chart(name, width, height, xAxis, yAxis, draw) {
@@ -31,11 +38,21 @@ export function chart(name, width, height, xAxis, yAxis, draw) {
   const grid = (kind) =>
     svg("path", {
       class: `grid ${kind}`,
-      d: [...xAxis[kind].map((at) => `M${x(at)} 0v${inner.height}`), ...yAxis[kind].map((at) => `M0 ${y(at)}h${inner.width}`)].join(""),
+      d: [
+        ...xAxis[kind].map((at) => `M${x(at)} 0v${inner.height}`),
+        ...yAxis[kind].map((at) => `M0 ${y(at)}h${inner.width}`),
+      ].join(""),
     });
   return svg(
     "svg",
-    { class: "chart", role: "img", "aria-label": name, width, height, viewBox: `${-MARGIN.left} ${-MARGIN.top} ${width} ${height}` },
+    {
+      class: "chart",
+      role: "img",
+      "aria-label": name,
+      width,
+      height,
+      viewBox: `${-MARGIN.left} ${-MARGIN.top} ${width} ${height}`,
+    },
     grid("minor"),
     grid("major"),
     xAxis.major.map((at) => svg("text", { class: "middle", x: x(at), y: inner.height + 15 }, xAxis.label(at))),
@@ -43,6 +60,10 @@ export function chart(name, width, height, xAxis, yAxis, draw) {
     svg("text", { class: "middle", x: inner.width / 2, y: inner.height + 31 }, xAxis.title),
     svg("text", { class: "middle", transform: `translate(-40 ${inner.height / 2}) rotate(-90)` }, yAxis.title),
     svg("rect", { class: "frame", ...inner }),
-    svg("svg", inner, draw(([across, up]) => [x(across), y(up)])),
+    svg(
+      "svg",
+      inner,
+      draw(([across, up]) => [x(across), y(up)]),
+    ),
   );
 }

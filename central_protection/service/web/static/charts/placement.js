@@ -14,7 +14,12 @@ export function placeBusbars({ busbars, transformers }, columns) {
       if (!free) rows.push([]);
       free ||= columns;
       const cut = (bays) => bays.slice(start, start + columns);
-      const piece = { busbar, column: columns - free, columns: Math.min(length - start, columns), continued: start > 0 };
+      const piece = {
+        busbar,
+        column: columns - free,
+        columns: Math.min(length - start, columns),
+        continued: start > 0,
+      };
       rows.at(-1).push({ ...piece, above: cut(busbar.above), below: cut(below) });
       free -= piece.columns;
     }

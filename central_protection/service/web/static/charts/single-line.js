@@ -22,7 +22,10 @@ export function singleLine(diagram, status, tripAges, chosen, width) {
   rows.forEach((pieces, row) => {
     y += pieces.some((piece) => piece.above.length) ? BAY + 4 : HEAD;
     for (const piece of pieces) {
-      for (const [names, way] of [[piece.above, -1], [piece.below, 1]]) {
+      for (const [names, way] of [
+        [piece.above, -1],
+        [piece.below, 1],
+      ]) {
         names.forEach((name, index) => {
           const x = (piece.column + index) * pitch;
           ends.set(name, { x: x + STEM, y: y + way * BAY, row, way });
@@ -36,7 +39,9 @@ export function singleLine(diagram, status, tripAges, chosen, width) {
     y += (below.length ? BAY : 0) + (below.some((name) => feeding.has(name)) ? TRANSFORMER : 0) + GAP;
   });
   const zones = new Map(status.functions.map((one) => [one.source, one]));
-  const transformers = diagram.transformers.map((one, index) => transformerSymbol(one, zones.get(one.zone), ends, index, pitch));
+  const transformers = diagram.transformers.map((one, index) =>
+    transformerSymbol(one, zones.get(one.zone), ends, index, pitch),
+  );
   const zoom = Math.min(Math.max(width / (used * pitch), 1), MOST_ZOOM);
   const size = { width: Math.floor(zoom * used * pitch), height: zoom * y, viewBox: `0 0 ${used * pitch} ${y}` };
   return svg("svg", { class: "single-line", "aria-label": "Single-line diagram", ...size }, parts, transformers);
@@ -49,7 +54,9 @@ function fitted(text, room) {
 
 function busbarSymbol({ busbar, column, columns, above, continued }, pitch, y) {
   const [left, right] = [column * pitch + 2, (column + columns) * pitch - 12];
-  const name = [busbar.voltage ? exact(busbar.voltage, "V") : "Busbar", ...busbar.zones].join(" · ") + (continued ? ", continued" : "");
+  const name =
+    [busbar.voltage ? exact(busbar.voltage, "V") : "Busbar", ...busbar.zones].join(" · ") +
+    (continued ? ", continued" : "");
   const room = above.length < columns ? (columns - above.length) * pitch : pitch - 2 * STEM;
   return [
     svg("path", { class: "busbar", d: `M${left} ${y}H${right}` }),
@@ -68,7 +75,11 @@ function baySymbol(bay, { way, pitch, chosen, tripAge, arrow }) {
     svg("title", {}, `${bay.name}: ${text}${bay.position ? `, breaker ${bay.position}` : ""}`),
     svg("rect", { class: "ground", x: 1, y: top, width: pitch - 6, height: BAY - (way > 0 ? 10 : 18), rx: 5 }),
     svg("path", { class: "wire", d: `M${STEM} 0V${way * BAY}${arrow ? "m-4 -7l4 7l4 -7" : ""}` }),
-    svg("g", { transform: `translate(${STEM} ${way * 32})`, class: `breaker ${bay.position ?? "unwired"}` }, breakerSymbol(bay.position)),
+    svg(
+      "g",
+      { transform: `translate(${STEM} ${way * 32})`, class: `breaker ${bay.position ?? "unwired"}` },
+      breakerSymbol(bay.position),
+    ),
     line(0, "name", fitted(bay.name, pitch - STEM - 18)),
     line(1, "load", measured(largest(bay.currents), "A")),
     line(2, "state", text),
@@ -91,9 +102,12 @@ function transformerSymbol({ zone, windings: [first, ...others] }, { state }, en
   const [text, tone] = STATES[state];
   const near = (name) => ends.get(name).row === row + 1 && ends.get(name).way < 0;
   const far = others.filter((name) => !near(name));
-  const wires = others.filter(near).map((name) => `M${x} ${y + 42}V${y + 60 + 5 * (index % 3)}H${ends.get(name).x}V${ends.get(name).y}`);
+  const wires = others
+    .filter(near)
+    .map((name) => `M${x} ${y + 42}V${y + 60 + 5 * (index % 3)}H${ends.get(name).x}V${ends.get(name).y}`);
   const marks = far.map((name) => `M${ends.get(name).x - 4} ${ends.get(name).y}l4 7l4 -7`);
-  const line = (at, kind, content) => svg("text", { class: kind, x: x + 20, y: y + 18 + 16 * at }, fitted(content, pitch - STEM - 20));
+  const line = (at, kind, content) =>
+    svg("text", { class: kind, x: x + 20, y: y + 18 + 16 * at }, fitted(content, pitch - STEM - 20));
   return svg(
     "a",
     { href: linkTo("station", { name: zone }), class: `transformer ${tone}` },

@@ -18,14 +18,37 @@ export function timeCurrentChart(stages, present, width) {
   const look = (stage, index) => `series-${index % COLOURS}${stage.foreign ? " foreign" : ""}`;
   const draw = (place) => [
     present > 10 ** low && [
-      svg("path", { class: "marker", d: path([[present, 1e-3], [present, 1e6]].map(place)) }),
-      svg("text", { transform: `translate(${place([present, 0.012])}) rotate(-90)`, dy: -5 }, `now ${measured(present, "A")}`),
+      svg("path", {
+        class: "marker",
+        d: path(
+          [
+            [present, 1e-3],
+            [present, 1e6],
+          ].map(place),
+        ),
+      }),
+      svg(
+        "text",
+        { transform: `translate(${place([present, 0.012])}) rotate(-90)`, dy: -5 },
+        `now ${measured(present, "A")}`,
+      ),
     ],
     stages.map((stage, index) => {
-      const points = [[stage.pickup, 1e7], ...stage.points.map(([current, time]) => [current, Math.max(time, SHORTEST)])];
-      return svg("path", { class: `curve ${look(stage, index)}`, d: path(points.map(place)) }, svg("title", {}, stage.name));
+      const points = [
+        [stage.pickup, 1e7],
+        ...stage.points.map(([current, time]) => [current, Math.max(time, SHORTEST)]),
+      ];
+      return svg(
+        "path",
+        { class: `curve ${look(stage, index)}`, d: path(points.map(place)) },
+        svg("title", {}, stage.name),
+      );
     }),
   ];
-  const key = (stage, index) => html("span", { class: `swatch ${look(stage, index)}` }, stage.name, stage.earth && " (3I₀)");
-  return [chart("Time-current curves", width, 330, xAxis, yAxis, draw), html("p", { class: "controls" }, stages.map(key))];
+  const key = (stage, index) =>
+    html("span", { class: `swatch ${look(stage, index)}` }, stage.name, stage.earth && " (3I₀)");
+  return [
+    chart("Time-current curves", width, 330, xAxis, yAxis, draw),
+    html("p", { class: "controls" }, stages.map(key)),
+  ];
 }

@@ -14,7 +14,14 @@ export const timeAt = (x, [start, end], width) =>
 export function waveforms(record, channels, { span, cursor, drag, width }) {
   const inner = width - LEFT - RIGHT;
   const x = (time) => ((time - span[0]) / (span[1] - span[0])) * inner;
-  const view = { record, span, inner, x, at: indexAt(record.times, cursor), times: ticks(...span, Math.max(2, inner / 90)) };
+  const view = {
+    record,
+    span,
+    inner,
+    x,
+    at: indexAt(record.times, cursor),
+    times: ticks(...span, Math.max(2, inner / 90)),
+  };
   const parts = [];
   let y = 0;
   for (const lane of Map.groupBy(channels, (one) => `${one.circuit}\n${one.unit}`).values()) {
@@ -27,17 +34,31 @@ export function waveforms(record, channels, { span, cursor, drag, width }) {
     parts.push(svg("g", { transform: `translate(0 ${y})` }, statusRow(signal, view)));
     y += ROW;
   }
-  const line = (kind, time) => time >= span[0] && time <= span[1] && svg("path", { class: kind, d: `M${x(time)} ${LANE_HEAD}V${y}` });
+  const line = (kind, time) =>
+    time >= span[0] && time <= span[1] && svg("path", { class: kind, d: `M${x(time)} ${LANE_HEAD}V${y}` });
   const label = (time) => `${exact(Number((time * 1e3).toFixed(3)))} ms`;
   return svg(
     "svg",
-    { class: "chart", role: "img", "aria-label": "Waveforms", width, height: y + 38, viewBox: `${-LEFT} 0 ${width} ${y + 38}` },
+    {
+      class: "chart",
+      role: "img",
+      "aria-label": "Waveforms",
+      width,
+      height: y + 38,
+      viewBox: `${-LEFT} 0 ${width} ${y + 38}`,
+    },
     parts,
     view.times.map((time) => svg("text", { class: "middle time", x: x(time), y: y + 15 }, label(time))),
     svg("text", { class: "end strong", x: inner, y: y + 33 }, `Cursor ${label(record.times[view.at])}`),
     line("trigger", 0),
     line("marker", record.times[view.at]),
-    drag != null && svg("rect", { class: "selection", x: x(Math.min(drag, cursor)), width: Math.abs(x(cursor) - x(drag)), height: y }),
+    drag != null &&
+      svg("rect", {
+        class: "selection",
+        x: x(Math.min(drag, cursor)),
+        width: Math.abs(x(cursor) - x(drag)),
+        height: y,
+      }),
   );
 }
 
@@ -71,12 +92,19 @@ function analogLane(lane, view) {
   const { peak, paths } = traces.get(lane[0]);
   const y = (value) => (LANE / 2) * (1 - value / peak);
   const levels = ticks(-peak, peak, 5);
-  const grid = [...levels.map((level) => `M0 ${y(level)}h${view.inner}`), ...view.times.map((time) => `M${view.x(time)} 0v${LANE}`)];
+  const grid = [
+    ...levels.map((level) => `M0 ${y(level)}h${view.inner}`),
+    ...view.times.map((time) => `M${view.x(time)} 0v${LANE}`),
+  ];
   return [
     svg("path", { class: "grid minor", d: grid.join("") }),
     svg("rect", { class: "frame", width: view.inner, height: LANE }),
     levels.map((level) => svg("text", { class: "end", x: -6, y: y(level) + 4 }, exact(level, lane[0].unit))),
-    svg("svg", { width: view.inner, height: LANE }, paths.map((d, index) => svg("path", { class: `trace ${colour(lane[index], index)}`, d }))),
+    svg(
+      "svg",
+      { width: view.inner, height: LANE },
+      paths.map((d, index) => svg("path", { class: `trace ${colour(lane[index], index)}`, d })),
+    ),
   ];
 }
 
@@ -88,7 +116,7 @@ function traced(lane, { record: { times }, span, x }) {
     const point = (index) => `${x(times[index]).toFixed(1)} ${((LANE / 2) * (1 - values[index] / peak)).toFixed(1)}`;
     let [d, pen] = ["", "M"];
     // Each pixel column keeps its least and greatest sample, so no peak is lost. A missing sample lifts the pen.
-    for (let index = first; index <= last; ) {
+    for (let index = first; index <= last;) {
       if (values[index] === null) {
         [pen, index] = ["M", index + 1];
         continue;
@@ -109,7 +137,9 @@ function traced(lane, { record: { times }, span, x }) {
 
 function statusRow({ name, on }, { x, inner }) {
   const tone = /trip$/i.test(name) ? "bad" : /start$/i.test(name) ? "warn" : "note";
-  const bars = on.map(([from, to]) => svg("rect", { class: `on ${tone}`, x: x(from), y: 2, width: Math.max(x(to) - x(from), 1), height: ROW - 4 }));
+  const bars = on.map(([from, to]) =>
+    svg("rect", { class: `on ${tone}`, x: x(from), y: 2, width: Math.max(x(to) - x(from), 1), height: ROW - 4 }),
+  );
   return [
     svg("path", { class: "grid minor", d: `M0 ${ROW}h${inner}` }),
     svg("svg", { width: inner, height: ROW }, bars),

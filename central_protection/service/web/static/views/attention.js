@@ -10,7 +10,7 @@ const BAY_NOTES = {
   unpublished: "the bay has no goose key, so its trips reach no breaker",
   test: "its trips are marked as tests",
   off: "it is switched off in the settings",
-  measuring: "it is measured, but no function trips it",
+  measuring: "it is measured, but no function watches it for faults",
 };
 
 export function attention(status) {
@@ -25,7 +25,10 @@ export function attention(status) {
     for (const bay of status.bays) if (bay.state === state) add(...STATES[state], note, sourceLink(bay.name));
   }
   for (const one of status.interfaces) if (!one.up) add("Interface", "bad", "it is down, or has no carrier", one.name);
-  for (const [label, inputs] of [["Stream", status.streams], ["Subscription", status.subscriptions]]) {
+  for (const [label, inputs] of [
+    ["Stream", status.streams],
+    ["Subscription", status.subscriptions],
+  ]) {
     for (const input of inputs) {
       const link = () => html("a", { href: "#inputs" }, input.name);
       for (const alarm of input.alarms) add(label, input.up ? "warn" : "bad", reasonText(alarm), link());
@@ -33,11 +36,15 @@ export function attention(status) {
   }
   for (const one of status.functions) {
     const name = () => [sourceLink(one.source), ` ${one.name}`];
-    for (const block of one.blocks) add("Blocked", "bad", reasonText({ ...block, stream: null }), [name(), block.stream && ` (${block.stream})`]);
+    for (const block of one.blocks)
+      add("Blocked", "bad", reasonText({ ...block, stream: null }), [name(), block.stream && ` (${block.stream})`]);
     for (const alarm of one.alarms) add("Alarm", "warn", reasonText(alarm), name());
   }
   const items = [...entries.values()].map(({ head, subjects }) => html("li", {}, head, names(subjects)));
-  return card("Needs attention", items.length ? html("ul", { class: "attention" }, items) : quiet("Nothing is blocked, and no alarm stands."));
+  return card(
+    "Needs attention",
+    items.length ? html("ul", { class: "attention" }, items) : quiet("Nothing is blocked, and no alarm stands."),
+  );
 }
 
 function names(subjects) {

@@ -17,7 +17,9 @@ const TONES = {
   alarm_cleared: "good",
   settings: "note",
 };
-const OWN_PLACE = new Set("id t time event source function phases bays reason stream detail record fault changes".split(" "));
+const OWN_PLACE = new Set(
+  "id t time event source function phases bays reason stream detail record fault changes".split(" "),
+);
 
 export function eventsView(station) {
   const [filters, list] = [html("div", { class: "controls" }), html("div")];
@@ -31,7 +33,8 @@ export function eventsView(station) {
   let shown;
 
   async function update(_, { source = "", event = "", before }) {
-    if (shown !== location.hash) filters.querySelectorAll("select").forEach((one, at) => (one.value = [source, event][at]));
+    if (shown !== location.hash)
+      filters.querySelectorAll("select").forEach((one, at) => (one.value = [source, event][at]));
     shown = location.hash;
     const found = await get("events", { source, event, before, limit: PAGE });
     const page = (text, before) => html("a", { href: linkTo("events", { source, event, before }) }, text);

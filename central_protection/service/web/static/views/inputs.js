@@ -18,7 +18,11 @@ export function inputsView() {
         quiet(`Malformed frames: ${count(status.malformed_frames)}.`),
         status.strangers.length > 0 && quiet(`Seen but not used: ${status.strangers.join(", ")}.`),
       ),
-      status.subscriptions.length > 0 && card("GOOSE subscriptions", inputTable(status.subscriptions, ["Name"], () => [])),
+      status.subscriptions.length > 0 &&
+        card(
+          "GOOSE subscriptions",
+          inputTable(status.subscriptions, ["Name"], () => []),
+        ),
       status.interfaces.length > 0 && card("Interfaces", interfaceTable(status.interfaces)),
     );
   return { element, update };

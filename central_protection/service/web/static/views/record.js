@@ -52,7 +52,8 @@ export function recordViewer(name) {
       Later: () => look(middle() + length() / 4, length()),
       Whole: () => look(0, Infinity),
     };
-    for (const [text, action] of Object.entries(actions)) buttons.appendChild(html("button", {}, text)).onclick = action;
+    for (const [text, action] of Object.entries(actions))
+      buttons.appendChild(html("button", {}, text)).onclick = action;
     const keys = { "+": "Zoom in", "-": "Zoom out", ArrowLeft: "Earlier", ArrowRight: "Later" };
     const pointed = (event) => timeAt(event.clientX - plot.getBoundingClientRect().left, span, width);
     plot.onkeydown = (event) => actions[keys[event.key]]?.();
@@ -77,21 +78,40 @@ export function recordViewer(name) {
   async function open() {
     record = await get("record", { name });
     [span, cursor] = [[record.times[0], record.times.at(-1)], 0];
-    show(about, quiet(`Triggered ${moment(record.trigger)} UTC · ${count(record.times.length)} samples over ${exact(span[1] - span[0], "s")}`));
+    show(
+      about,
+      quiet(
+        `Triggered ${moment(record.trigger)} UTC · ${count(record.times.length)} samples over ${exact(span[1] - span[0], "s")}`,
+      ),
+    );
     const involved = record.involved.filter((bay) => record.circuits.includes(bay));
     const first = (involved.length ? involved : record.circuits).slice(0, FIRST_CIRCUITS);
-    const box = (value) => html("label", {}, html("input", { type: "checkbox", value, checked: first.includes(value) }), value || "Channels");
+    const box = (value) =>
+      html(
+        "label",
+        {},
+        html("input", { type: "checkbox", value, checked: first.includes(value) }),
+        value || "Channels",
+      );
     show(circuits, record.circuits.map(box));
     listen();
     await fetchChosen();
   }
 
   function fail(error) {
-    show(about, html("p", { class: "why bad" }, error instanceof Refusal ? error.message : "The record did not arrive; reload the page."));
+    show(
+      about,
+      html(
+        "p",
+        { class: "why bad" },
+        error instanceof Refusal ? error.message : "The record did not arrive; reload the page.",
+      ),
+    );
     if (!record) show(plot);
   }
 
-  const download = (ending) => html("a", { href: `records/${encodeURIComponent(name)}.${ending}`, download: true }, `Download .${ending}`);
+  const download = (ending) =>
+    html("a", { href: `records/${encodeURIComponent(name)}.${ending}`, download: true }, `Download .${ending}`);
   element.querySelector("h2").append(html("span", { class: "controls" }, download("cfg"), download("dat")));
   open().catch(fail);
   return { name, element, fit: () => record && width !== plot.clientWidth && draw() };

@@ -18,11 +18,20 @@ export function recordsView() {
     const link = (one) =>
       html(
         "a",
-        { "data-key": one.name, href: linkTo("records", { name: one.name }), "aria-current": one.name === name && "true" },
+        {
+          "data-key": one.name,
+          href: linkTo("records", { name: one.name }),
+          "aria-current": one.name === name && "true",
+        },
         html("time", {}, moment(one.trigger)),
         html("b", {}, words(one.title)),
       );
-    show(list, records.map(link), !total && quiet("None yet."), total > records.length && quiet(`The newest of ${total}.`));
+    show(
+      list,
+      records.map(link),
+      !total && quiet("None yet."),
+      total > records.length && quiet(`The newest of ${total}.`),
+    );
     if (name && name !== viewer?.name) {
       viewer = recordViewer(name);
       place.replaceChildren(viewer.element);

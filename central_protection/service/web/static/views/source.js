@@ -50,7 +50,10 @@ function measurements({ currents, voltages, power }, bay) {
     phasorChart(currents.phasors, voltages.phasors),
     table(["", "#Current", "#Angle", "#Voltage", "#Angle"], rows),
     quiet(
-      power && [`P ${measured(power.active, "W")}, Q ${measured(power.reactive, "var")} out of the busbar.`, html("br")],
+      power && [
+        `P ${measured(power.active, "W")}, Q ${measured(power.reactive, "var")} out of the busbar.`,
+        html("br"),
+      ],
       references.length === 1 && `Angles from ${references[0]}.`,
       references.length === 2 && `The streams share no clock: angles from ${references.join(" and from ")}.`,
     ),
@@ -59,7 +62,9 @@ function measurements({ currents, voltages, power }, bay) {
 
 function curves(source, other, station, bay, width) {
   const stages = (of) =>
-    of.functions.filter((one) => one.characteristic?.kind === "time_current").map((one) => ({ name: one.name, ...one.characteristic }));
+    of.functions
+      .filter((one) => one.characteristic?.kind === "time_current")
+      .map((one) => ({ name: one.name, ...one.characteristic }));
   const voltage = (of) => of.settings?.find((row) => row.key === "rated_voltage")?.value;
   if (!stages(source).length) return null;
   const ratio = (other && voltage(other) / voltage(source)) || 1;
@@ -69,7 +74,10 @@ function curves(source, other, station, bay, width) {
     points: stage.points.map(([current, time]) => [current * ratio, time]),
     foreign: true,
   }));
-  const options = [["", "no other bay"], ...station.bays.filter((name) => name !== source.name).map((name) => [name, name])];
+  const options = [
+    ["", "no other bay"],
+    ...station.bays.filter((name) => name !== source.name).map((name) => [name, name]),
+  ];
   return card(
     "Time-current curves",
     timeCurrentChart([...stages(source), ...referred], largest(bay.currents), width),
@@ -92,14 +100,21 @@ function differential(characteristic, width) {
     html("span", { class: `swatch phase-${phase}` }, phase),
     ...point.map((value) => measured(value, characteristic.unit)),
   ]);
-  const values = rows.length ? table(["", "#Restraint", "#Differential"], rows) : quiet("No operating point while blocked.");
+  const values = rows.length
+    ? table(["", "#Restraint", "#Differential"], rows)
+    : quiet("No operating point while blocked.");
   return card("Characteristic", differentialChart(characteristic, width), values);
 }
 
 function functionEntry(one) {
   const readouts = one.readouts.map(({ name, meaning, value, labels }) => {
     const [label, text] = named(name, value);
-    return html("div", { title: meaning }, html("dt", {}, [label, ...Object.values(labels)].join(" ")), html("dd", {}, text));
+    return html(
+      "div",
+      { title: meaning },
+      html("dt", {}, [label, ...Object.values(labels)].join(" ")),
+      html("dd", {}, text),
+    );
   });
   return html(
     "article",
@@ -121,7 +136,10 @@ function functionEntry(one) {
 
 function settingList(rows) {
   const entry = ({ key, value, unit, amperes, given }) => {
-    const text = [value].flat().map((part) => (typeof part === "number" ? exact(part, unit) : String(part))).join(", ");
+    const text = [value]
+      .flat()
+      .map((part) => (typeof part === "number" ? exact(part, unit) : String(part)))
+      .join(", ");
     const attributes = given ? {} : { class: "default", title: "Default: not in the station file" };
     return html("div", attributes, html("dt", {}, key), html("dd", {}, text, amperes && ` = ${exact(amperes, "A")}`));
   };

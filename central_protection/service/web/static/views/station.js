@@ -37,7 +37,10 @@ export function stationView(station) {
     const latest = await get("events", { source: [name, ...(source?.zones ?? [])], limit: name ? 6 : 12 });
     element.classList.toggle("chosen", Boolean(name));
     show(drawing, singleLine(station.diagram, status, tripAges(trips.events, status), name, drawing.clientWidth));
-    show(zones, station.zones.map((zone) => zoneLink(zone, status, zone === name)));
+    show(
+      zones,
+      station.zones.map((zone) => zoneLink(zone, status, zone === name)),
+    );
     const all = html("a", { href: linkTo("events", { source: name }) }, "All");
     const events = card(["Latest events (UTC)", all], eventList(latest));
     const since = `${moment(status.settings_time).slice(0, 19)} UTC`;
