@@ -8,6 +8,7 @@ from pathlib import Path
 from central_protection.engine.engine import Engine
 from central_protection.engine.events import Event
 from central_protection.inputs.errors import InputError
+from central_protection.service.fault_values import HISTORY, FaultValues
 from central_protection.station.station import Station, load_station
 from central_protection.testset.recordings import open_recording
 
@@ -22,9 +23,11 @@ def replay(
     For a record, `channels` gives bays their channels by name or by number from 1, as `--map` does.
     Raises InputError if the file cannot be read or mapped; warns of damage to it, and of what it lacks.
     """
-    recording, engine = open_recording(station, Path(path), channels or {}), Engine(station)
+    recording, engine = open_recording(station, Path(path), channels or {}), Engine(station, history=HISTORY)
+    fault_values = FaultValues(engine)
     for tape in recording:
-        yield from engine.play(tape)
-    yield from engine.finish()
+        for events in engine.play_in_slices(tape):
+            yield from fault_values.complete(events)
+    yield from fault_values.complete(list(engine.finish()), last=True)
     for message in (*recording.warnings, *engine.findings()):
         warnings.warn(message, stacklevel=2)

@@ -102,6 +102,8 @@ class Stream(Record):
 
     last_break: Cause
     rejection: Cause
+    rejected_value: int
+    """What the refused frame had in the field that differs."""
     rival_heard_at: int
     doubted_at: int
     lan_heard_at: Annotated[Table[int], 2]

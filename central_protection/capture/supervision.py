@@ -18,13 +18,13 @@ _PASSING = sum(1 << cause for cause in (Cause.SAMPLES_LOST, Cause.RESTARTED, Cau
 def admit(stream: Stream, envelope: Envelope, asdu: Asdu, arrival: int) -> bool:
     """Whether an ASDU with this stream's svID really belongs to it."""
     if stream.appid != ANY and envelope.appid != stream.appid:
-        stream.rejection = Cause.WRONG_APPID
+        stream.rejection, stream.rejected_value = Cause.WRONG_APPID, envelope.appid
     elif stream.destination != ANY and envelope.destination != stream.destination:
-        stream.rejection = Cause.WRONG_DESTINATION
+        stream.rejection, stream.rejected_value = Cause.WRONG_DESTINATION, envelope.destination
     elif stream.conf_rev != ANY and asdu.conf_rev != stream.conf_rev:
-        stream.rejection = Cause.WRONG_CONF_REV
+        stream.rejection, stream.rejected_value = Cause.WRONG_CONF_REV, asdu.conf_rev
     elif asdu.channels < stream.channels or (asdu.channels > stream.channels and not stream.mapped):
-        stream.rejection = Cause.WRONG_CHANNELS
+        stream.rejection, stream.rejected_value = Cause.WRONG_CHANNELS, asdu.channels
     elif envelope.simulated and not stream.accepts_simulation:
         stream.rejection = Cause.SIMULATED
     elif stream.simulated and not envelope.simulated:

@@ -16,7 +16,7 @@ from central_protection.wire.data_set import NO_QUALITY, count_entries, find_mem
 from central_protection.wire.directory import UNKNOWN, look_up
 from central_protection.wire.goose import BIT_STRING, BOOLEAN, QUALITY_TEST, QUALITY_VALIDITY, decode_goose
 
-_REFUSALS = (
+REFUSALS = (
     Cause.TIME_ALLOWED_EXPIRED,
     Cause.WRONG_APPID,
     Cause.WRONG_DESTINATION,
@@ -26,7 +26,7 @@ _REFUSALS = (
     Cause.SIMULATED,
 )
 """What it means that a subscription is not alive, by its last `Refusal`."""
-assert len(_REFUSALS) == len(Refusal)
+assert len(REFUSALS) == len(Refusal)
 _MOVING, _OPEN, _CLOSED = 0, 1, 2
 
 
@@ -59,7 +59,7 @@ def read_contacts(core: Core, subscription: Subscription) -> None:
     alarms = 0
     just_begun = subscriber.expires != NEVER and subscriber.refusal == Refusal.NONE
     if not subscriber.alive and not just_begun:
-        alarms = 1 << _REFUSALS[subscriber.refusal.value]
+        alarms = 1 << REFUSALS[subscriber.refusal.value]
     for contact in subscription.contacts:
         value, doubt = _read(contact, subscriber)
         alarms |= (doubt != Cause.NONE) << doubt

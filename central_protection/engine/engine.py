@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from central_protection.capture.cause import EXPLANATIONS, Cause
+from central_protection.engine import diagnosis
 from central_protection.engine.events import Event, event_from
 from central_protection.engine.loop import run as run_loop
 from central_protection.engine.plant import FunctionKey, Plant, Site
@@ -164,37 +165,18 @@ class Engine:
         journal, generation = self.core.journal, self.core.generation
         ring, written = journal.rows, journal.written
         rows = [ring[index % len(ring)] for index in range(journal.read, written)]
-        events = [self._with_strangers(event_from(row, self._plants[row.generation])) for row in rows]
+        events = [event_from(row, self._plants[row.generation]) for row in rows]
         journal.read = written
         for old in [old for old in self._plants if old < generation]:
             del self._plants[old]
         self._end_overlap()
-        return events
+        return [diagnosis.explained(event, self.core, self.plant) for event in events]
 
     def strangers(self) -> list[str]:
-        """The first few streams seen that the station does not use."""
-        seen = list(self.core.strangers)[: self.core.stranger_count]
-        return [f"{quoted(text_of(one.sv_id, one.sv_id_length))} (APPID 0x{one.appid:04X})" for one in seen]
+        return diagnosis.strangers(self.core)
 
     def findings(self) -> Iterator[str]:
-        """What a user should know about the input once it has ended."""
-        if self.core.malformed_frames:
-            yield f"malformed SV frames were dropped: {self.core.malformed_frames}"
-        for sv_id, stream in self.plant.streams.items():
-            if not stream.ever_received:
-                why = self._absence() if stream.rejection == Cause.NONE else EXPLANATIONS[stream.rejection]
-                yield f"stream {quoted(sv_id)} gave no samples: {why}"
-
-    def _absence(self) -> str:
-        others = ", ".join(self.strangers())
-        return "no frame has this svID" + (f"; the svID of those that arrive is {others}" if others else "")
-
-    def _with_strangers(self, event: Event) -> Event:
-        never_seen = event.event == "alarm" and event.reason == Cause.SILENT.name.lower()
-        stream = self.plant.streams.get(event.source)
-        if never_seen and stream and not stream.ever_received:
-            return replace(event, detail=self._absence())
-        return event
+        return diagnosis.findings(self.core, self.plant)
 
 
 def _restore(plant: Plant, functions: Iterable[PlannedFunction], saved: Saved, seconds_since: float) -> None:

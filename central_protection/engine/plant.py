@@ -195,8 +195,9 @@ class Plant:
             status = self._runner(element, planned, function).status
             running.append(status)
             by_target[Target(trips, tuple(bay.name for bay in plan.closes), kind, element.single_pole)].append(status)
-            for name in {source.bay.name for source in element.sources}.intersection(trips):
-                self._guards[name].append(status)
+            if kind in (TripKind.FAULT, TripKind.FINAL):  # the other kinds only follow a trip, and find no fault
+                for name in {source.bay.name for source in element.sources}.intersection(trips):
+                    self._guards[name].append(status)
         if stand_ins:
             self._handovers.append(Handover(running[: len(stand_ins)], running[len(stand_ins) :], plan.elements))
         if not plan.elements:

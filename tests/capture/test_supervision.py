@@ -166,21 +166,27 @@ def test_the_right_rate_clears_the_alarm():
 
 
 @pytest.mark.parametrize(
-    ("settings", "sent", "reason"),
+    ("settings", "sent", "reason", "seen"),
     [
-        ({"appid": "0x4001"}, {}, "wrong_appid"),
-        ({"conf_rev": 2}, {}, "wrong_conf_rev"),
-        ({"destination": "01-0C-CD-04-00-05"}, {}, "wrong_destination"),
-        ({}, {"counts": np.ones((2000, 4))}, "wrong_channels"),
-        ({}, {"counts": np.ones((2000, 12))}, "wrong_channels"),
-        ({}, {"simulated": True}, "simulated"),
-        ({}, {"sv_id": "mu01"}, "silent"),
+        ({"appid": "0x4001"}, {}, "wrong_appid", "0x4000, not 0x4001"),
+        ({"conf_rev": 2}, {}, "wrong_conf_rev", "1, not 2"),
+        ({"destination": "01-0C-CD-04-00-05"}, {}, "wrong_destination", "01-0C-CD-04-00-00, not 01-0C-CD-04-00-05"),
+        ({}, {"counts": np.ones((2000, 4))}, "wrong_channels", "4 channels, not 8"),
+        ({}, {"counts": np.ones((2000, 12))}, "wrong_channels", "12 channels, not 8"),
+        ({}, {"simulated": True}, "simulated", "simulated frames"),
+        ({}, {"sv_id": "mu01"}, "silent", "'mu01' (APPID 0x4000)"),
     ],
 )
-def test_a_stream_that_does_not_match_is_named_with_what_differs(settings, sent, reason):
+def test_a_stream_that_does_not_match_is_named_with_what_differs(settings, sent, reason, seen):
     run = Run(feeder(STAGE, stream=settings), stream(THEN_A_FAULT, **sent))
     assert story(run) == [("alarm", reason), ("blocked", reason)]
-    assert reason != "silent" or "'mu01' (APPID 0x4000)" in run.events[0].detail
+    assert seen in run.events[0].detail
+
+
+def test_a_subscription_that_was_never_heard_is_named_at_the_end():
+    bays = {"feeder": bay(inputs={"trip": {"subscription": "remote", "member": 1}})}
+    run = Run(station(bays, subscriptions={"remote": {"gocb_ref": "typo"}}), stream(LOAD))
+    assert list(run.engine.findings()) == ["subscription 'remote' gave no data: no frame has its gocb_ref"]
 
 
 def test_a_channel_map_with_scaling_feeds_two_bays_from_one_stream():

@@ -101,3 +101,13 @@ def test_each_bay_has_its_own_control_block():
     }
     assert [(p.vlan, p.prio) if Dot1Q in p else None for p in last.values()] == [(0, 4), (7, 6), None]
     assert len({packet[GOOSE].gocbRef for packet in last.values()}) == 3
+
+
+def test_breaker_failure_alone_does_not_make_a_bay_protected():
+    functions = {
+        "stage": {"type": "overcurrent", "pickup": 1000, "delay": 0.1, "direction": {}},
+        "failure": {"type": "breaker_failure", "pickup": 100, "delay": 0.2, "trips": ["incomer"]},
+    }
+    bays = {"feeder": bay(goose={"appid": 1}, functions=functions), "incomer": bay()}
+    run = Run(station(bays), stream(wave((0.2, three(300))), quality=[0, 0, 0, 0, 1, 1, 1, 1]))
+    assert states(run) == [(0, False, INVALID)]
