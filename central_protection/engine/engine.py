@@ -3,16 +3,14 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from central_protection.capture.cause import EXPLANATIONS, Cause
 from central_protection.engine import diagnosis
 from central_protection.engine.events import Event, event_from
 from central_protection.engine.loop import run as run_loop
 from central_protection.engine.plant import FunctionKey, Plant, Site
 from central_protection.engine.state import Core, EventRow
-from central_protection.inputs.errors import quoted
 from central_protection.protection.registry import ALL_FUNCTIONS
 from central_protection.realtime.libc import NANOSECONDS
-from central_protection.realtime.record import Rows, octets, ring_length, text_of
+from central_protection.realtime.record import Rows, octets, ring_length
 from central_protection.station.planning import PlannedFunction
 from central_protection.station.station import Station
 from central_protection.wire.ethernet import LOCAL_SOURCE, MAX_FRAME
