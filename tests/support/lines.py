@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from central_protection.testset.network import Network
-from tests.support.signals import polar
+from central_protection.testset.network import Network, simulate
+from tests.support.bench import station
+from tests.support.signals import polar, stream
 
 LINE_Z1 = complex(polar(46.46, 80))
 LINE_Z0 = 2.8 * LINE_Z1
@@ -34,3 +35,20 @@ def double_line(radial=False, load=150.0, line=(), **keys):
     receiving = {"load": _behind_link(load, 5)} | ({} if radial else {"source": _grid(385e3, 10e9, 8, -25)})
     sending = {"source": _grid(400e3, 12e9, 10, 0)}
     return Network(sending=sending, receiving=receiving, line=circuits | dict(line), **keys)
+
+
+def frames_of(network, seconds, rate=4000, frequency=50):
+    seen = simulate(network, seconds, rate, frequency)["sending", 1]
+    return stream(seen.currents, seen.voltages, rate=rate)
+
+
+def distance(zones, z1=LINE_Z1, z0=LINE_Z0, **settings):
+    impedances = {"z1": {"r": z1.real, "x": z1.imag}, "z0": {"r": z0.real, "x": z0.imag}}
+    return {"type": "distance", "zones": zones, **impedances, **settings}
+
+
+def line_station(functions, rate=4000, frequency=50, rotation="ABC", **keys):
+    """One bay, `line`, at the sending end of `single_line`."""
+    bay = {"stream": "MU01", "rated_current": 1200, "rated_voltage": "230 kV", "goose": {"appid": 1}}
+    bays = {"line": bay | {"functions": functions, **keys}}
+    return station(bays, frequency, rotation=rotation, streams={"MU01": {"sample_rate": rate}})

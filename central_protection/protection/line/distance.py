@@ -1,0 +1,281 @@
+"""Distance protection (21): one step, from the samples to the zones' timers."""
+
+import math
+from typing import Annotated
+
+from central_protection.measurement.band_pass import BandPass, pass_band
+from central_protection.measurement.meter import size
+from central_protection.protection.bay import BayState
+from central_protection.protection.function import ALL_PHASES, Input, Signals, now
+from central_protection.protection.line.comparators import Comparators, compares_inside, load_loop
+from central_protection.protection.line.disturbance import (
+    Past,
+    begin,
+    forget,
+    is_sound,
+    remember,
+    watch_currents,
+    watch_poles,
+)
+from central_protection.protection.line.energising import Energising, closes_on_fault
+from central_protection.protection.line.incremental import FITTED_CYCLES, Fit, refit
+from central_protection.protection.line.loops import (
+    FIRST_PHASE_LOOP,
+    NO_LOOP,
+    Line,
+    Loop,
+    Sequences,
+    bearing,
+    dot,
+    is_load,
+    locate,
+    resolve,
+    select,
+)
+from central_protection.protection.line.swing import Swing, follow_impedance, is_fault
+from central_protection.protection.line.zone import Method, Zone, contains, surely_contains
+from central_protection.realtime.compiler import entry, kernel
+from central_protection.realtime.record import Link, Record, Table
+
+MOST_ZONES = 6
+SWITCH_ON = 0
+"""In a trip's values, in place of the zone's number."""
+_RESET_SCALE = 1.05
+_MOST_LOAD = 1.5
+_RINGING_WEIGHT = 4.0
+_FORWARD_AXIS, _FORWARD_COSINE = 0.5**0.5 * (1 + 1j), 0.17
+"""The current lags the polarising voltage by 45 degrees, give or take 80."""
+_STRONGEST_SOURCE = 0.25
+"""Of the line. A reverse fault shows at least the whole line as its negative-sequence source."""
+
+
+class _ZoneState(Record):
+    """Samples."""
+
+    inside_for: int
+    sure_for: int
+    fits: int
+    """Verdicts of the fast element in a row."""
+    is_fault: bool
+    """Not a swing."""
+    lingering: int
+    elapsed: int
+
+
+class _Memory(Record):
+    past: Past
+    swing: Swing
+    energising: Energising
+    zones: Annotated[Table[_ZoneState], MOST_ZONES]
+    explained: bool
+    """The currents changed while the voltage was sound, so its fall is no blown fuse."""
+    started: int
+    tripped: int
+    """Phase masks."""
+    sealed_for: int
+
+
+class Distance(Record):
+    current: Input
+    voltage: Input
+    bay: Link[BayState]
+    method: Method
+    line: Line
+    zones: Table[Zone]
+    outermost: float
+    """Ohms that no zone reaches."""
+    security_count: int
+    vt_error: float
+    """Of the voltage's fall, in the first cycles."""
+    rated_current: float
+    blocks_swings: bool
+    switch_on_to_fault: bool
+    single_pole: bool
+    warm_up: int
+    currents: BandPass
+    voltages: BandPass
+    seen: Sequences
+    loop: Loop
+    fit: Fit
+    comparators: Comparators
+    memory: _Memory
+
+
+@entry
+def step(relay: Distance, signals: Signals) -> None:
+    memory, past, line, seen, meter = relay.memory, relay.memory.past, relay.line, relay.seen, relay.current.meter
+    # One sample back, where the meters have mended any wild one.
+    at, voltages_at, cycle = relay.current.position - 1, relay.voltage.position - 1, relay.currents.length
+    pass_band(relay.currents, meter, at, signals.run == 0)
+    pass_band(relay.voltages, relay.voltage.meter, voltages_at, signals.run == 0)
+    if signals.run == 0:
+        forget(past, meter)
+    abrupt = watch_currents(past, line, meter, at)
+    if signals.run < relay.warm_up:
+        return
+    resolve(line, relay.currents.phasors, relay.voltages.phasors, seen)
+    calm = is_sound(line, seen) and memory.started == 0
+    if abrupt:
+        begin(past, seen, calm and memory.swing.hold == 0, cycle)
+        memory.explained |= calm
+    elif calm and past.age > 3 * cycle:
+        memory.explained = False
+    remember(past, line, seen, relay.voltage.meter)
+    follow_impedance(memory.swing, line, seen)
+    refitted = refit(relay.fit, line, past, meter, relay.voltage.meter, at, voltages_at, relay.vt_error)
+    _measure(relay)
+    watch_poles(past, seen, relay.loop.index != NO_LOOP, cycle)
+    _judge(relay, signals, refitted)
+
+
+@kernel
+def _measure(relay: Distance) -> None:
+    """Leaves the faulted loop in `relay.loop`, or NO_LOOP if there is no sign of a fault within reach."""
+    line, seen, loop, past = relay.line, relay.seen, relay.loop, relay.memory.past
+    select(line, seen, relay.currents, relay.voltages, relay.method == Method.INCREMENTAL, loop)
+    if loop.index == NO_LOOP:
+        return
+    current = loop.drop / line.z1
+    far = size(loop.voltage) > relay.outermost * size(current)
+    if far or (loop.phases == ALL_PHASES and is_load(line, loop.voltage / current)) or not _flows(relay):
+        loop.index = NO_LOOP
+        if past.remembered_for == 0:
+            past.fault_share = 1 + 0j
+        return
+    if relay.method == Method.INCREMENTAL:
+        if seen.unbalanced and not relay.memory.past.pole_is_open:
+            current = seen.i2 * bearing(line.operator.conjugate(), loop.index)
+        elif past.fault_share.imag < 0:
+            current *= past.fault_share
+        current *= line.tilt
+    locate(line, loop, current)
+
+
+@kernel
+def _flows(relay: Distance) -> bool:
+    """False for the echo that a spike, or a current that has ceased, leaves in the filters."""
+    reading = now(relay.current)
+    for phase in range(3):
+        least = max(0.35 * reading.rms[phase], 0.5 * size(relay.currents.phasors[phase]))
+        if relay.loop.phases >> phase & 1 and reading.fundamental[phase] < least:
+            return False
+    return True
+
+
+@kernel
+def _voltage_is_credible(relay: Distance) -> bool:
+    """With balanced currents. Blown fuses leave a voltage that is unbalanced or gone, and the load as it was."""
+    seen = relay.seen
+    balanced = size(seen.u1) > 0.1 * relay.line.phase_voltage + 4 * size(seen.u2)
+    steady = relay.memory.swing.slow.samples > relay.currents.length
+    return relay.memory.explained or size(seen.i1) > _MOST_LOAD * relay.rated_current or (balanced and steady)
+
+
+@kernel
+def _faces(relay: Distance, zone: Zone, polarising: complex) -> bool:
+    line, seen, current = relay.line, relay.seen, zone.sign * relay.loop.drop / relay.line.z1
+    if seen.unbalanced and not relay.memory.past.pole_is_open:
+        drop = line.z1 * seen.i2
+        source = dot(seen.u2, drop) / dot(drop, drop)
+        if source > _STRONGEST_SOURCE if zone.sign > 0 else source < 0:
+            return False
+    return dot(polarising, current * _FORWARD_AXIS) > _FORWARD_COSINE * size(polarising) * size(current)
+
+
+@kernel
+def _doubt(relay: Distance) -> float:
+    """How much further than it seems the fault may be, while a CVT rings."""
+    loop, cycles = relay.loop, relay.memory.past.age / relay.currents.length
+    if relay.method != Method.INCREMENTAL or cycles > 6:
+        return 0.0
+    sound = relay.line.phase_voltage * (1.0 if loop.index < FIRST_PHASE_LOOP else 3**0.5)
+    fall = max(sound - size(loop.voltage), 0.0) / size(loop.drop)
+    return (
+        min(relay.vt_error, _RINGING_WEIGHT * relay.fit.ringing)
+        * fall
+        * math.pow(0.5, max(cycles - FITTED_CYCLES, 0.0))
+    )
+
+
+@kernel
+def _judge(relay: Distance, signals: Signals, refitted: bool) -> None:
+    memory, loop, seen, fit, cycle = relay.memory, relay.loop, relay.seen, relay.fit, relay.currents.length
+    unbalanced = (seen.unbalanced or seen.earthed) and not relay.memory.past.pole_is_open
+    released = loop.index != NO_LOOP and (unbalanced or _voltage_is_credible(relay))
+    polarising = memory.past.reference * bearing(relay.line.operator, loop.index)
+    if released and relay.method >= Method.POLI1:
+        load_loop(relay.comparators, relay.line, loop, relay.currents, relay.voltages, polarising, memory.past.turn)
+    started = 0
+    for index in range(len(relay.zones)):
+        zone, state = relay.zones[index], memory.zones[index]
+        inside = sure = released and _faces(relay, zone, polarising)
+        if memory.past.behind and zone.sign > 0 and not unbalanced and state.lingering == 0:
+            inside = sure = False
+        if inside and relay.method >= Method.POLI1:
+            inside = sure = compares_inside(relay.comparators, zone, relay.method, loop.index)
+        elif inside:
+            inside = contains(zone, loop, polarising, _RESET_SCALE if state.lingering else 1.0, 0.0)
+            sure = inside and contains(zone, loop, polarising, 1.0, _doubt(relay))
+        state.inside_for = state.inside_for + 1 if inside else 0
+        state.sure_for = state.sure_for + 1 if sure else 0
+        if refitted:
+            state.fits = state.fits + 1 if zone.is_fast and surely_contains(zone, relay.line, fit) else 0
+        if _picks_up(relay, state, unbalanced, signals.run):
+            # The timer is dated back to the fault, unless the impedance came later than that explains.
+            if state.lingering == 0 and memory.past.age < 3 * cycle:
+                state.elapsed = memory.past.age
+            state.lingering = cycle
+            started |= fit.phases if fit.loop != NO_LOOP else loop.phases
+            confirmed = state.fits > 1 or state.sure_for >= relay.security_count
+            if confirmed and state.elapsed >= zone.delay:
+                _trip(relay, signals, index + 1, state.fits > 1)
+        elif state.lingering:
+            state.lingering -= 1
+            started |= memory.started
+        state.elapsed = state.elapsed + 1 if state.lingering else 0
+    if relay.switch_on_to_fault and closes_on_fault(
+        memory.energising, relay.line, relay.bay, seen, loop, relay.rated_current, cycle
+    ):
+        _trip(relay, signals, SWITCH_ON, False)
+    memory.started = started
+    memory.sealed_for = max(memory.sealed_for - 1, 0)
+    if started == 0 and memory.sealed_for == 0:
+        memory.tripped = 0
+    signals.start, signals.operate, signals.alarms = memory.tripped or started, memory.tripped, memory.swing.hold > 0
+
+
+@kernel
+def _picks_up(relay: Distance, state: _ZoneState, unbalanced: bool, run: int) -> bool:
+    past, cycle = relay.memory.past, relay.currents.length
+    if state.lingering == 0:
+        state.is_fault = False
+    if state.fits > 1:
+        state.is_fault = True
+        return True
+    if state.inside_for < (1 if state.lingering else relay.security_count):
+        return False
+    if state.lingering == 0 and relay.method == Method.INCREMENTAL and 4 * past.age < 5 * cycle:
+        return False  # the phasors still hold some of what went before
+    if unbalanced or not relay.blocks_swings:
+        state.is_fault = True
+    elif not state.is_fault:
+        state.is_fault = is_fault(relay.memory.swing, past, run, cycle)
+    return state.is_fault
+
+
+@kernel
+def _trip(relay: Distance, signals: Signals, zone: int, fast: bool) -> None:
+    memory, fit, loop = relay.memory, relay.fit, relay.loop
+    fitted = fit.loop != NO_LOOP  # it knows the fault better than phasors that have not settled
+    phases = fit.phases if fitted else loop.phases
+    if relay.single_pole and (phases & (phases - 1) or zone != 1 or relay.memory.past.pole_is_open):
+        phases = ALL_PHASES
+    if memory.tripped == 0:
+        values = signals.values
+        values[0], values[1] = zone, fit.loop if fitted else loop.index
+        values[2], values[3] = fit.location if fitted else loop.location, fit.resistance if fitted else loop.resistance
+        if (fit.phases if fitted else loop.phases) == ALL_PHASES:
+            values[1] = NO_LOOP
+    if memory.tripped == 0 or (relay.single_pole and memory.past.age > 2 * relay.currents.length):
+        memory.tripped |= phases
+    memory.sealed_for = FITTED_CYCLES * relay.currents.length if fast else max(memory.sealed_for, 2)

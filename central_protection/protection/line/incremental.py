@@ -1,0 +1,210 @@
+"""The fast element: it fits the line's differential equation to the samples since the fault began.
+
+    voltage = location * (R i + L di/dt) + resistance * (change of current)
+
+The equation holds from the first sample, whatever the offset and the frequency. The change of each quantity
+since the last sound cycle gives the phases and the direction. What the fit leaves unexplained becomes its doubt.
+"""
+
+import math
+
+from central_protection.measurement.meter import Meter
+from central_protection.protection.line.disturbance import Past, between_samples
+from central_protection.protection.line.loops import (
+    FIRST_PHASE_LOOP,
+    NO_LOOP,
+    Line,
+    across,
+    cross,
+    opposite,
+    phases_of,
+)
+from central_protection.realtime.compiler import kernel
+from central_protection.realtime.record import PerPhase, Record, Rows, Table, assign
+
+FITTED_CYCLES = 2
+_MISFIT_WEIGHT = 1.5
+_LEAST_DOUBT = 0.02
+_NO_CHANGE, _SOME_CHANGE = 0.02, 0.05
+"""Of the largest change, in squares."""
+
+
+class _Row(Record):
+    """Means over a tenth of a cycle."""
+
+    turning: complex
+    voltage: PerPhase[float]
+    current: PerPhase[float]
+    drop: PerPhase[float]
+    voltage_change: PerPhase[float]
+    current_change: PerPhase[float]
+    drop_change: PerPhase[float]
+    """In the positive-sequence impedance alone."""
+    changed_so_far: float
+
+
+class Fit(Record):
+    span: int
+    stride: int
+    least_rows: int
+    per_span: float
+    """Turns a difference over the span into a slope per radian."""
+    stride_turn: complex
+    rows: Table[_Row]
+    count: int
+    phase_changes: PerPhase[float]
+    pair_changes: PerPhase[float]
+    voltage_changes: PerPhase[float]
+    earth_change: float
+    """Sums of squares."""
+    loop: int
+    """NO_LOOP unless the fault is forward, and its phases are clear."""
+    phases: int
+    location: float
+    resistance: float
+    doubt: float
+    """How much further the fault may be, as a share of the line."""
+    ringing: float
+    """The last misfit of this fault, over the fall of its voltage; 1 if there was none."""
+
+
+def set_up_fit(fit: Fit, cycle: float) -> None:
+    span, stride, step = round(cycle / 10), round(cycle / 40), 2 * math.pi / cycle
+    assign(
+        fit,
+        span=span,
+        stride=stride,
+        least_rows=round(cycle / 4 / stride),
+        per_span=1 / (2 * span * math.tan(step / 2)),
+        stride_turn=complex(math.cos(step * stride), math.sin(step * stride)),
+        rows=Rows(_Row, int((FITTED_CYCLES * cycle - span) / stride)),
+        loop=NO_LOOP,
+    )
+
+
+@kernel
+def refit(
+    fit: Fit, line: Line, past: Past, currents: Meter, voltages: Meter, at: int, voltages_at: int, vt_error: float
+) -> bool:
+    """Call once a sample, with each meter's position. True if the verdict is new."""
+    rows, rest = divmod(past.age - fit.span, fit.stride)
+    if past.age == 0:
+        fit.ringing = 1.0
+    if not past.from_calm or not 0 <= rows < len(fit.rows):
+        fit.loop = NO_LOOP
+        return True
+    if rest:
+        return False
+    if rows == 0:
+        fit.earth_change = 0.0
+        for phase in range(3):
+            fit.phase_changes[phase] = fit.pair_changes[phase] = fit.voltage_changes[phase] = 0.0
+    row = fit.rows[rows]
+    fit.count, row.turning = rows + 1, fit.rows[rows - 1].turning * fit.stride_turn if rows else 1 + 0j
+    slopes = 0.0
+    for phase in range(3):
+        row.voltage[phase], row.voltage_change[phase], _, _ = _means(fit, past, voltages, voltages_at, phase)
+        row.current[phase], row.current_change[phase], slope, slope_change = _means(fit, past, currents, at, phase)
+        row.drop[phase] = line.z1.real * row.current[phase] + line.z1.imag * slope
+        row.drop_change[phase] = line.z1.real * row.current_change[phase] + line.z1.imag * slope_change
+        slopes += slope
+    _add_up(fit, line, row, slopes)
+    fit.loop = _choose(fit) if fit.count > fit.least_rows else NO_LOOP
+    # A short window cannot tell a CVT's transient from the fundamental. In a long one it shows as misfit.
+    hidden = min(max(1.75 - 1.5 * past.age / past.period, 0.15), 1.0)
+    if fit.loop != NO_LOOP and not _solve(fit, line, hidden * vt_error):
+        fit.loop = NO_LOOP
+    return True
+
+
+@kernel
+def _means(fit: Fit, past: Past, meter: Meter, position: int, phase: int) -> tuple[float, float, float, float]:
+    """The mean and its change, then the slope and its change."""
+    mean = change = slope = slope_change = 0.0
+    for back in range(fit.span + 1):
+        periods = math.floor((past.age - back + 1) / past.period) + 1
+        value = between_samples(meter, float(position - back), phase)
+        changed = value - between_samples(meter, position - back - periods * past.period, phase)
+        edge = (back == 0) - (back == fit.span)
+        weight = (0.5 if edge else 1.0) / fit.span
+        mean, change = mean + weight * value, change + weight * changed
+        slope, slope_change = slope + edge * value, slope_change + edge * changed
+    return mean, change, slope * fit.per_span, slope_change * fit.per_span
+
+
+@kernel
+def _total(values: Table[float]) -> float:
+    return values[0] + values[1] + values[2]
+
+
+@kernel
+def _add_up(fit: Fit, line: Line, row: _Row, slopes: float) -> None:
+    earth_drop = line.mutual.real * _total(row.current) + line.mutual.imag * slopes
+    fit.earth_change += _total(row.drop_change) ** 2
+    for phase in range(3):
+        row.drop[phase] += earth_drop
+        fit.phase_changes[phase] += row.drop_change[phase] ** 2
+        fit.pair_changes[phase] += across(row.drop_change, opposite(phase)) ** 2
+        fit.voltage_changes[phase] += row.voltage_change[phase] ** 2
+    row.changed_so_far = _total(fit.pair_changes)
+
+
+@kernel
+def _least(values: Table[float]) -> int:
+    return 0 if values[0] <= min(values[1], values[2]) else 1 if values[1] <= values[2] else 2
+
+
+@kernel
+def _choose(fit: Fit) -> int:
+    """Sets the phases too."""
+    largest = max(fit.phase_changes[0], fit.phase_changes[1], fit.phase_changes[2])
+    earthed = fit.earth_change > _SOME_CHANGE * largest
+    alone, sound = _least(fit.pair_changes), _least(fit.phase_changes)
+    if fit.pair_changes[alone] < _NO_CHANGE * _total(fit.pair_changes) / 2:
+        fit.phases = 1 << alone
+        return alone if earthed else NO_LOOP
+    if earthed or fit.phase_changes[sound] < _NO_CHANGE * largest:
+        fit.phases = phases_of(opposite(sound))
+        return opposite(sound) if not earthed or sound == _least(fit.voltage_changes) else NO_LOOP
+    fit.phases = 0b111
+    # A fault's change is there at once. A swing's grows.
+    abrupt = fit.rows[fit.count // 2].changed_so_far > 0.4 * fit.rows[fit.count - 1].changed_so_far
+    return opposite(sound) if abrupt else NO_LOOP
+
+
+@kernel
+def _without_earth(values: Table[float], loop: int) -> float:
+    """The zero sequence divides between the ends in its own way, and a parallel line adds to it."""
+    return across(values, loop) - (_total(values) / 3 if loop < FIRST_PHASE_LOOP else 0.0)
+
+
+@kernel
+def _solve(fit: Fit, line: Line, vt_error: float) -> bool:
+    """Correlates the equation with the fundamental, under a parabolic window. False unless the fault is forward."""
+    loop = fit.loop
+    earth_factor = (line.mutual / line.z1).real if loop < FIRST_PHASE_LOOP else 0.0
+    voltage = drop = current = change = 0j
+    uu = ud = uc = dd = dc = cc = collapse = power = weights = 0.0
+    for index in range(fit.count):
+        row, weight = fit.rows[index], (index + 0.5) * (fit.count - index - 0.5)
+        u, d, c = across(row.voltage, loop), across(row.drop, loop), _without_earth(row.current_change, loop)
+        turning = weight * row.turning
+        voltage, drop, change = voltage + turning * u, drop + turning * d, change + turning * c
+        current += turning * (across(row.current, loop) + earth_factor * _total(row.current))
+        uu, ud, uc = uu + weight * u * u, ud + weight * u * d, uc + weight * u * c
+        dd, dc, cc = dd + weight * d * d, dc + weight * d * c, cc + weight * c * c
+        collapse += weight * across(row.voltage_change, loop) ** 2
+        power += weight * _without_earth(row.voltage_change, loop) * _without_earth(row.drop_change, loop)
+        weights += weight
+    if power >= 0 or cc < weights * line.min_current**2 or cross(drop, change) * cross(drop, current) <= 0:
+        return False
+    m, r = cross(voltage, change) / cross(drop, change), cross(drop, voltage) / cross(drop, change)
+    misfit = max(uu + m * m * dd + r * r * cc - 2 * (m * ud + r * uc - m * r * dc), 0.0)
+    leverage = math.sqrt(max(dd - dc * dc / cc, 1e-9))
+    fit.location, fit.resistance = m, cross(drop, voltage) / cross(drop, current)
+    # Twice the tilt: the two ends' offsets differ as well as their angles.
+    tilted = -2 * line.tilt.imag * abs(r) * math.sqrt(cc)
+    errors = vt_error * math.sqrt(collapse) + _MISFIT_WEIGHT * math.sqrt(misfit) + tilted
+    fit.ringing = math.sqrt(misfit / collapse)
+    fit.doubt = _LEAST_DOUBT + errors / leverage
+    return True
