@@ -32,7 +32,7 @@ from central_protection.protection.line.loops import (
     resolve,
     select,
 )
-from central_protection.protection.line.swing import Swing, follow_impedance, is_fault
+from central_protection.protection.line.swing import Swing, follow_impedance, is_fault, is_still_a_fault
 from central_protection.protection.line.zone import Method, Zone, contains, surely_contains
 from central_protection.realtime.compiler import entry, kernel
 from central_protection.realtime.record import Link, Record, Table
@@ -46,7 +46,7 @@ _RINGING_WEIGHT = 4.0
 _FORWARD_AXIS, _FORWARD_COSINE = 0.5**0.5 * (1 + 1j), 0.17
 """The current lags the polarising voltage by 45 degrees, give or take 80."""
 _STRONGEST_SOURCE = 0.25
-"""Of the line. A reverse fault shows at least the whole line as its negative-sequence source."""
+"""Of the line. A reverse fault shows at least the whole line as its source of unbalance."""
 
 
 class _ZoneState(Record):
@@ -121,10 +121,11 @@ def step(relay: Distance, signals: Signals) -> None:
     elif calm and past.age > 3 * cycle:
         memory.explained = False
     remember(past, line, seen, relay.voltage.meter)
-    follow_impedance(memory.swing, line, seen)
     refitted = refit(relay.fit, line, past, meter, relay.voltage.meter, at, voltages_at, relay.vt_error)
     _measure(relay)
     watch_poles(past, seen, relay.loop.index != NO_LOOP, cycle)
+    follow_impedance(memory.swing, line, seen, relay.loop, past, signals.run, cycle)
+    memory.swing.hold *= relay.blocks_swings
     _judge(relay, signals, refitted)
 
 
@@ -174,9 +175,9 @@ def _voltage_is_credible(relay: Distance) -> bool:
 @kernel
 def _faces(relay: Distance, zone: Zone, polarising: complex) -> bool:
     line, seen, current = relay.line, relay.seen, zone.sign * relay.loop.drop / relay.line.z1
-    if seen.unbalanced and not relay.memory.past.pole_is_open:
-        drop = line.z1 * seen.i2
-        source = dot(seen.u2, drop) / dot(drop, drop)
+    if (seen.unbalanced or seen.earthed) and not relay.memory.past.pole_is_open:
+        drop = line.z1 * seen.i2 if seen.unbalanced else (line.z1 + 3 * line.mutual) * seen.i0
+        source = dot(seen.u2 if seen.unbalanced else seen.u0, drop) / dot(drop, drop)
         if source > _STRONGEST_SOURCE if zone.sign > 0 else source < 0:
             return False
     return dot(polarising, current * _FORWARD_AXIS) > _FORWARD_COSINE * size(polarising) * size(current)
@@ -198,6 +199,21 @@ def _doubt(relay: Distance) -> float:
 
 
 @kernel
+def _place(relay: Distance, zone: Zone, state: _ZoneState, polarising: complex, unbalanced: bool) -> tuple[bool, bool]:
+    """Whether the loop is in the zone, and whether surely enough to trip."""
+    loop, past = relay.loop, relay.memory.past
+    came_from_behind = past.behind and zone.sign > 0 and not unbalanced and state.lingering == 0
+    if came_from_behind or not _faces(relay, zone, polarising):
+        return False, False
+    if relay.method >= Method.POLI1:
+        inside = compares_inside(relay.comparators, zone, relay.method, loop.index)
+        return inside, inside
+    inside = contains(zone, loop, polarising, _RESET_SCALE if state.lingering else 1.0, 0.0)
+    settled = relay.method == Method.DFT or past.age >= relay.currents.length
+    return inside, inside and settled and contains(zone, loop, polarising, 1.0, _doubt(relay))
+
+
+@kernel
 def _judge(relay: Distance, signals: Signals, refitted: bool) -> None:
     memory, loop, seen, fit, cycle = relay.memory, relay.loop, relay.seen, relay.fit, relay.currents.length
     unbalanced = (seen.unbalanced or seen.earthed) and not relay.memory.past.pole_is_open
@@ -208,25 +224,19 @@ def _judge(relay: Distance, signals: Signals, refitted: bool) -> None:
     started = 0
     for index in range(len(relay.zones)):
         zone, state = relay.zones[index], memory.zones[index]
-        inside = sure = released and _faces(relay, zone, polarising)
-        if memory.past.behind and zone.sign > 0 and not unbalanced and state.lingering == 0:
-            inside = sure = False
-        if inside and relay.method >= Method.POLI1:
-            inside = sure = compares_inside(relay.comparators, zone, relay.method, loop.index)
-        elif inside:
-            inside = contains(zone, loop, polarising, _RESET_SCALE if state.lingering else 1.0, 0.0)
-            sure = inside and contains(zone, loop, polarising, 1.0, _doubt(relay))
+        inside, sure = _place(relay, zone, state, polarising, unbalanced) if released else (False, False)
         state.inside_for = state.inside_for + 1 if inside else 0
         state.sure_for = state.sure_for + 1 if sure else 0
         if refitted:
             state.fits = state.fits + 1 if zone.is_fast and surely_contains(zone, relay.line, fit) else 0
-        if _picks_up(relay, state, unbalanced, signals.run):
+        if _picks_up(relay, state, unbalanced):
             # The timer is dated back to the fault, unless the impedance came later than that explains.
             if state.lingering == 0 and memory.past.age < 3 * cycle:
                 state.elapsed = memory.past.age
             state.lingering = cycle
             started |= fit.phases if fit.loop != NO_LOOP else loop.phases
-            confirmed = state.fits > 1 or state.sure_for >= relay.security_count
+            lasts = unbalanced or not relay.blocks_swings or is_still_a_fault(memory.swing, memory.past, cycle)
+            confirmed = state.fits > 1 or (lasts and state.sure_for >= relay.security_count)
             if confirmed and state.elapsed >= zone.delay:
                 _trip(relay, signals, index + 1, state.fits > 1)
         elif state.lingering:
@@ -245,7 +255,7 @@ def _judge(relay: Distance, signals: Signals, refitted: bool) -> None:
 
 
 @kernel
-def _picks_up(relay: Distance, state: _ZoneState, unbalanced: bool, run: int) -> bool:
+def _picks_up(relay: Distance, state: _ZoneState, unbalanced: bool) -> bool:
     past, cycle = relay.memory.past, relay.currents.length
     if state.lingering == 0:
         state.is_fault = False
@@ -256,10 +266,7 @@ def _picks_up(relay: Distance, state: _ZoneState, unbalanced: bool, run: int) ->
         return False
     if state.lingering == 0 and relay.method == Method.INCREMENTAL and 4 * past.age < 5 * cycle:
         return False  # the phasors still hold some of what went before
-    if unbalanced or not relay.blocks_swings:
-        state.is_fault = True
-    elif not state.is_fault:
-        state.is_fault = is_fault(relay.memory.swing, past, run, cycle)
+    state.is_fault = state.is_fault or not relay.blocks_swings or is_fault(relay.memory.swing, past, unbalanced, cycle)
     return state.is_fault
 
 

@@ -16,6 +16,7 @@ from central_protection.protection.line.loops import (
     Line,
     across,
     cross,
+    dot,
     opposite,
     phases_of,
 )
@@ -25,6 +26,8 @@ from central_protection.realtime.record import PerPhase, Record, Rows, Table, as
 FITTED_CYCLES = 2
 _MISFIT_WEIGHT = 1.5
 _LEAST_DOUBT = 0.02
+_LEAST_FUNDAMENTAL = 0.25
+"""In squares. A sinusoid has 0.5 or more; a spike, or the current of a saturated CT, has little."""
 _NO_CHANGE, _SOME_CHANGE = 0.02, 0.05
 """Of the largest change, in squares."""
 
@@ -197,6 +200,8 @@ def _solve(fit: Fit, line: Line, vt_error: float) -> bool:
         power += weight * _without_earth(row.voltage_change, loop) * _without_earth(row.drop_change, loop)
         weights += weight
     if power >= 0 or cc < weights * line.min_current**2 or cross(drop, change) * cross(drop, current) <= 0:
+        return False
+    if dot(drop, drop) < _LEAST_FUNDAMENTAL * dd * weights:
         return False
     m, r = cross(voltage, change) / cross(drop, change), cross(drop, voltage) / cross(drop, change)
     misfit = max(uu + m * m * dd + r * r * cc - 2 * (m * ud + r * uc - m * r * dc), 0.0)

@@ -36,6 +36,7 @@ class Sequences(Record):
     i0: complex
     u1: complex
     u2: complex
+    u0: complex
     earthed: bool
     unbalanced: bool
     live: int
@@ -102,6 +103,7 @@ def resolve(line: Line, currents: Table[complex], voltages: Table[complex], into
     into.i1, into.i2 = positive_sequence(currents, line.operator), negative_sequence(currents, line.operator)
     into.u1, into.u2 = positive_sequence(voltages, line.operator), negative_sequence(voltages, line.operator)
     into.i0 = (currents[0] + currents[1] + currents[2]) * (1 / 3)
+    into.u0 = (voltages[0] + voltages[1] + voltages[2]) * (1 / 3)
     least = max(_LEAST_UNBALANCE * size(into.i1), line.min_current / 4)
     into.earthed = size(into.i0) > max(least / 2, _LEAST_UNBALANCE * size(into.i2), line.min_current / 4)
     into.unbalanced = size(into.i2) > least

@@ -233,7 +233,7 @@ def test_swing_is_blocked_and_reported():
 
 @pytest.mark.parametrize(
     ("kind", "time", "within"),
-    [("AG", 0.7, 0.06), ("BC", 0.7, 0.06), ("AG", 0.5, 0.15), ("BC", 0.5, 0.15), ("ABC", 0.5, 0.3), ("ABC", 0.7, 0.3)],
+    [("AG", 0.7, 0.1), ("BC", 0.7, 0.1), ("AG", 0.5, 0.2), ("BC", 0.5, 0.2), ("ABC", 0.5, 0.3), ("ABC", 0.7, 0.3)],
 )
 def test_fault_releases_the_swing_block(kind, time, within):
     """At 0.5 s the sources are opposed, and the fault has next to no voltage to draw current with."""
@@ -241,8 +241,10 @@ def test_fault_releases_the_swing_block(kind, time, within):
     assert time < run.trip_time < time + within
 
 
-def test_swing_after_a_fault_behind():
-    assert not Run(relay(ZONES[:3]), slipping(1.5, fault("ABC", "sending", until=0.24), seconds=1)).trips
+@pytest.mark.parametrize("bus", ["sending", "receiving"])
+@pytest.mark.parametrize("kind", ["AG", "ABC"])
+def test_swing_after_an_external_fault(bus, kind):
+    assert not Run(relay(ZONES[:3]), slipping(1.5, fault(kind, bus, until=0.24), seconds=1)).trips
 
 
 @pytest.mark.parametrize("draw", (FAULTS | NO_TRIPS).values(), ids=FAULTS | NO_TRIPS)
