@@ -71,7 +71,7 @@ def _unit(scenario: Scenario, index: int, sv_id: str, source_address: int) -> Me
     bearings = [rotation_operator(scenario.rotation) ** -phase for phase in range(3)]
     unit = MergingUnit(
         rate=rate,
-        signals=[_signal(scenario, scenario.condition(sv_id, state), bearings, rate) for state in scenario.states],
+        signals=[_signal(scenario, sv_id, state, bearings) for state in scenario.states],
         bearings=bearings,
         has_ct=settings.ct is not None,
     )
@@ -121,7 +121,8 @@ def _set_phasors(currents: Waves, voltages: Waves, given: Condition, bearings: l
     _set_waves(voltages, given.voltage, [given.va, given.vb, given.vc], given.voltage_harmonics, bearings)
 
 
-def _signal(scenario: Scenario, condition: Condition, bearings: list[complex], rate: int) -> Signal:
+def _signal(scenario: Scenario, sv_id: str, state: State, bearings: list[complex]) -> Signal:
+    condition, rate = scenario.condition(sv_id, state), scenario.sample_rate(sv_id)
     signal = Signal(
         has_neutral=condition.neutral_current is not None,
         neutral=_peak(condition.neutral_current, 1),
@@ -142,8 +143,7 @@ def _signal(scenario: Scenario, condition: Condition, bearings: list[complex], r
     currents.noise, voltages.noise = condition.current_noise, condition.voltage_noise
     if condition.inrush:
         set_up_inrush(signal.inrush, condition.inrush, rate)
-    if condition.record:
-        playback = scenario.library.playback(condition.record, rate)
+    if playback := scenario.playback(sv_id, state):
         assign(
             signal.recording,
             values=playback.values.ravel(),

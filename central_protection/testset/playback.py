@@ -1,5 +1,6 @@
-"""A fault record as part of a scenario."""
+"""A fault record, or a line end of a simulated network, as part of a scenario."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated
@@ -7,6 +8,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from central_protection.inputs.errors import quoted, suggest
 from central_protection.inputs.model import Model
 from central_protection.inputs.values import RATIO, TIME, Name, quantity
 from central_protection.records.comtrade import read_record, record_files
@@ -14,9 +16,14 @@ from central_protection.records.fault_record import FaultRecord, Floats, Quantit
 from central_protection.records.phase_sets import PhaseSet, find_phase_sets
 from central_protection.records.playing import MOST_SECONDS, SetPlayer, playable_seconds, samples_in
 from central_protection.records.selection import SelectionError, list_channels, live_sets, named_sets
+from central_protection.testset.network import Network, simulate
+from central_protection.testset.network.description import CircuitNumber, End
+from central_protection.testset.network.simulation import MOST_SECONDS as MOST_NETWORK_SECONDS
 
 MOST_PLAYED_SAMPLES = 4_000_000
 """In one scenario; each takes 64 bytes."""
+MOST_SIMULATED_SECONDS = 120
+"""Of networks in one scenario, counted from their time zero."""
 Factor = Annotated[float, quantity(RATIO, -1e6, 1e6)]
 
 
@@ -26,6 +33,14 @@ class RecordSettings(Model):
     start: Annotated[float, quantity(TIME, 0, MOST_SECONDS)] = 0.0
     current_factor: Factor = 1.0
     voltage_factor: Factor = 1.0
+
+
+class TerminalSettings(Model):
+    name: Name
+    """One of the scenario's `networks`."""
+    end: End = "sending"
+    circuit: CircuitNumber = 1
+    start: Annotated[float, quantity(TIME, 0, MOST_NETWORK_SECONDS)] = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,13 +54,14 @@ class Playback:
 
 
 class Library:
-    """A scenario's records, each read once and resampled once."""
+    """A scenario's records and networks, each read or solved once."""
 
     def __init__(self, folder: Path, frequency: int) -> None:
         self._folder, self._frequency = folder, frequency
         self._records: dict[str, FaultRecord] = {}
         self._playbacks: dict[tuple[str, int], Playback] = {}
         self._samples = 0
+        self._simulated = 0.0
         self.files: list[Path] = []
         self.warnings: list[str] = []
 
@@ -55,6 +71,32 @@ class Library:
         if key not in self._playbacks:
             self._playbacks[key] = self._resample(self._record(settings.file), settings, rate)
         return self._playbacks[key]
+
+    def terminal(
+        self, networks: Mapping[str, Network], settings: TerminalSettings, seconds: float, rate: int, seed: int
+    ) -> Playback:
+        """Raises SelectionError for settings that do not fit the networks."""
+        key = repr((settings, seconds)), rate
+        if key in self._playbacks:
+            return self._playbacks[key]
+        if settings.name not in networks:
+            raise SelectionError(f"`networks` has no {quoted(settings.name)}; {suggest(settings.name, networks)}")
+        network, end = networks[settings.name], settings.start + seconds
+        if settings.circuit > network.line.circuits:
+            raise SelectionError("its line has one circuit; give it `circuits: 2`")
+        self._simulated += end
+        if end > MOST_NETWORK_SECONDS or self._simulated > MOST_SIMULATED_SECONDS:
+            raise SelectionError(
+                f"a network runs for at most {MOST_NETWORK_SECONDS:g} s, and all together for "
+                f"{MOST_SIMULATED_SECONDS} s; shorten the state, or split the scenario"
+            )
+        # A state ends with a frame, which may hold a few samples more.
+        waveforms = simulate(network, min(end + 0.005, MOST_NETWORK_SECONDS), rate, self._frequency, seed)
+        seen, first = waveforms[settings.end, settings.circuit], round(settings.start * rate)
+        values = np.zeros((len(seen.currents), 8))
+        values[:, :3], values[:, 4:7] = seen.currents, seen.voltages
+        playback = Playback(values[first:], seconds, has_currents=True, has_neutral=False, has_voltages=True)
+        return self._playbacks.setdefault(key, playback)
 
     def _record(self, file: str) -> FaultRecord:
         if file not in self._records:

@@ -32,7 +32,8 @@ from central_protection.inputs.values import (
 from central_protection.records.selection import SelectionError
 from central_protection.testset.ct import CtSettings
 from central_protection.testset.inrush import Flux, InrushSettings
-from central_protection.testset.playback import Library, RecordSettings
+from central_protection.testset.network import Network
+from central_protection.testset.playback import Library, Playback, RecordSettings, TerminalSettings
 from central_protection.testset.switching import BreakerCondition, BreakerSettings, FaultSettings
 
 FORMAT_VERSION = 1
@@ -80,6 +81,7 @@ class Condition(Model):
     voltage_noise: Volts = 0.0
     inrush: InrushSettings | None = None
     record: RecordSettings | None = None
+    network: TerminalSettings | None = None
     remanence: Annotated[list[Flux], Field(min_length=3, max_length=3)] | None = None
     loss: Share = 0.0
     duplicates: Share = 0.0
@@ -130,6 +132,7 @@ class Scenario(Model):
     repeat: Annotated[int, whole(1, 1_000_000)] = 1
     streams: Annotated[dict[Name, StreamSettings], Field(min_length=1, max_length=1000)]
     breakers: Annotated[dict[Name, BreakerSettings], Field(max_length=1000)] = {}
+    networks: Annotated[dict[Name, Network], Field(max_length=1000)] = {}
     states: Annotated[list[State], Field(min_length=1, max_length=10_000)]
     _library: Library | None = PrivateAttr(None)
 
@@ -146,6 +149,8 @@ class Scenario(Model):
                     raise SettingError(path, f"there is no stream {quoted(sv_id)}; {suggest(sv_id, self.streams)}")
                 if condition.remanence and not self.streams[sv_id].ct:
                     raise SettingError((*path, "remanence"), "the stream has no `ct` to hold it; add one")
+        if self.networks and self.rotation != "ABC":
+            raise SettingError("networks", "the network model has rotation ABC only; remove `rotation`")
         if self.longest > 365 * 86_400:
             raise SettingError("repeat", "the scenario would last more than a year; shorten it")
         return self
@@ -180,6 +185,16 @@ class Scenario(Model):
         condition = state.all.over(self.streams[sv_id].normal)
         return state.streams[sv_id].over(condition) if sv_id in state.streams else condition
 
+    def playback(self, sv_id: str, state: State) -> Playback | None:
+        """The table of samples that a stream plays in a state. Raises SelectionError or InputError."""
+        condition, rate = self.condition(sv_id, state), self.sample_rate(sv_id)
+        if condition.record and condition.network:
+            raise SelectionError("the stream has both a `record` and a `network` to play; remove one")
+        if condition.network:
+            seconds = state.duration + state.random_extension
+            return self.library.terminal(self.networks, condition.network, seconds, rate, self.seed)
+        return self.library.playback(condition.record, rate) if condition.record else None
+
 
 def _need_all(path: KeyPath, names: Iterable[str], noun: str, known: Collection[str]) -> None:
     for name in names:
@@ -198,24 +213,29 @@ def parse_scenario(text: str, name: str = "scenario") -> Scenario:
 
 
 def _scenario(document: Document, folder: Path) -> Scenario:
-    """Reads the records now, so that a bad one is an error before anything is sent."""
+    """Reads the records and solves the networks now, so that a bad one is an error before anything is sent."""
     scenario = validate(Scenario, document)
-    scenario._library = library = Library(folder, scenario.frequency)
+    scenario._library = Library(folder, scenario.frequency)
     for index, state in enumerate(scenario.states):
-        lengths = []
-        for sv_id, stream in scenario.streams.items():
-            layers: dict[KeyPath, Condition | None] = {
-                ("states", index, "streams", sv_id): state.streams.get(sv_id),
-                ("states", index, "all"): state.all,
-                ("streams", sv_id, "normal"): stream.normal,
-            }
-            for path, layer in layers.items():
-                if layer and layer.record:
-                    try:
-                        lengths.append(library.playback(layer.record, scenario.sample_rate(sv_id)).seconds)
-                    except (SelectionError, InputError) as error:
-                        raise InputError(document.place((*path, "record")), str(error)) from None
-                    break
         if not state.duration:
-            scenario.states[index] = state.model_copy(update={"duration": max(min(lengths), 0.001)})
+            recorded = [sv_id for sv_id in scenario.streams if scenario.condition(sv_id, state).record]
+            shortest = min(_played_seconds(document, scenario, index, sv_id) for sv_id in recorded)
+            scenario.states[index] = state.model_copy(update={"duration": max(shortest, 0.001)})
+        for sv_id in scenario.streams:
+            _played_seconds(document, scenario, index, sv_id)
     return scenario
+
+
+def _played_seconds(document: Document, scenario: Scenario, index: int, sv_id: str) -> float:
+    state = scenario.states[index]
+    try:
+        playback = scenario.playback(sv_id, state)
+    except (SelectionError, InputError) as error:
+        layers: dict[KeyPath, Condition | None] = {
+            ("states", index, "streams", sv_id): state.streams.get(sv_id),
+            ("states", index, "all"): state.all,
+            ("streams", sv_id, "normal"): scenario.streams[sv_id].normal,
+        }
+        paths = ((*path, key) for path, layer in layers.items() if layer for key in layer.given("record", "network"))
+        raise InputError(document.place(next(paths)), str(error)) from None
+    return playback.seconds if playback else 0.0
