@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from central_protection.inputs.errors import KeyPath, quoted
+from central_protection.station.grading import grading_doubts
 from central_protection.station.station import Station
 
 Doubt = tuple[KeyPath, str]
@@ -10,7 +11,13 @@ Doubt = tuple[KeyPath, str]
 
 def find_doubts(station: Station) -> list[str]:
     """One message for each, with its place in the file."""
-    doubts = (*_streams(station), *_modes(station), *_goose(station), *_functions(station))
+    doubts = (
+        *_streams(station),
+        *_modes(station),
+        *_goose(station),
+        *_functions(station),
+        *grading_doubts(station.settings),
+    )
     return [f"{station.document.place(path)}: {message}" for path, message in doubts]
 
 
