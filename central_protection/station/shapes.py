@@ -191,6 +191,8 @@ def _quantity(form: QuantityForm) -> Shape:
     ambiguous = "|".join(unit for unit in AMBIGUOUS_UNITS if unit.casefold() in map(str.casefold, units))
     number = rf"(?:{'|'.join(map(str, form.only))})(?:\.0*)?" if form.only else NUMBER_PATTERN
     text = text_matching(rf"{sign}{number}\s*{f'(?!{ambiguous})' if ambiguous else ''}(?:{any_case(units)})?")
+    # The YAML language server shows this in place of the pattern.
+    text["patternErrorMessage"] = f"Expected {form.kind.noun}: a plain number, or one in {_either(units)}."
     if form.only:
         words = f"{_either(map(str, form.only))} {units[0]}"
         return Shape(words, {"anyOf": [{"enum": list(form.only)}, text]}, form)

@@ -26,6 +26,7 @@ An editor that uses the YAML language server then completes and checks a file th
 
 The schema finds unknown and missing keys, unknown choices, wrong units and bare numbers out of range. Only
 `central-protection check` finds a value with a unit that is out of range, a missing bay, or keys that conflict.
+The language server (tried: 1.25.0) may also miss a fault under a key that overrides a merge (`<<`).
 """
 TITLES = {
     "BaySettings": "Bay",
@@ -110,9 +111,10 @@ def explained_in(name, model):
         keys = sum(f"`{key}`" in texts[page] for key in model.model_fields)
         return f"type: {name}" in texts[page] or any(f"`{name}`" in heading for heading in headings(page)), keys
 
-    if not texts:
+    page = max(texts, key=weight, default=None)
+    # A key such as `zones` means something else on another page.
+    if not page or ("type" not in model.model_fields and weight(page)[1] < len(model.model_fields)):
         return None
-    page = max(texts, key=weight)
     named = [heading for heading in headings(page)[1:] if _letters(name) in _letters(heading)]
     named.sort(key=lambda heading: f"`{name}`" not in heading)
     return f"{page.name}#{anchor(named[0])}" if named else page.name
