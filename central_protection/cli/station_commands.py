@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from central_protection.cli.options import Json, Station
+from central_protection.cli.options import Interfaces, Json, Station
 
 app = typer.Typer()
 
@@ -46,3 +46,22 @@ def scl(
     from central_protection.cli.scl import export_scl
 
     export_scl(station, output)
+
+
+@app.command()
+def test(
+    station: Station,
+    plan: Annotated[
+        Path | None, typer.Argument(metavar="[PLAN]", help="Tolerances, and tests of your own.", show_default=False)
+    ] = None,
+    output: Annotated[Path, typer.Option(metavar="DIR", help="Where to write the HTML report and JUnit XML.")] = Path(),
+    interfaces: Interfaces = None,
+    simulate: Annotated[bool, typer.Option(help="Set the Simulate bit in what is sent on an interface.")] = True,
+    repeat: Annotated[
+        int | None, typer.Option(metavar="N", min=1, max=10_000, help="Time each function's quickest shot N times.")
+    ] = None,
+) -> None:
+    """Test every function against its settings, in signal time or live, and write a report."""
+    from central_protection.cli.commissioning import Wiring, commission
+
+    raise typer.Exit(commission(station, plan, output, Wiring(interfaces or [], simulate), repeat))

@@ -1,0 +1,1 @@
+"""Commissioning: derives tests from a station's settings, shoots them, and reports."""
