@@ -12,6 +12,7 @@ from pydantic import Field
 from central_protection.inputs.errors import SettingError, quoted
 from central_protection.inputs.values import CurrentLevel, Name, ResetRatio, Seconds
 from central_protection.measurement.inception import samples_since_inception
+from central_protection.measurement.meter import just_retuned
 from central_protection.protection.bay import Bay
 from central_protection.protection.direction import (
     Direction,
@@ -132,10 +133,11 @@ class Incomer(Record):
 def incomer_step(incomer: Incomer, signals: Signals) -> None:
     source = incomer.current
     blocked = _is_blocked(incomer)
+    reset_level = incomer.pickup if just_retuned(source.meter, source.position) else incomer.reset_level
     signals.start = signals.operate = 0
     for index in range(3):
         phase, value = incomer.memory.phases[index], now(source).fundamental[index]
-        started = compare(phase.comparator, value, incomer.pickup, incomer.reset_level, source.meter.window.length // 2)
+        started = compare(phase.comparator, value, incomer.pickup, reset_level, source.meter.window.length // 2)
         above = phase.comparator.above
         free = started and (phase.fast.operated or not blocked)
         if wants_start(phase.backup, above, started):

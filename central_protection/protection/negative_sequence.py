@@ -10,7 +10,7 @@ from pydantic import model_validator
 from central_protection.inputs.errors import SettingError
 from central_protection.inputs.values import TIME, CurrentLevel, ResetRatio, Seconds, quantity
 from central_protection.measurement.inception import samples_since_inception
-from central_protection.measurement.meter import size
+from central_protection.measurement.meter import just_retuned, size
 from central_protection.measurement.sequence import negative_sequence, positive_sequence, rotation_operator
 from central_protection.protection.bay import Bay
 from central_protection.protection.function import ALL_PHASES, BayFunction, Element, Input, Plan, Signals, Source, now
@@ -60,7 +60,10 @@ def step(stage: NegativeSequence, signals: Signals) -> None:
         return
     if unbalance < _LEAKAGE * size(positive_sequence(phasors, stage.operator)) * stage.per_ampere:
         unbalance = 0.0
-    lingers = compare(memory.comparator, unbalance, stage.pickup, stage.reset_level, source.meter.window.length // 2)
+    # Hysteresis must not hold what only the overshoot of a step, or a filter off tune, has raised.
+    holds = signals.start != 0 and not just_retuned(source.meter, source.position)
+    reset_level = stage.reset_level if holds else stage.pickup
+    lingers = compare(memory.comparator, unbalance, stage.pickup, reset_level, source.meter.window.length // 2)
     above = memory.comparator.above
     # A balanced step looks unbalanced for as long as the filters hold both sides of it.
     memory.above_for = memory.above_for + 1 if above else 0

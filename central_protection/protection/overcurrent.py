@@ -7,7 +7,7 @@ from pydantic import model_validator
 from central_protection.inputs.errors import SettingError
 from central_protection.inputs.values import RATIO, CurrentLevel, ResetRatio, Seconds, quantity
 from central_protection.measurement.inception import samples_since_inception
-from central_protection.measurement.meter import NEUTRAL, RESIDUAL, A
+from central_protection.measurement.meter import NEUTRAL, RESIDUAL, A, just_retuned
 from central_protection.protection.bay import Bay
 from central_protection.protection.curves import CURVES, CurveName
 from central_protection.protection.direction import (
@@ -75,10 +75,11 @@ def step(stage: Overcurrent, signals: Signals) -> None:
     reading, window = now(stage.current), stage.current.meter.window
     values = reading.rms if stage.uses_rms else reading.fundamental
     poles = 3 if stage.channel == A else 1
+    reset_level = stage.pickup if just_retuned(stage.current.meter, stage.current.position) else stage.reset_level
     started = above = operate = 0
     for index in range(poles):
         comparator, value = stage.memory.comparators[index], values[stage.channel + index]
-        started |= compare(comparator, value, stage.pickup, stage.reset_level, window.length // 2) << index
+        started |= compare(comparator, value, stage.pickup, reset_level, window.length // 2) << index
         above |= comparator.above << index
     permitted = started
     if stage.direction.enabled:

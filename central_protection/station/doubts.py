@@ -68,6 +68,10 @@ def _functions(station: Station) -> Iterator[Doubt]:
         protected.update(bay.name for bay in function.plan.trips)
         for warning in function.plan.warnings:
             yield function.path, warning
+        if function.settings.type == "distance":
+            neighbours = station.settings.bays[function.source].functions.values()
+            if not any(neighbour.type == "vt_supervision" for neighbour in neighbours):
+                yield function.path, "the bay has no `vt_supervision`, so a blown VT fuse may lead to a false trip"
     for name in station.bays:
         if name not in protected:
             yield ("bays", name), "it is unprotected: no function trips it"

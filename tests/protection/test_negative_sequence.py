@@ -75,3 +75,11 @@ def test_heat_is_kept_for_the_reset_time(reset_time, expected):
 def test_pickup_is_exact(multiple, trips):
     states = (0.1, three(400)), (0.3, three(400) + three(20 * multiple).conj())
     assert len(run({"delay": 0.1}, *states).trips) == trips
+
+
+@pytest.mark.parametrize("frequency", [47, 50, 53])
+@pytest.mark.parametrize(("multiple", "trips"), [(0.99, 0), (1.01, 1)])
+def test_pickup_holds_for_a_step_between_phases_at_any_frequency(frequency, multiple, trips):
+    for angle in range(0, 180, 30):
+        states = (0.1, three(0)), (0.6, 200 * multiple * np.sqrt(3) * np.array([0, 1, -1]))
+        assert len(run({"pickup": 200, "delay": 0.3}, *states, frequency=frequency, angle=angle).trips) == trips

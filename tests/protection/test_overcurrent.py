@@ -165,3 +165,15 @@ def test_a_measured_neutral_is_its_own_channel(neutral, trips):
     currents = wave((0.1, three(300)), (0.2, three(300)))
     core_balance = wave((0.1, three(0)), (0.2, three(60)))[:, 0]
     assert len(earth_fault(np.c_[currents, core_balance], neutral=neutral).trips) == trips
+
+
+@pytest.mark.parametrize("frequency", [47, 53])
+@pytest.mark.parametrize("measurement", ["fundamental", "rms"])
+@pytest.mark.parametrize(("multiple", "trips"), [(0.99, 0), (1.01, 1)])
+def test_pickup_holds_for_a_current_that_appears_off_nominal(frequency, measurement, multiple, trips):
+    for angle in range(0, 180, 45):
+        states = (0.1, three(0)), (0.6, three(1000 * multiple))
+        assert (
+            len(run({"delay": 0.3, "measurement": measurement}, *states, frequency=frequency, angle=angle).trips)
+            == trips
+        )

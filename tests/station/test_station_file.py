@@ -31,7 +31,7 @@ bays:
       backup: {type: overcurrent, pickup: 1.2 pu, curve: iec_standard_inverse, time_multiplier: 0.1}
 zones:
   bus: {type: logic_busbar, incomers: [no], feeders: [feeder-1],
-        pickup: 2 kA, feeder_pickup: 1 kA, delay: 50 ms, backup_delay: 0.01 min}
+        pickup: 3 kA, feeder_pickup: 1 kA, delay: 50 ms, backup_delay: 0.01 min}
 """
 
 

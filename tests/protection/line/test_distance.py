@@ -310,3 +310,7 @@ def test_doubtful_settings(settings, doubt):
     supervision = {"60": {"type": "vt_supervision"}}
     assert not find_doubts(line_station({"21": distance(ZONES)} | supervision))
     assert doubt in "".join(find_doubts(line_station({"21": distance(**settings)} | supervision)))
+
+
+def test_distance_without_vt_supervision_is_doubtful():
+    assert "vt_supervision" in "".join(find_doubts(relay()))
