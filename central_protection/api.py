@@ -7,8 +7,8 @@ from pathlib import Path
 
 from central_protection.engine.engine import Engine
 from central_protection.engine.events import Event
+from central_protection.engine.fault_values import HISTORY, FaultValues
 from central_protection.inputs.errors import InputError
-from central_protection.service.fault_values import HISTORY, FaultValues
 from central_protection.station.station import Station, load_station
 from central_protection.testset.recordings import open_recording
 

@@ -51,6 +51,9 @@ def describe(event: Mapping[str, Any], *, wall_clock: bool) -> Text:
     cycles = [cycle for bay in event.get("fault", {}).values() for cycle in bay.values()]
     if currents := [value["rms"] for cycle in cycles for name, value in cycle.items() if name[0] == "I"]:
         words.append(f"at {max(currents):,.0f} A")
+    if "arc" in event:
+        said = {"arc": f"arc of {event.get('arc_voltage', 0):,} V", "no_arc": "no arc"}
+        words.append(said.get(event["arc"], f"arc unknown ({event.get('arc_reason')})"))
     kind = (f"{event['event']:<13}", _STYLES.get(event["event"], ""))
     return Text.assemble(when, "  ", kind, "  ", "  ".join(filter(None, words)))
 

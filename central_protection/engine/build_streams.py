@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -14,6 +15,7 @@ from central_protection.engine.history import new_history
 from central_protection.engine.keeper import Keeper
 from central_protection.engine.state import Probe
 from central_protection.measurement.meter import Meter, new_meter
+from central_protection.measurement.reconstruction import Reconstruction, mend_reading, mend_samples, new_reconstruction
 from central_protection.protection.function import Element
 from central_protection.realtime.libc import NEVER, nanoseconds
 from central_protection.realtime.record import Rows, address, assign, ring_length
@@ -53,8 +55,12 @@ class Streams:
         for element in elements:
             for source in element.sources:
                 tap = station.tap(source)
+                if tap.ct and tap not in self._taps[tap.sv_id]:
+                    self._taps[tap.sv_id].append(tap)
+                    self._ratings[tap] = source.bay.rated_current
                 self._depths[tap] = max(self._depths[tap], self.depth(element))
                 self._watched[tap.sv_id] |= _mask([tap.channels[index] for index in needed_channels(source.quantity)])
+        self.reconstructions: list[Reconstruction] = []
         self._probed: dict[Tap, dict[int, Meter]] = defaultdict(dict)
         self.meters = {tap: self.meter(tap, _LEAST_READINGS) for taps in self._taps.values() for tap in taps}
 
@@ -146,4 +152,10 @@ class Streams:
                 phase_mask=_mask(tap.channels[:3]),
                 neutral_mask=_mask(tap.channels[3:]),
             )
+            if tap.ct:
+                plain = self.meters[replace(tap, ct=None)]
+                key = ("reconstruction", address(meter), address(plain))
+                self.reconstructions.append(state := self._keeper.keep(key, partial(new_reconstruction, tap.ct, plain)))
+                steps = {"mend_samples": mend_samples.load(), "mend_reading": mend_reading.load()}
+                assign(probe, reconstruction=address(state), **steps)
         return probes

@@ -13,7 +13,7 @@ from central_protection.goose.subscriber import expire
 from central_protection.measurement.meter import measure, reading_at
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.libc import NANOSECONDS, NEVER
-from central_protection.realtime.memory import copy, fence, part
+from central_protection.realtime.memory import call, copy, fence, part
 from central_protection.realtime.record import Bytes
 from central_protection.wire.directory import UNKNOWN, look_up, same_bytes
 from central_protection.wire.ethernet import GOOSE, SV, open_envelope
@@ -130,6 +130,8 @@ def _measure(feed: Feed) -> None:
             raw[index] = 0.0 if channel < 0 else counts[channel] * probe.scale
         phases_usable = unbroken and not invalid & probe.phase_mask
         neutral_usable = unbroken and not invalid & probe.neutral_mask
+        if probe.reconstruction:
+            call(probe.mend_samples, probe.reconstruction, probe.meter)
         measure(
             probe.meter,
             phases_usable,
@@ -137,6 +139,8 @@ def _measure(feed: Feed) -> None:
             sample.bridged,
             from_test & (probe.phase_mask | probe.neutral_mask) != 0,
         )
+        if probe.reconstruction:
+            call(probe.mend_reading, probe.reconstruction, probe.meter)
 
 
 @kernel

@@ -78,7 +78,7 @@ class Plant:
         elements = [element for function in planned for element in function.plan.elements]
         self._streams = streams = Streams(station, elements, self._keeper, site.lans, site.history)
         self.origin, self.streams, self.meters = streams.origin, streams.streams, streams.meters
-        self.histories = streams.histories
+        self.histories, self.reconstructions = streams.histories, streams.reconstructions
         self._contacts = Contacts(station, self.bays, self._keeper)
         self.subscriptions = self._contacts.subscriptions
         self.subjects = [*self.streams, *self.subscriptions]

@@ -210,6 +210,10 @@ class Probe(Record):
     scale: float
     phase_mask: int
     neutral_mask: int
+    reconstruction: int
+    mend_samples: int
+    mend_reading: int
+    """Addresses of a saturating CT's state and its two steps; 0 for a meter that takes the samples as they are."""
 
 
 class Feed(Record):

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from enum import IntEnum
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from central_protection.inputs.errors import SettingError
 from central_protection.inputs.values import TIME, CurrentLevel, Level, quantity
-from central_protection.protection.bay import Bay, BayState, Position, TripKind
+from central_protection.protection.bay import ArcVerdict, Bay, BayState, Position, TripKind
 from central_protection.protection.function import (
     ALL_PHASES,
     BayFunction,
@@ -24,6 +25,8 @@ from central_protection.realtime.compiler import entry, kernel
 from central_protection.realtime.record import Link, Record, Table, assign
 
 MOST_SHOTS = 5
+_TIME_FOR_A_VERDICT = 0.2
+"""Seconds from a trip by which a replay always has its arc verdict."""
 _FAULT_ONLY = 1 << TripKind.FAULT
 
 
@@ -49,6 +52,8 @@ class Objection(IntEnum):
     BREAKER_STUCK = 6
     SWITCHED_BY_OTHERS = 7
     LINE_NOT_DEAD = 8
+    NO_ARC = 9
+    ARC_UNKNOWN = 10
 
 
 _EXPLANATIONS = {
@@ -60,6 +65,8 @@ _EXPLANATIONS = {
     Objection.BREAKER_STUCK: "the breaker did not follow within breaker_timeout",
     Objection.SWITCHED_BY_OTHERS: "something else worked the breaker during the cycle",
     Objection.LINE_NOT_DEAD: "there is current or a trip though the breaker shows open",
+    Objection.NO_ARC: "the fault had no arc, so it is taken to be permanent",
+    Objection.ARC_UNKNOWN: "it is not known that the fault had an arc",
 }
 
 
@@ -72,6 +79,8 @@ class Recloser(Record):
     reclaim_time: int
     breaker_timeout: int
     min_current: float
+    requires_arc: bool
+    recloses_on_unknown: bool
 
     running: bool
     stage: Stage
@@ -89,6 +98,8 @@ def step(recloser: Recloser, signals: Signals) -> None:
     tripped = recloser.running and bay.trips != recloser.trips_seen
     final = bay.trip_kinds & ~_FAULT_ONLY != 0 or (recloser.running and bay.final_trips != recloser.final_trips_seen)
     recloser.running, recloser.trips_seen, recloser.final_trips_seen = True, bay.trips, bay.final_trips
+    if tripped:
+        bay.arc = ArcVerdict.AWAITED
     in_cycle = recloser.stage.value > Stage.READY.value
     if final:
         objection = Objection.FINAL_TRIP
@@ -148,6 +159,8 @@ def _follow_cycle(recloser: Recloser, tripped: bool) -> Objection:
         elif due:
             return Objection.BREAKER_STUCK
     elif stage == Stage.DEAD:
+        if recloser.requires_arc and recloser.bay.arc == ArcVerdict.AWAITED:
+            due = recloser.remaining <= -recloser.breaker_timeout  # a busy machine delays the verdict
         objection = _objection_to_closing(recloser, due)
         if due and objection == Objection.NONE:
             recloser.shot, recloser.left_open = recloser.shot + 1, False
@@ -177,6 +190,11 @@ def _objection_to_closing(recloser: Recloser, due: bool) -> Objection:
     current = now(recloser.current).fundamental
     if due and (recloser.bay.trip_kinds or max(current[0], current[1], current[2]) > recloser.min_current):
         return Objection.LINE_NOT_DEAD
+    if due and recloser.requires_arc and recloser.bay.arc != ArcVerdict.ARC:
+        if recloser.bay.arc == ArcVerdict.NO_ARC:
+            return Objection.NO_ARC
+        if not recloser.recloses_on_unknown:
+            return Objection.ARC_UNKNOWN
     return Objection.NONE
 
 
@@ -193,6 +211,8 @@ class AutorecloseSettings(BayFunction):
     reclaim_time: Annotated[float, quantity(TIME, 0.1, 3600)] = 10.0
     breaker_timeout: Annotated[float, quantity(TIME, 0.02, 60)] = 0.5
     min_current: CurrentLevel = Level(0.1, per_unit=True)
+    require_arc: bool = False
+    if_arc_unknown: Literal["reclose", "lock_out"] = "reclose"
     steps = (step,)
     node_class = "RREC"
     alarms: ClassVar[Mapping[str, str]] = {
@@ -200,19 +220,31 @@ class AutorecloseSettings(BayFunction):
         for objection in list(Objection)[1:]
     }
 
+    @model_validator(mode="after")
+    def _arc_is_asked_for(self) -> Self:
+        if self.given("if_arc_unknown") and not self.require_arc:
+            raise SettingError("if_arc_unknown", "it has no effect alone; add `require_arc: true`")
+        return self
+
     def plan(self, bay: Bay) -> Plan:
+        shortest = _TIME_FOR_A_VERDICT * self.require_arc
         recloser = Recloser(
             bay=bay.state,
-            dead_times=[bay.samples(seconds) for seconds in self.dead_times],
+            dead_times=[bay.samples(max(seconds, shortest)) for seconds in self.dead_times],
             reclaim_time=bay.samples(self.reclaim_time),
             breaker_timeout=bay.samples(self.breaker_timeout),
             min_current=self.min_current.of(bay.rated_current),
+            requires_arc=self.require_arc,
+            recloses_on_unknown=self.if_arc_unknown == "reclose",
         )
         warning = (
             f"it will never close without the breaker's position; add `breaker_position` to the inputs of {bay.name}"
         )
         element = Element(step, recloser, NoMemory(), [Source(recloser.current, bay)])
-        return Plan([element], [], [] if "breaker_position" in bay.inputs else [warning], closes=[bay])
+        warnings = [] if "breaker_position" in bay.inputs else [warning]
+        if min(self.dead_times) < shortest:
+            warnings.append(f"with `require_arc`, a dead time lasts at least {shortest:g} s")
+        return Plan([element], [], warnings, closes=[bay])
 
     def describe(self, values: Sequence[float]) -> dict[str, Any]:
         return {"shot": round(values[0])}

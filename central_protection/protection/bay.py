@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 
 from central_protection.inputs.errors import KeyPath, SettingError, quoted
+from central_protection.measurement.ct_core import CtModel
 from central_protection.measurement.window import Window, set_up_window
 from central_protection.realtime.record import Record
 
@@ -32,6 +33,15 @@ class TripKind(IntEnum):
 FINAL_KINDS = 1 << TripKind.FINAL | 1 << TripKind.BACKUP
 
 
+class ArcVerdict(IntEnum):
+    """Of several verdicts on one fault, the highest holds."""
+
+    AWAITED = 0
+    UNKNOWN = 1
+    ARC = 2
+    NO_ARC = 3
+
+
 class BayState(Record):
     """Shared by all functions of a bay. It outlasts blocks and reloads."""
 
@@ -49,6 +59,8 @@ class BayState(Record):
     # Set by functions.
     voltage_failed: bool
     """Makes the engine block the elements that read this bay's voltage."""
+    arc: ArcVerdict
+    """Auto-reclose clears it at a trip, and the verdict comes from outside the loop."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +73,8 @@ class Bay:
     rotation: str
     inputs: tuple[str, ...] = ()
     """The keys that the station file has under the bay's `inputs`."""
+    ct: CtModel | None = None
+    """Given to the functions that are to read a reconstructed current."""
     state: BayState = field(default_factory=BayState, compare=False, repr=False)
 
     @property

@@ -13,13 +13,13 @@ from prometheus_client import ProcessCollector
 
 from central_protection.engine.engine import TIME_ACCURACY_UNSPECIFIED, Engine
 from central_protection.engine.events import Event
+from central_protection.engine.fault_values import FaultValues
 from central_protection.inputs.errors import InputError
 from central_protection.records.event_log import EventLog
 from central_protection.service import interfaces
 from central_protection.service.alarms import Alarms
 from central_protection.service.archive import Archive
 from central_protection.service.data_directory import EVENT_LOG, DataDirectory, open_data_directory
-from central_protection.service.fault_values import FaultValues
 from central_protection.service.host.machine import Machine
 from central_protection.service.metrics import EngineCollector, ServiceCollector
 from central_protection.service.persistence import Persistence

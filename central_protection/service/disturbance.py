@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from central_protection.engine.scene import CURRENT_NAMES, VOLTAGE_NAMES, Scene, watched_bays
 from central_protection.protection.function import Quantity
 from central_protection.realtime.libc import nanoseconds
 from central_protection.records.fault_record import AnalogChannel, FaultRecord, Floats, StatusChannel
 from central_protection.records.record_folder import RecordFolder
-from central_protection.service.scene import CURRENT_NAMES, VOLTAGE_NAMES, Scene, watched_bays
 from central_protection.station.station import Tap
 
 SIGNALS = ("start", "trip", "blocked")

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from central_protection.inputs.errors import KeyPath, SettingError
 from central_protection.protection.bay import Bay
+from central_protection.protection.ct_saturation import bay_as_seen_by
 from central_protection.protection.external_trip import ExternalTripSettings
 from central_protection.protection.function import BayFunction, FunctionSettings, Plan
 from central_protection.station.settings import StationSettings
@@ -32,7 +33,8 @@ def plan_functions(settings: StationSettings, bays: Mapping[str, Bay]) -> Iterat
                     raise SettingError((), "the bay's `trip` input has this name in events; rename the function")
             for name, function in functions.items():
                 path = ("bays", bay_name, "functions", name)
-                yield PlannedFunction(bay_name, name, path, function, function.plan_among(bays[bay_name], bays))
+                plan = function.plan_among(bay_as_seen_by(function, bays[bay_name], functions), bays)
+                yield PlannedFunction(bay_name, name, path, function, plan)
         for name, zone in settings.zones.items():
             path = ("zones", name)
             if name in bays:

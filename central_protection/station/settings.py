@@ -24,6 +24,7 @@ from central_protection.inputs.values import (
     quantity,
     whole,
 )
+from central_protection.protection.arc_detection import ArcSettings
 from central_protection.protection.function import BayFunction, ZoneFunction
 from central_protection.protection.registry import BAY_FUNCTIONS, ZONE_FUNCTIONS
 from central_protection.station.service_settings import (
@@ -133,6 +134,7 @@ class BaySettings(Model):
     mode: Literal["on", "test", "off"] = "on"
     inputs: BayInputs = Field(default_factory=BayInputs)
     goose: GooseSettings | None = None
+    arc: ArcSettings | None = None
     functions: dict[Name, AnyBayFunction] = {}
 
 

@@ -10,6 +10,8 @@ from pathlib import Path
 from central_protection.inputs.document import Document, parse_document, read_document
 from central_protection.inputs.errors import InputError, KeyPath, SettingError, quoted, suggest
 from central_protection.inputs.model import validate
+from central_protection.measurement.ct_core import CtModel
+from central_protection.protection.arc_detection import ArcSettings
 from central_protection.protection.bay import Bay, BayState
 from central_protection.protection.function import Element, Quantity, Source
 from central_protection.station.control_block import control_blocks
@@ -32,6 +34,8 @@ class Tap:
     sv_id: str
     channels: tuple[int | None, ...]
     scale: float
+    ct: CtModel | None = None
+    """The phase currents are reconstructed where this CT saturates."""
 
 
 class Station:
@@ -62,6 +66,7 @@ class Station:
             functions = self.plan_functions()
             for function in functions:
                 self._check(function)
+            self.arcs = {name: arc for name in self.bays if (arc := self._arc(name))}
             self.control_blocks = control_blocks(settings, functions)
         except SettingError as error:
             raise InputError(document.place(error.path), str(error)) from None
@@ -71,7 +76,8 @@ class Station:
 
     def tap(self, source: Source) -> Tap:
         taps = self.voltage_taps if source.quantity == Quantity.PHASE_VOLTAGES else self.current_taps
-        return taps[source.bay.name]
+        tap = taps[source.bay.name]
+        return replace(tap, ct=source.bay.ct) if source.bay.ct and source.quantity == Quantity.PHASE_CURRENTS else tap
 
     def is_mapped(self, sv_id: str) -> bool:
         """Whether the file says anything of this stream's channels."""
@@ -98,6 +104,20 @@ class Station:
         if not currents:
             return Tap(sv_id, channels, stream.voltage_scale)
         return Tap(sv_id, channels, math.copysign(stream.current_scale, -1 if bay.invert_current else 1))
+
+    def _arc(self, name: str) -> ArcSettings | None:
+        """A line's bay has arc detection unasked, if it has what that needs."""
+        bay, path = self.settings.bays[name], ("bays", name)
+        asking: list[KeyPath] = [("arc",)] if bay.arc else []
+        asking += [("functions", key) for key, one in bay.functions.items() if getattr(one, "require_arc", False)]
+        channels = (*self.current_taps[name].channels[:3], *self.voltage_taps[name].channels[:3])
+        if bay.rated_voltage and None not in channels:
+            is_line = any(function.type in ("distance", "autoreclose") for function in bay.functions.values())
+            return bay.arc or (ArcSettings() if is_line else None)
+        for key in asking:
+            self.bays[name].need_rated_voltage((*path, *key))
+            raise SettingError((*path, *key), "arc detection needs three currents and three voltages; map them all")
+        return None
 
     def is_out_of_service(self, sv_id: str) -> bool:
         """Whether no bay that uses this stream is on."""

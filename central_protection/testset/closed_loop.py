@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from central_protection.engine.engine import Engine
 from central_protection.engine.events import Event
+from central_protection.engine.fault_values import HISTORY, FaultValues
 from central_protection.station.station import Station
 from central_protection.testset.generator import Generator
 from central_protection.testset.scenario import Scenario
@@ -23,7 +24,7 @@ class ClosedLoop:
         self.events: list[Event] = []
         self.goose: list[Frame] = []
         """All that the engine has sent."""
-        self.engine = Engine(station, on_goose=self.goose.append)
+        self._start_engine(station)
         self.time = 0.0
         # A breaker must have heard its command by the time that it shows as moving.
         travels = (min(one.opening_time, one.closing_time) for one in scenario.breakers.values())
@@ -36,7 +37,10 @@ class ClosedLoop:
         while self.time < until and not generator.over:
             self.time = min(self.time + self._step, until)
             for tape in generator.tapes(self.time):
-                self.events += self.engine.play(tape)
+                events = list(self.engine.play(tape))
+                self.events += events
+                if self.engine.station.arcs:
+                    self._fault_values.complete(events)  # gives auto-reclose its arc verdicts
             generator.hear(self.goose[self._delivered :])
             self._delivered = len(self.goose)
             yield from generator.ended_shots()
@@ -47,5 +51,9 @@ class ClosedLoop:
     def restart_engine(self) -> None:
         """As when the daemon is restarted: only what the functions save is kept. The `t` of events starts anew."""
         saved = self.engine.save()
-        self.engine = Engine(self.engine.station, on_goose=self.goose.append)
+        self._start_engine(self.engine.station)
         self.engine.restore(saved, 0.0)
+
+    def _start_engine(self, station: Station) -> None:
+        self.engine = Engine(station, on_goose=self.goose.append, history=HISTORY if station.arcs else 0.0)
+        self._fault_values = FaultValues(self.engine)

@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from central_protection.engine.arc_verdicts import CYCLES_AFTER, judge_arc, judged_bay
 from central_protection.engine.engine import Engine
 from central_protection.engine.events import Event
-from central_protection.records.fault_record import Floats
-from central_protection.service.scene import CURRENT_NAMES, VOLTAGE_NAMES, Scene
+from central_protection.engine.scene import CURRENT_NAMES, VOLTAGE_NAMES, Scene
+from central_protection.measurement.arc import Floats
 
 HISTORY = 1.0
 """Seconds of samples that the engine must keep for this."""
@@ -22,7 +23,7 @@ _NOISE = 0.001
 
 
 class FaultValues:
-    """Holds a trip back for one cycle, and later events with it, so that they keep their order."""
+    """Holds a trip back until its samples are in, and later events with it, so that they keep their order."""
 
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
@@ -35,17 +36,20 @@ class FaultValues:
         ready = []
         while self._held:
             event, scene, since = self._held[0]
-            if scene and not (last or now - since > _LONGEST_WAIT or _has_next_cycle(scene)):
+            if scene and not (last or now - since > _LONGEST_WAIT or _has_enough(scene)):
                 break
-            ready.append(replace(event, extra={**event.extra, "fault": _fault(scene)}) if scene else event)
+            if scene:
+                event = replace(event, extra={**event.extra, "fault": _fault(scene), **judge_arc(scene)})
+            ready.append(event)
             self._held.popleft()
         return ready
 
 
-def _has_next_cycle(scene: Scene) -> bool:
+def _has_enough(scene: Scene) -> bool:
     station = scene.plant.station
     taps = [taps[bay] for bay in scene.bays for taps in (station.current_taps, station.voltage_taps)]
-    return all(scene.has_passed(tap.sv_id, scene.event.t + 1 / station.settings.frequency) for tap in taps)
+    cycles = CYCLES_AFTER if judged_bay(scene) else 1
+    return all(scene.has_passed(tap.sv_id, scene.event.t + cycles / station.settings.frequency) for tap in taps)
 
 
 def _fault(scene: Scene) -> dict[str, Any]:
