@@ -23,6 +23,7 @@ from central_protection.realtime.compiler import entry, kernel
 from central_protection.realtime.record import Link, PerPhase, Record, assign
 
 _FITS_PER_CYCLE = 8
+_AGREEMENT = 0.05
 
 
 class _Phase(Record):
@@ -98,14 +99,15 @@ def _estimate(state: Reconstruction, meter: Meter) -> None:
         if phase.high_for == 0:
             phase.valid = phase.saturated = False
             continue
+        fit_sections(state.fit, phase.core, _radians(state.plain), phase.curve)
+        phase.phasor, phase.valid = phasor_of(phase.curve), phase.curve.valid
         if state.by_flux_difference:
-            phase.phasor, phase.valid = fundamental(phase.core, state.kinks, meter.window.length)
-            phase.saturated = phase.switch.saturated or phase.switch.since < meter.window.length
-        else:
-            fit_sections(state.fit, phase.core, _radians(state.plain), phase.curve)
-            phase.phasor, phase.valid = phasor_of(phase.curve), phase.curve.valid
-            # Once begun, it goes on while the saturation fades.
-            phase.saturated = phase.valid and (phase.saturated or phase.curve.saturated)
+            # Alone it takes a step for the knee, and may then read several times the current.
+            fitted = phase.phasor
+            phase.phasor, clean = fundamental(phase.core, state.kinks, meter.window.length)
+            phase.valid &= clean and size(phase.phasor - fitted) < _AGREEMENT * size(fitted)
+        # Once begun, it goes on while the saturation fades.
+        phase.saturated = phase.valid and (phase.saturated or phase.curve.saturated)
         known &= phase.valid
         state.mended |= phase.saturated << index
     state.mended *= known

@@ -42,8 +42,14 @@ def test_a_slice_of_the_study_is_within_the_targets():
 
 def test_the_flux_difference_method_mends_a_core_with_two_slopes():
     outcome = conduct(CASES[::7], 10e-3, "flux_difference", seed=2)
-    assert outcome.valid.mean() > 0.5
-    assert outcome.errors[outcome.valid].max() < 0.1
+    assert outcome.valid.mean() > 1 / 3  # it needs a valid fit as well, which this core allows in half the cases
+    assert outcome.errors[outcome.valid].max() < 0.06
+
+
+@pytest.mark.parametrize("kind", [saturation_security.fault, saturation_security.steps])
+def test_the_flux_difference_method_takes_no_step_for_the_knee(kind):
+    cases = (Case(1, number) for number in range(15))
+    assert not any(saturation_security.overreach(kind, case, False, "flux_difference")[1] for case in cases)
 
 
 @every_rate
