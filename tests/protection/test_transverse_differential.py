@@ -81,6 +81,13 @@ def test_each_method_finds_a_fault_and_ignores_the_bus(method, circuit):
     assert [told(watch(outside, end, method)) for end in ENDS] == [[], []]
 
 
+@pytest.mark.parametrize("circuit", [1, 2])
+def test_a_close_fault_trips_fast_though_the_healthy_circuit_is_left_with_next_to_nothing(circuit):
+    run = watch(line(fault("AG", 1, circuit), radial=True), "sending")
+    assert told(run) == [(str(circuit), "A")]
+    assert run.trip_time < INCEPTION + 0.007
+
+
 def test_the_phase_angle_method_at_a_source_end():
     assert told(watch(line(fault("AG", 20), radial=True), "sending", "phase_angle")) == [("1", "A")]
 

@@ -70,7 +70,8 @@ def choose(zone: Zone, at: int, indicated: float) -> int:
     own, other = zone.circuits[index].conductors[at].filtered, zone.circuits[1 - index].conductors[at].filtered
     value, beside, least = abs(aged(front, own, 0)), abs(aged(front, other, 0)), ROOT_2 * zone.min_current
     was_opened = min(value, abs(sample_of(zone.circuits[index].terminal, at, 0))) < least
-    took_over = beside < least and value < 1.2 * abs(a_cycle_ago(front, own) + a_cycle_ago(front, other)) + least
+    # Load that moves over from an opened circuit leaves the sum much as it was.
+    took_over = beside < least and phase.onset.peak_through < 0.5 * phase.onset.peak_difference
     # A conductor that is open at the far end rings with a part of its neighbour's surge.
-    in_parallel = phase.proven or (value > ROOT_2 * zone.fault_current and beside > max(least, _COUPLING * value))
-    return index if in_parallel and not was_opened and not took_over else NEITHER
+    both_feed = value > ROOT_2 * zone.fault_current and beside > max(least, _COUPLING * value)
+    return index if (phase.proof > 0 or both_feed) and not was_opened and not took_over else NEITHER

@@ -35,7 +35,7 @@ _ANGLES, _SHIFT = 4e8, 1e9
 _CYCLE, _PICKUP, _RATING = 80, 250 / ROOT_2, 2440 / ROOT_2
 
 _ALONE = {
-    "voltage_polarised": "it misses a three-phase fault at the busbar, and may trip when a loaded circuit opens",
+    "voltage_polarised": "it misses a three-phase fault at the busbar, and may trip for a bus fault if a CT saturates",
     "increments": "it misses faults near the far bus and on an unloaded line, even after the far end has tripped",
     "absolute_increments": "it needs a source at both ends, and even then may trip the healthy circuit",
     "phase_angle": "it misses faults, and at a source end may trip the healthy circuit",

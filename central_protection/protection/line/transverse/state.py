@@ -50,8 +50,8 @@ class Phase(Record):
     difference: float
     split: bool
     """The two conductors are not in parallel, so their difference means nothing."""
-    proven: bool
-    """Both carried load until the disturbance, so both were closed at both ends."""
+    proof: int
+    """Above 0, both carried load until the disturbance, so both were closed at both ends."""
     carries_power: bool
     """Both do, which a conductor that is open at the far end cannot. Left by the voltage element."""
     lone_for: int

@@ -116,8 +116,10 @@ def watch_circuits(zone: Zone, at: int) -> None:
         phase.split = False
     if zone.memory.calm_for > cycle:
         loaded = equal and min(first, second) > zone.min_current and not phase.split
-        remembered = phase.proven and zone.circuits[0].conductors[at].locked_for > 0
-        phase.proven = loaded or remembered or (equal and phase.carries_power)
+        remembered = phase.proof > 0 and zone.circuits[0].conductors[at].locked_for > 0
+        proven = loaded or remembered or (equal and phase.carries_power)
+        # It lingers, because a heavy fault moves the phasors before it has passed the start's filter.
+        phase.proof = cycle // 4 if proven else max(phase.proof - 1, 0)
         if loaded and max(first, second) < zone.fault_current:
             phase.learnt_for = min(phase.learnt_for + 1, _LEARNING_CYCLES * cycle)
             ratio = (difference * total.conjugate()).real / size(total) ** 2
