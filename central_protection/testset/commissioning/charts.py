@@ -45,6 +45,7 @@ def histogram(times: Sequence[float]) -> bytes:
         milliseconds = [round(time * 1e3, 4) for time in times]
         axes.hist(milliseconds, bins=min(max(len(times) // 4, 5), 40), color=_LINE, edgecolor="white")
         axes.ticklabel_format(useOffset=False)
+        axes.locator_params(nbins=4)
     return picture.getvalue()
 
 
@@ -52,7 +53,7 @@ def histogram(times: Sequence[float]) -> bytes:
 def _axes(picture: io.BytesIO, x_label: str, y_label: str) -> Iterator[Axes]:
     with rc_context(_STYLE):  # type: ignore[arg-type]
         figure = Figure((4.4, 3.0))
-        axes = figure.add_axes((0.16, 0.16, 0.81, 0.81), xlabel=x_label, ylabel=y_label, axisbelow=True)
+        axes = figure.add_axes((0.18, 0.16, 0.77, 0.81), xlabel=x_label, ylabel=y_label, axisbelow=True)
         axes.grid(color="#E2E2E2")
         yield axes
         figure.savefig(picture, format="svg", metadata={"Date": None, "Creator": None, "Format": None, "Type": None})

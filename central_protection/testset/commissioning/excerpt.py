@@ -44,6 +44,7 @@ class Excerpts:
         used = {wire.subscription for bay in settings.values() for _, _, wire in bay.inputs.listed()}
         part.subscriptions = {name: one for name, one in whole.subscriptions.items() if name in used}
         part.control_blocks = {}
+        part.arcs = {name: arc for name, arc in whole.arcs.items() if name in settings}
         return part
 
 

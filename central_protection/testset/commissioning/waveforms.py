@@ -47,7 +47,9 @@ class Waveforms:
         turning = peaks * np.exp(1j * (self._angles[index] + self._turn(step, elapsed)))
         values: NDArray[np.float64] = turning.imag
         for order, share in step.harmonics.items():
-            values = values + self._is_current * share * abs(turning) * np.sin(order * np.angle(turning))
+            # As a sine, a second harmonic would flatten one zero crossing into the pause that marks inrush.
+            wave = np.sin if order % 2 else np.cos
+            values = values + self._is_current * share * abs(turning) * wave(order * np.angle(turning))
         if step.offset_time_constant:
             offset = self._is_current * (jump * np.exp(1j * self._angles[index])).imag
             values = values + offset * np.exp(-elapsed / step.offset_time_constant)

@@ -91,6 +91,8 @@ def test_reclosing(probe: Probe, settings: AutorecloseSettings) -> None:
     bay = probe.bay
     if "breaker_position" not in bay.inputs:
         raise Untestable("the bay has no `breaker_position` input, so it never closes")
+    if settings.require_arc:
+        raise Untestable("it waits for an arc, which these shots lack; add a scenario or a record to the plan")
     if probe.station.settings.bays[bay.name].min_trip_pulse >= min(settings.dead_times):
         raise Untestable("min_trip_pulse outlasts a dead time")
     fault = _borrow(probe, lambda fault: fault.function.settings.trip_kind == TripKind.FAULT, "in a way that recloses")
