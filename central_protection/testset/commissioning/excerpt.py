@@ -26,7 +26,7 @@ class Excerpts:
         whole, part = self._station, copy(self._station)
         readers = [function for sv_id in streams_of(whole, bays) for function in self._readers[sv_id]]
         if under_test:
-            readers = [one for one in readers if one.path == under_test.path or not _misled(one, bays)]
+            readers = [one for one in readers if one.path == under_test.path or not _misleads(one, under_test, bays)]
         kept = {function.path for function in readers}
         names = {*bays, *(name for function in readers for name in measured_bays(function))}
         names |= {bay.name for function in readers for bay in function.plan.trips}
@@ -48,7 +48,9 @@ class Excerpts:
         return part
 
 
-def _misled(function: PlannedFunction, bays: Collection[str]) -> bool:
+def _misleads(function: PlannedFunction, under_test: PlannedFunction, bays: Collection[str]) -> bool:
+    if under_test.settings.type == "transverse_differential":
+        return True  # It stands down once any other function has tripped.
     if function.path[0] == "zones":
         return not set(measured_bays(function)).issubset(bays)
     return function.settings.type == "vt_supervision"

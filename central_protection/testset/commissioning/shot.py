@@ -41,8 +41,8 @@ class Step:
     seconds: float
     currents: Mapping[str, Phasors] = field(default_factory=dict)
     voltages: Mapping[str, Phasors] = field(default_factory=dict)
-    harmonics: Mapping[int, float] = field(default_factory=dict)
-    """Shares of each current's fundamental, by order."""
+    harmonics: Mapping[int, complex] = field(default_factory=dict)
+    """Shares of each current's fundamental, by order. A real one crosses zero with it."""
     frequency: float | None = None
     frequency_change: float = 0.0
     rise: float = 0.0

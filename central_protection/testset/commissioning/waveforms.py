@@ -47,9 +47,7 @@ class Waveforms:
         turning = peaks * np.exp(1j * (self._angles[index] + self._turn(step, elapsed)))
         values: NDArray[np.float64] = turning.imag
         for order, share in step.harmonics.items():
-            # As a sine, a second harmonic would flatten one zero crossing into the pause that marks inrush.
-            wave = np.sin if order % 2 else np.cos
-            values = values + self._is_current * share * abs(turning) * wave(order * np.angle(turning))
+            values = values + self._is_current * abs(turning) * (share * np.exp(1j * order * np.angle(turning))).imag
         if step.offset_time_constant:
             offset = self._is_current * (jump * np.exp(1j * self._angles[index])).imag
             values = values + offset * np.exp(-elapsed / step.offset_time_constant)
@@ -74,7 +72,7 @@ class Waveforms:
                 if owners.setdefault(channel, name) != name and abs(peaks[channel] - peak) > 1:
                     raise Untestable(f"{owners[channel]} and {name} share a channel, but need different currents")
                 peaks[channel] = peak
-        if abs(peaks).max() * (1 + sum(step.harmonics.values()) + bool(step.offset_time_constant)) > _LARGEST:
+        if abs(peaks).max() * (1 + sum(map(abs, step.harmonics.values())) + bool(step.offset_time_constant)) > _LARGEST:
             raise Untestable(f"the values do not fit the scale of stream {self._sv_id}")
         return peaks
 

@@ -173,3 +173,12 @@ def test_repeats_go_over_the_wave():
     times = section.checks[-1].repeats
     assert len(times) == 20
     assert len({round(time, 5) for time in times}) > 3
+
+
+def test_transverse_differential_passes_and_fails_with_a_dull_relay():
+    def settings(pickup):
+        zone = {"type": "transverse_differential", "circuits": ["a", "b"], "pickup": pickup}
+        return station({"a": bay("MU01", 1000), "b": bay("MU02", 1000)}, zones={"line": zone})
+
+    assert [section.tally for section in sections(settings(180))] == ["11 passed, 1 not tested"]
+    assert "A fault in phase A of a" in findings(settings(180), settings(18_000))

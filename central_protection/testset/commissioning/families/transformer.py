@@ -14,6 +14,7 @@ from central_protection.testset.commissioning.probe import RISE, Probe
 from central_protection.testset.commissioning.results import Chart
 from central_protection.testset.commissioning.shot import PREFAULT, Shot, Step, Untestable, balanced, polar
 
+_MOST_HARMONIC = 0.2
 _HOLD = 0.3
 """Outlasts the caution that follows a surge."""
 
@@ -41,7 +42,7 @@ class _Transformer:
             currents[bay.name] = balanced(bay, current * polar(self.base(index), -lag))
         return Step(seconds, currents, rise=rise)
 
-    def trips(self, per_unit: Mapping[int, complex], harmonics: Mapping[int, float] | None = None) -> bool:
+    def trips(self, per_unit: Mapping[int, complex], harmonics: Mapping[int, complex] | None = None) -> bool:
         if not harmonics:
             return self.probe.gives(Shot([self.step(per_unit)]))
         # Slowly, since a rising current has harmonics of its own.
@@ -111,7 +112,13 @@ class _Transformer:
         def unblocked(order: int, content: float) -> bool:
             if current < 1.1 * least:
                 raise Untestable("the high set leaves no room for restrained operation")
-            return self.trips({0: current}, {order: content})
+            # Crossing zero with the fundamental, a second harmonic would make the pause that marks inrush.
+            return self.trips({0: current}, {order: content * (1j if order == 2 else 1)})
+
+        def unrestrained(spill: float) -> bool:
+            if settings.second_harmonic > _MOST_HARMONIC:
+                raise Untestable("the second harmonic needed to block the restrained stage would move the high set")
+            return self.trips({0: spill}, {2: 1.15 * settings.second_harmonic})
 
         for word, order, limit in (("second", 2, settings.second_harmonic), ("fifth", 5, settings.fifth_harmonic)):
             room = (settings.fifth_harmonic_release or math.inf) - limit if order == 5 else math.inf
@@ -119,7 +126,7 @@ class _Transformer:
             self.probe.limit(name, partial(unblocked, order), limit, inwards, "%", f"{word}_harmonic differs")
         self.probe.limit(
             "High set, with the restrained stage blocked",
-            lambda spill: self.trips({0: spill}, {2: 1.3 * settings.second_harmonic}),
+            unrestrained,
             settings.high_set,
             share * settings.high_set,
             "pu",
