@@ -109,16 +109,20 @@ class _Transformer:
         settings, share = self.settings, self.probe.tolerances.characteristic
         current = min(3 * least, math.sqrt(least * settings.high_set))
 
+        # Any other winding's phases are mixed, which turns a harmonic against its fundamental.
+        connections = [winding.connection for winding in settings.vector_group.windings]
+        unmixed = connections.index("d") if "d" in connections else 0
+
         def unblocked(order: int, content: float) -> bool:
             if current < 1.1 * least:
                 raise Untestable("the high set leaves no room for restrained operation")
-            # Crossing zero with the fundamental, a second harmonic would make the pause that marks inrush.
-            return self.trips({0: current}, {order: content * (1j if order == 2 else 1)})
+            return self.trips({unmixed: current}, {order: content})
 
         def unrestrained(spill: float) -> bool:
             if settings.second_harmonic > _MOST_HARMONIC:
                 raise Untestable("the second harmonic needed to block the restrained stage would move the high set")
-            return self.trips({0: spill}, {2: 1.15 * settings.second_harmonic})
+            # As a cosine, the harmonic adds least to the swing that the high set sees.
+            return self.trips({unmixed: spill}, {2: 1.15j * settings.second_harmonic})
 
         for word, order, limit in (("second", 2, settings.second_harmonic), ("fifth", 5, settings.fifth_harmonic)):
             room = (settings.fifth_harmonic_release or math.inf) - limit if order == 5 else math.inf
