@@ -4,7 +4,9 @@ import pytest
 from lxml import etree
 
 from tests.support.command import COMMAND
+from tests.support.comtrade_files import record_file
 from tests.support.daemon import live_station, saved
+from tests.support.signals import three, wave
 
 pytestmark = pytest.mark.live
 PATIENT = {"tolerances": {"latency": "150 ms"}}
@@ -65,3 +67,20 @@ def test_a_daemon_in_service_does_not_trip_and_the_cause_is_named(start_daemon, 
     assert "nothing answered" in done.stderr
     assert "`simulation: true` and `mode: test`" in done.stderr
     assert not daemon.of("start")
+
+
+def test_a_scenario_and_a_record_of_the_plan_are_sent_as_simulated(start_daemon, commission, tmp_path):
+    daemon = start_daemon(station := settings({"timed": TIMED}))
+    states = [{"name": "Load", "duration": 0.5}, {"name": "Fault", "duration": 0.6, "all": {"current": 1000}}]
+    states.append({"name": "Cleared", "duration": 0.5})
+    saved(tmp_path / "fault.yaml", {"frequency": 50, "streams": {"MU01": {}}, "states": states})
+    record = record_file(tmp_path, wave((0.5, three(100)), (0.5, three(1000)), rate=1000))
+    tests = [
+        {"name": "Made up", "scenario": "fault.yaml", "expect": [{"state": "Fault", "bay": "f1"}]},
+        {"name": "Recorded", "record": record.name, "expect": [{"bay": "f1"}]},
+    ]
+    done, checks = commission(station, derived=False, tests=tests)
+    assert {name: check.tag for name, check in checks.items()} == dict.fromkeys(
+        ("Fault: f1", "Bays tripped"), "system-out"
+    ), done.stdout
+    assert len(daemon.of("trip")) == 2
