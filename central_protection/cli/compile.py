@@ -6,6 +6,7 @@ from pathlib import Path
 
 from central_protection.cli.output import count, out
 from central_protection.inputs.errors import InputError
+from central_protection.realtime.batch import load_all
 from central_protection.realtime.cache import cache_root
 from central_protection.realtime.compiler import Entry
 
@@ -27,6 +28,5 @@ def fill_cache() -> None:
     if wanted and cache_root() != Path(wanted):
         raise InputError(wanted, "compiled code cannot be kept there", "run this as the user who owns that folder")
     entries = all_entries()
-    for entry in entries:
-        entry.load()
+    load_all(entries)
     out.print(f"{count(len(entries), 'compiled function')} in {cache_root()}")

@@ -9,6 +9,7 @@ from central_protection.engine.loop import run as run_loop
 from central_protection.engine.plant import FunctionKey, Plant, Site
 from central_protection.engine.state import Core, EventRow
 from central_protection.protection.registry import ALL_FUNCTIONS
+from central_protection.realtime.batch import load_all
 from central_protection.realtime.libc import NANOSECONDS
 from central_protection.realtime.record import Rows, octets, ring_length
 from central_protection.station.planning import PlannedFunction
@@ -26,10 +27,7 @@ _LONGEST_OVERLAP = NANOSECONDS
 
 def compile_engine() -> None:
     """Compiles or loads the loop and every function, used by the station or not."""
-    run_loop.load()
-    for settings in ALL_FUNCTIONS.values():
-        for step in settings.steps:
-            step.load()
+    load_all([run_loop, *(step for settings in ALL_FUNCTIONS.values() for step in settings.steps)])
 
 
 Saved = Mapping[FunctionKey, Mapping[str, float]]

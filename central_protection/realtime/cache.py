@@ -52,6 +52,7 @@ def _read(source: Path) -> tuple[bytes, list[Path]]:
     return hashlib.sha256(text).digest(), imported
 
 
+@cache
 def source_key(source: Path) -> str:
     """Changes with `source` or anything it imports. Numba alone would watch only the file itself."""
     seen, waiting = set(), [source]
@@ -73,10 +74,18 @@ def _discard_torn_files(folder: Path) -> None:
             path.unlink()
 
 
+def _folder(source: Path) -> Path:
+    return cache_root() / f"{source.stem}-{source_key(source)}"
+
+
+def has_code_for(source: Path) -> bool:
+    return any(_folder(source).glob("*/*.nbc"))
+
+
 @contextmanager
 def cache_for(source: Path) -> Iterator[None]:
     """Points Numba at the folder for this source, locked so that two processes compile only once."""
-    folder = cache_root() / f"{source.stem}-{source_key(source)}"
+    folder = _folder(source)
     folder.mkdir(exist_ok=True)
     with (folder / "lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)

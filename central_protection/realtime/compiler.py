@@ -1,7 +1,6 @@
 """The two decorators that put a function on the compiled path."""
 
 import ctypes
-import inspect
 import logging
 import threading
 from collections.abc import Callable
@@ -13,7 +12,7 @@ from numba import cfunc
 from numba.core import event, types
 from numba.extending import register_jitable
 
-from central_protection.realtime.cache import cache_for
+from central_protection.realtime.cache import cache_for, has_code_for
 from central_protection.realtime.lowering import numba_type
 from central_protection.realtime.record import Record, address, shape_of
 
@@ -41,6 +40,8 @@ class Entry(Generic[P, T]):
 
     def __init__(self, function: Callable[P, T]) -> None:
         self._function = function
+        self.name = f"{function.__module__}:{function.__name__}"
+        self._source = Path(function.__code__.co_filename)
         annotations = dict(function.__annotations__)
         self._result = annotations.pop("return")
         self._parameters = list(annotations.values())
@@ -49,14 +50,18 @@ class Entry(Generic[P, T]):
     def _compiled(self) -> Any:
         result = types.void if self._result is None else numba_type(shape_of(self._result))
         signature = result(*(numba_type(shape_of(parameter)) for parameter in self._parameters))
-        source = Path(inspect.getfile(self._function))
-        with _compiling, cache_for(source), event.install_listener("numba:run_pass", _Announcer()):
+        with _compiling, cache_for(self._source), event.install_listener("numba:run_pass", _Announcer()):
             return cfunc(signature, cache=True, **_OPTIONS)(self._function)
 
     @cached_property
     def _callable(self) -> Any:
         parameters = (_C_TYPES.get(parameter, ctypes.c_void_p) for parameter in self._parameters)
         return ctypes.CFUNCTYPE(_C_TYPES[self._result], *parameters)(self.load())
+
+    @property
+    def is_at_hand(self) -> bool:
+        """Loaded, or probably in the cache."""
+        return "_compiled" in vars(self) or has_code_for(self._source)
 
     def load(self) -> int:
         """Compiles or loads the function now, and returns its address."""

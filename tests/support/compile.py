@@ -2,11 +2,11 @@
 
 from central_protection.cli.compile import all_entries
 from central_protection.cli.output import show_log
+from central_protection.realtime.batch import load_all
 
 
 def compile_all():
-    for entry in all_entries():
-        entry.load()
+    load_all(all_entries())
 
 
 if __name__ == "__main__":
