@@ -15,6 +15,7 @@ from functools import cache
 from pathlib import Path
 
 import numba
+from numba.core.caching import UserProvidedCacheLocator
 
 _PACKAGE = Path(__file__).parent.parent
 _IMPORT = re.compile(rb"^\s*(?:from|import) central_protection((?:\.\w+)*)", re.MULTILINE)
@@ -74,6 +75,14 @@ def _discard_torn_files(folder: Path) -> None:
             path.unlink()
 
 
+class Locator(UserProvidedCacheLocator):
+    """Numba would keep each installation's code apart. The folder's name already tells different sources apart."""
+
+    @classmethod
+    def get_suitable_cache_subpath(cls, py_file: str) -> str:
+        return "code"
+
+
 def _folder(source: Path) -> Path:
     return cache_root() / f"{source.stem}-{source_key(source)}"
 
@@ -90,8 +99,10 @@ def cache_for(source: Path) -> Iterator[None]:
     with (folder / "lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         _discard_torn_files(folder)
-        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        config = numba.config
+        previous = config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES
+        config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = str(folder), f"{__name__}.{Locator.__name__}"
         try:
             yield
         finally:
-            numba.config.CACHE_DIR = previous
+            config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = previous

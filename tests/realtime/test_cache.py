@@ -106,6 +106,13 @@ def test_a_file_torn_by_a_power_cut_is_compiled_again(install, pattern, size):
     assert install.start() == (42, True)
 
 
+def test_a_second_installation_of_the_same_sources_shares_the_cache(install, tmp_path_factory):
+    install.start()
+    second = Install(tmp_path_factory.mktemp("second"))
+    second.cache = install.cache
+    assert second.start() == (42, False)
+
+
 RUN_STATIONS = """
 import sys
 from numba.core import event
