@@ -22,14 +22,18 @@ def open_phase(size):
     return three(size) * [1, 1, 0]
 
 
-@pytest.mark.parametrize(("k", "pickup", "current", "seconds"), PUBLISHED)
-def test_published_points(k, pickup, current, seconds):
+def shoot(k, pickup, current, seconds):
     station = feeder({"type": "negative_sequence", "pickup": pickup, "k": k}, rated_current=1)
     one_second = stream(wave((1, open_phase(current))))
     result = Run(station, stream(wave((1, three(0)))))
     for second in range(1, int(seconds) + 3):
         result.play(one_second.later(second))
-    assert result.trip_time - 1 == pytest.approx(seconds, rel=0.001)
+    return result.trip_time - 1
+
+
+@pytest.mark.parametrize(("k", "pickup", "current", "seconds"), PUBLISHED)
+def test_published_points(k, pickup, current, seconds):
+    assert shoot(k, pickup, current, seconds) == pytest.approx(seconds, rel=0.001)
 
 
 @given(size=st.floats(100, 8000), angle=st.floats(0, 360), frequency=st.floats(47, 53))
