@@ -1,18 +1,28 @@
 """Builds the GOOSE subscriptions, and the contacts that wire them to bays."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
 
 import numpy as np
 
 from central_protection.capture.cause import Cause
 from central_protection.engine.keeper import Keeper
-from central_protection.engine.state import BayContacts, Contact, Role, Status, Subscription, SubscriptionState, Veto
+from central_protection.engine.state import (
+    NOBODY,
+    BayContacts,
+    Contact,
+    Role,
+    Status,
+    Subscription,
+    SubscriptionState,
+    Veto,
+)
 from central_protection.goose.subscriber import ANY
-from central_protection.protection.bay import BayState
+from central_protection.protection.bay import Bay, BayState
 from central_protection.protection.function import Signals
 from central_protection.realtime.record import assign
+from central_protection.station.planning import PlannedFunction
 from central_protection.station.station import Station
 from central_protection.wire.ethernet import MAX_FRAME
 
@@ -29,9 +39,15 @@ class Contacts:
         self._bays = {name: self._wire(name, bays[name]) for name in station.bays}
         self.subscriptions = {name: self._subscription(name) for name in station.subscriptions}
 
-    def vetoes(self, source: str, function: str) -> list[Veto]:
-        """The block inputs of a bay's function, or of a zone."""
-        return self._vetoes[source, function] + self._vetoes[source, None]
+    def vetoes(self, function: PlannedFunction, worked: Sequence[Bay]) -> list[Veto]:
+        """What blocks an element that works these bays: their modes, or else the block inputs."""
+        bays, source = self._station.settings.bays, function.source
+        own, modes = bays[source].mode if source in bays else None, {bays[bay.name].mode for bay in worked}
+        if own == "off" or modes == {"off"}:
+            return [Veto(active=True, cause=Cause.SWITCHED_OFF, subject=NOBODY)]
+        if own == "test" and "on" in modes:  # what a bay under test decides must not reach a bay in service
+            return [Veto(active=True, cause=Cause.IN_TEST, subject=NOBODY)]
+        return self._vetoes[source, function.name] + self._vetoes[source, None]
 
     @cached_property
     def _zones_in_service(self) -> set[str]:

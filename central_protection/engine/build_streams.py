@@ -139,6 +139,14 @@ class Streams:
         meter = self._probed[tap][chosen] = self._keeper.keep(("meter", address(stream), tap, chosen), make)
         return meter
 
+    def still_feeds(self, element: Element) -> bool:
+        """Whether the meters of an element of the last layout run on in this one."""
+        station = self._station
+        if not all(one.bay.name in station.bays and station.tap(one) in self.meters for one in element.sources):
+            return False
+        depth = self.depth(element)
+        return all(address(self.meter(station.tap(one), depth)) == address(one.input.meter) for one in element.sources)
+
     def probes(self, sv_id: str) -> Rows[Probe]:
         """Call last, when every meter has been asked for."""
         meters = [(tap, meter) for tap in self._taps[sv_id] for meter in self._probed[tap].values()]

@@ -1,14 +1,36 @@
-"""When a changed function's new elements can do without the old ones."""
+"""After a reload, a changed function's old elements protect until its new ones can do without them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from central_protection.capture.cause import Cause
+from central_protection.engine.build_streams import Streams
+from central_protection.engine.scope import tripped_bays
 from central_protection.engine.state import Status
-from central_protection.protection.function import Element
+from central_protection.protection.function import Element, Plan
+from central_protection.station.planning import PlannedFunction
+from central_protection.station.station import Station
 
 _SETTLING_CYCLES = 4
 """An element with windows of its own is at its quickest only once it has also seen some steady load."""
+
+
+def keeping_their_modes(functions: Sequence[PlannedFunction], old: Station, new: Station) -> list[PlannedFunction]:
+    """The functions none of whose bays changes its mode."""
+    before, after = old.settings.bays, new.settings.bays
+    switched = {name for name in before.keys() & after.keys() if before[name].mode != after[name].mode}
+    return [one for one in functions if switched.isdisjoint([one.source, *(bay.name for bay in one.plan.trips)])]
+
+
+def stand_ins(old: Plan, new: Plan, streams: Streams) -> list[Element]:
+    """The old elements, if their meters run on and they only trip. They trip no bay that the new ones do not."""
+    if old is new or old.closes or not all(map(streams.still_feeds, old.elements)):
+        return []
+    allowed = {bay.name for bay in new.trips}
+    return [
+        replace(element, trips=[bay for bay in tripped_bays(old, element) if bay.name in allowed])
+        for element in old.elements
+    ]
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from central_protection.capture.alignment import names_a_clock
 from central_protection.capture.cause import Cause
 from central_protection.capture.supervision import is_up
 from central_protection.engine.plant import Plant
+from central_protection.engine.scope import guarded_bays
 from central_protection.engine.state import NOBODY
 from central_protection.measurement.meter import NEUTRAL, Reading
-from central_protection.protection.bay import TripKind
 from central_protection.protection.function import PHASE_LETTERS
 from central_protection.realtime.record import Rows
 from central_protection.station.planning import PlannedFunction
@@ -82,17 +82,12 @@ def differential_points(planned: PlannedFunction) -> dict[str, tuple[float, floa
 
 
 def fault_detectors(plant: Plant) -> dict[str, list[bool]]:
-    """For each bay, whether each element that watches it and trips it is running.
-
-    Lockouts and breaker failure do not count: they only follow another function's trip.
-    """
+    """For each bay, whether each element that finds its faults is running."""
     found: dict[str, list[bool]] = {name: [] for name in plant.bays}
     for planned in plant.planned:
-        if planned.settings.trip_kind in (TripKind.FAULT, TripKind.FINAL):
-            for element in planned.plan.elements:
-                trips = {bay.name for bay in (planned.plan.trips if element.trips is None else element.trips)}
-                for name in trips.intersection(source.bay.name for source in element.sources):
-                    found[name].append(element.signals.available)
+        for element in planned.plan.elements:
+            for name in guarded_bays(planned, element):
+                found[name].append(element.signals.available)
     return found
 
 

@@ -9,8 +9,9 @@ from central_protection.capture.cause import Cause
 from central_protection.engine.build_contacts import Contacts
 from central_protection.engine.build_outputs import new_breaker
 from central_protection.engine.build_streams import Streams
-from central_protection.engine.handover import Handover
+from central_protection.engine.handover import Handover, keeping_their_modes, stand_ins
 from central_protection.engine.keeper import Keeper
+from central_protection.engine.scope import guarded_bays, trip_kind, tripped_bays, worked_bays
 from central_protection.engine.state import (
     NOBODY,
     Feed,
@@ -23,10 +24,9 @@ from central_protection.engine.state import (
     OutputState,
     Runner,
     Status,
-    Veto,
 )
-from central_protection.protection.bay import Bay, BayState, Position, TripKind
-from central_protection.protection.function import Element, Plan, Quantity
+from central_protection.protection.bay import BayState, Position, TripKind
+from central_protection.protection.function import Element, Quantity
 from central_protection.realtime.libc import NEVER
 from central_protection.realtime.record import Rows, address, assign, memory_of
 from central_protection.station.planning import PlannedFunction
@@ -97,7 +97,8 @@ class Plant:
         self._runners: dict[tuple[str, ...], list[Runner]] = defaultdict(list)
         self._demands: dict[str, list[OutputState]] = defaultdict(list)
         self._guards: dict[str, list[Status]] = defaultdict(list)
-        self._outgoing = previous._to_hand_over(station) if previous and overlap else {}
+        outgoing = keeping_their_modes(previous.planned, previous.station, station) if previous and overlap else []
+        self._outgoing = {previous.key(one): one.plan for one in outgoing if previous}
         self._handovers: list[Handover] = []
         self.functions = [self._function(function, states[function.source, function.name]) for function in self.planned]
         self.layout: Layout = self._layout(previous.layout.generation + 1 if previous else 0)
@@ -151,55 +152,24 @@ class Plant:
         """A lockout or heat that came of test data must not pass to the function in service."""
         plan, bays = planned.plan, self.station.settings.bays
         in_service = all(
-            any(bays[bay.name].mode == "on" for bay in _worked(plan, element)) for element in plan.elements
+            any(bays[bay.name].mode == "on" for bay in worked_bays(plan, element)) for element in plan.elements
         )
         return planned.source, planned.name, planned.settings.type, in_service
-
-    def _to_hand_over(self, successor: Station) -> dict[FunctionKey, PlannedFunction]:
-        """The functions none of whose bays changes its mode."""
-        before, after = self.station.settings.bays, successor.settings.bays
-        switched = {name for name in before.keys() & after.keys() if before[name].mode != after[name].mode}
-        return {
-            self.key(one): one
-            for one in self.planned
-            if switched.isdisjoint([one.source, *(bay.name for bay in one.plan.trips)])
-        }
-
-    def _stand_ins(self, planned: PlannedFunction) -> list[Element]:
-        """The old elements of a changed function, if their meters run on and they only trip."""
-        old = self._outgoing.get(self.key(planned))
-        if old is None or old is planned or old.plan.closes:
-            return []
-        for element in old.plan.elements:
-            if any(source.bay.name not in self.bays for source in element.sources):
-                return []
-            if any(self.station.tap(source) not in self.meters for source in element.sources):
-                return []
-            for source in element.sources:
-                meter = self._streams.meter(self.station.tap(source), self._streams.depth(element))
-                if address(meter) != address(source.input.meter):
-                    return []
-        allowed, stand_ins = {bay.name for bay in planned.plan.trips}, []
-        for element in old.plan.elements:
-            trips = old.plan.trips if element.trips is None else element.trips
-            stand_ins.append(replace(element, trips=[bay for bay in trips if bay.name in allowed]))
-        return stand_ins
 
     def _function(self, planned: PlannedFunction, state: FunctionState) -> Function:
         plan, function = planned.plan, Function(index=len(self.targets), state=state)
         by_target: dict[Target, list[Status]] = defaultdict(list)
-        stand_ins, running = self._stand_ins(planned), []
-        for element in (*stand_ins, *plan.elements):
-            trips = tuple(bay.name for bay in (plan.trips if element.trips is None else element.trips))
-            kind = planned.settings.trip_kind if element.trip_kind is None else element.trip_kind
+        old, running = stand_ins(self._outgoing.get(self.key(planned), plan), plan, self._streams), []
+        closes = tuple(bay.name for bay in plan.closes)
+        for element in (*old, *plan.elements):
+            trips = tuple(bay.name for bay in tripped_bays(plan, element))
             status = self._runner(element, planned, function).status
             running.append(status)
-            by_target[Target(trips, tuple(bay.name for bay in plan.closes), kind, element.single_pole)].append(status)
-            if kind in (TripKind.FAULT, TripKind.FINAL):  # the other kinds only follow a trip, and find no fault
-                for name in {source.bay.name for source in element.sources}.intersection(trips):
-                    self._guards[name].append(status)
-        if stand_ins:
-            self._handovers.append(Handover(running[: len(stand_ins)], running[len(stand_ins) :], plan.elements))
+            by_target[Target(trips, closes, trip_kind(planned, element), element.single_pole)].append(status)
+            for name in guarded_bays(planned, element):
+                self._guards[name].append(status)
+        if old:
+            self._handovers.append(Handover(running[: len(old)], running[len(old) :], plan.elements))
         if not plan.elements:
             for contact in self._contacts.trips[planned.source]:
                 contact.function = function
@@ -231,26 +201,14 @@ class Plant:
                 bay=self.bays[source.bay.name],
             )
         sv_ids, bay = self._streams.sv_ids(element), element.sources[0].bay
-        worked = _worked(planned.plan, element)
-        vetoes = self._contacts.vetoes(planned.source, planned.name)
-        if all(modes[one.name].mode == "off" for one in worked) or (
-            planned.source in modes and modes[planned.source].mode == "off"
-        ):
-            vetoes = [Veto(active=True, cause=Cause.SWITCHED_OFF, subject=NOBODY)]
-        if (
-            planned.source in modes
-            and modes[planned.source].mode == "test"
-            and any(modes[one.name].mode == "on" for one in worked)
-        ):
-            # What a bay under test decides must not reach a bay in service.
-            vetoes = [Veto(active=True, cause=Cause.IN_TEST, subject=NOBODY)]
+        worked = worked_bays(planned.plan, element)
         status = {"blocked": True, "cause": Cause.STARTING, "culprit": NOBODY, "stepped_at": -NEVER}
         runner = Runner(
             step=element.step.load(),
             state=address(element.state),
             memory=memory_of(element.memory),
             needs=needs,
-            vetoes=vetoes,
+            vetoes=self._contacts.vetoes(planned, worked),
             accepts_test=all(modes[one.name].mode != "on" for one in worked),
             # Streams on the edge of the allowed skew must not block and unblock with every sample.
             warm_up=max(element.warm_up, bay.cycles(0.25) if len(sv_ids) > 1 else 0),
@@ -301,8 +259,3 @@ class Plant:
             unguarded=[self.breakers[name] for name in bays if not self._guards[name]],
             up=True,
         )
-
-
-def _worked(plan: Plan, element: Element) -> tuple[Bay, ...]:
-    """The bays whose breakers the element works or, if there are none, the one that it watches."""
-    return (*(plan.trips if element.trips is None else element.trips), *plan.closes) or (element.sources[0].bay,)

@@ -10,19 +10,13 @@ from central_protection.capture.supervision import is_up
 from central_protection.engine.events import Event
 from central_protection.engine.history import recall
 from central_protection.engine.plant import Plant
+from central_protection.engine.scope import watched_bays as watched_bays
 from central_protection.measurement.arc import Floats
 from central_protection.realtime.libc import NANOSECONDS
-from central_protection.station.planning import PlannedFunction
 from central_protection.station.station import Tap
 
 CURRENT_NAMES, VOLTAGE_NAMES = ("IA", "IB", "IC", "IN"), ("VA", "VB", "VC", "VN")
 _JITTER = 0.02
-
-
-def watched_bays(planned: PlannedFunction) -> list[str]:
-    """Those that a function measures or, if it measures none, its own."""
-    names = (source.bay.name for element in planned.plan.elements for source in element.sources)
-    return list(dict.fromkeys(names)) or [planned.source]
 
 
 class Scene:

@@ -1,63 +1,59 @@
 """Any settings model as flat rows, with the defaults filled in and the units worked out."""
 
 from collections.abc import Collection, Iterator
-from contextlib import suppress
-from typing import Any, get_args
+from functools import cache
+from typing import Any
 
-from pydantic import BaseModel, PlainValidator
+from pydantic import BaseModel
 
-from central_protection.inputs.values import Level, format_mac
-
-_UNITS = ("A", "V", "s", "Hz", "Hz/s", "ohm", "VA", "deg")
-_WRITTEN_AS = {"appid": "0x{:04X}".format, "destination": format_mac}
+from central_protection.inputs.model import Model
+from central_protection.inputs.values import Level, QuantityForm, TextForm
+from central_protection.station.shapes import Shape, settings_of
 
 
 def setting_rows(
-    model: BaseModel, rated_current: float | None = None, without: Collection[str] = ("type",)
+    model: Model, rated_current: float | None = None, without: Collection[str] = ("type",)
 ) -> Iterator[dict[str, Any]]:
     """Nested keys are joined with dots. `given` is false for a default; keys without a value are left out."""
-    for key, field in type(model).model_fields.items():
+    for key, shape in _shapes(type(model)).items():
         value = getattr(model, key)
         if key in without or value is None or value == []:
             continue
-        if isinstance(value, BaseModel):
-            parts = {key: value}
-        elif isinstance(value, list) and isinstance(value[0], BaseModel):
-            parts = {f"{key}.{number}": part for number, part in enumerate(value, 1)}
-        else:
-            shown = _shown(_WRITTEN_AS[key](value) if key in _WRITTEN_AS else value, field.rebuild_annotation())
-            if shown["unit"] == "pu" and rated_current and _unit(field.rebuild_annotation(), 1) == "A":
-                shown["amperes"] = value.of(rated_current)
-            yield {"key": key, "given": key in model.model_fields_set, **shown}
+        if parts := _parts(key, value):
+            for prefix, part in parts.items():
+                yield from (row | {"key": f"{prefix}.{row['key']}"} for row in setting_rows(part, rated_current))
             continue
-        for prefix, part in parts.items():
-            for row in setting_rows(part, rated_current):
-                yield row | {"key": f"{prefix}.{row['key']}"}
+        row = {"key": key, "given": key in model.model_fields_set}
+        if key == "appid":
+            yield row | {"value": f"0x{value:04X}", "unit": ""}
+        elif isinstance(value, Level) and value.per_unit:
+            in_amperes = {"amperes": value.of(rated_current)} if rated_current and _unit(shape) == "A" else {}
+            yield row | {"value": value.value, "unit": "pu", **in_amperes}
+        else:
+            yield row | {"value": _shown(value, shape), "unit": _unit(shape)}
 
 
-def _shown(value: Any, annotation: Any) -> dict[str, Any]:
+@cache
+def _shapes(model: type[Model]) -> dict[str, Shape]:
+    return {setting.key: setting.shape for setting in settings_of(model)}
+
+
+def _parts(key: str, value: Any) -> dict[str, Any]:
+    if isinstance(value, list) and isinstance(value[0], BaseModel):
+        return {f"{key}.{number}": part for number, part in enumerate(value, 1)}
+    return {key: value} if isinstance(value, BaseModel) else {}
+
+
+def _shown(value: Any, shape: Shape) -> Any:
     if isinstance(value, list | tuple):
-        items = [_shown(item, annotation) for item in value]
-        return {"value": [item["value"] for item in items], "unit": items[0]["unit"] if items else ""}
-    if isinstance(value, Level):
-        return {"value": value.value, "unit": "pu" if value.per_unit else _unit(annotation, value.value)}
-    if isinstance(value, int | float):
-        return {"value": value, "unit": _unit(annotation, value)}
-    return {"value": str(getattr(value, "text", value)), "unit": ""}
+        return [_shown(item, shape) for item in value]
+    if isinstance(value, dict):
+        return [f"{key}: {item}" for key, item in value.items()]
+    if isinstance(shape.form, TextForm):
+        return shape.form.write(getattr(value, "text", value))
+    return value.value if isinstance(value, Level) else value
 
 
-def _unit(annotation: Any, value: float) -> str:
-    """The unit that the setting's own validator takes, as it refuses every other."""
-    for validate in _validators(annotation):
-        for unit in _UNITS:
-            with suppress(ValueError):
-                validate(f"{value} {unit}")
-                return unit
-    return ""
-
-
-def _validators(annotation: Any) -> Iterator[Any]:
-    if isinstance(annotation, PlainValidator):
-        yield annotation.func
-    for part in get_args(annotation):
-        yield from _validators(part)
+def _unit(shape: Shape) -> str:
+    """That of a bare number."""
+    return next(iter(shape.form.kind.units)) if isinstance(shape.form, QuantityForm) else ""

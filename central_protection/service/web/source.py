@@ -6,6 +6,7 @@ from dataclasses import asdict
 
 from central_protection.engine.inspection import phasors
 from central_protection.engine.plant import Plant
+from central_protection.engine.scope import watched_bays
 from central_protection.measurement.sequence import rotation_operator
 from central_protection.service.web.characteristics import characteristic
 from central_protection.service.web.settings import setting_rows
@@ -33,12 +34,11 @@ def source(plant: Plant, name: str) -> Json:
 
 def zone_bays(plant: Plant) -> dict[str, list[str]]:
     """The bays that each zone watches or trips."""
-    zones = {}
-    for planned in plant.planned:
-        if planned.source not in plant.bays:
-            watched = (source.bay for element in planned.plan.elements for source in element.sources)
-            zones[planned.source] = list(dict.fromkeys(bay.name for bay in (*watched, *planned.plan.trips)))
-    return zones
+    return {
+        zone.source: list(dict.fromkeys([*watched_bays(zone), *(bay.name for bay in zone.plan.trips)]))
+        for zone in plant.planned
+        if zone.source not in plant.bays
+    }
 
 
 def _function(plant: Plant, index: int, rated_current: float | None) -> Json:

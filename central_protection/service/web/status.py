@@ -9,6 +9,7 @@ from central_protection.capture.supervision import is_up
 from central_protection.engine.engine import Engine
 from central_protection.engine.inspection import block_reasons, fault_detectors, function_alarms, rms_values
 from central_protection.engine.plant import Plant
+from central_protection.engine.scope import watched_bays
 from central_protection.engine.state import Subscription
 
 Json = dict[str, Any]
@@ -20,7 +21,7 @@ def status(engine: Engine, plant: Plant) -> Json:
     functions = [function_status(plant, index) for index in range(len(plant.planned))]
     guards: dict[str, list[Json]] = {name: [] for name in plant.bays}
     for planned, function in zip(plant.planned, functions, strict=True):
-        watched = {source.bay.name for element in planned.plan.elements for source in element.sources}
+        watched = set(watched_bays(planned))
         for name in {planned.source, *watched.intersection(bay.name for bay in planned.plan.trips)} & guards.keys():
             guards[name].append(function)
     detectors = fault_detectors(plant)
