@@ -1,7 +1,5 @@
 """Collects decoded samples as a record, and writes a record as CSV."""
 
-import csv
-import io
 import math
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
@@ -9,10 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
+from central_protection.analyser.phasors import nominal_frequency
 from central_protection.analyser.survey import Survey
 from central_protection.analyser.sv_streams import Samples, StreamTally
 from central_protection.inputs.errors import InputError, quoted, suggest
 from central_protection.inputs.values import SAMPLE_RATES
+from central_protection.records.csv_text import csv_row
 from central_protection.records.fault_record import AnalogChannel, FaultRecord, StatusChannel
 from central_protection.records.files import replacing
 from central_protection.wire.sv import VALIDITY
@@ -68,7 +68,7 @@ class Collector:
         return FaultRecord(
             station=tally.sv_id,
             device="central-protection",
-            frequency=(50 if frequency < 55 else 60) if frequency else 0,
+            frequency=nominal_frequency(frequency) if frequency else 0,
             start=start,
             trigger=start,
             times=(places - first) / rate,
@@ -97,13 +97,10 @@ def write_csv(path: Path, record: FaultRecord) -> None:
     units = {"current": "A", "voltage": "V", None: ""}
     names = [f"{channel.name} [{units[channel.quantity] or channel.unit}]" for channel in record.analog]
     names += [flag.name for flag in record.status]
-    header = io.StringIO()
-    # A spreadsheet would run a name that starts like a formula.
-    csv.writer(header).writerow(["time [s]", *("'" * name.startswith(tuple("=+-@\t\r")) + name for name in names)])
     columns = [record.times, *(one.primary for one in record.analog), *(flag.values for flag in record.status)]
     layout = "%.9f" + ",%.10g" * len(names) + "\r\n"
     with replacing(path) as file:
-        file.write(header.getvalue().encode())
+        file.write(csv_row(["time [s]", *names]).encode())
         for first in range(0, record.samples, 4096):
             rows = np.column_stack([column[first : first + 4096] for column in columns]).tolist()
             file.write("".join(layout % tuple(row) for row in rows).replace("nan", "").encode())

@@ -37,6 +37,10 @@ def measure_frequency(times: Floats, values: Floats) -> float | None:
     return round(float(best), 3) if explained and _LOWEST < best < _HIGHEST else None
 
 
+def nominal_frequency(measured: float) -> int:
+    return 50 if measured < 55 else 60
+
+
 def measure_phasors(times: Floats, values: Floats, frequency: float | None, reference: int) -> list[complex] | None:
     """RMS phasors, with angles from column `reference` or, if that is dead, from the first live one."""
     if frequency is None or not _enough(times):

@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from central_protection.analyser.counting import Integers, SampleCounter
-from central_protection.analyser.phasors import WINDOW, measure_frequency, measure_phasors
+from central_protection.analyser.phasors import WINDOW, measure_frequency, measure_phasors, nominal_frequency
 from central_protection.analyser.publisher import Publisher, publisher_of
 from central_protection.inputs.values import SAMPLE_RATES
 from central_protection.realtime.libc import NANOSECONDS
@@ -181,7 +181,7 @@ class StreamTally:
             found.append(f"{counter.pace:.0f} samples arrive each second, not {rate}")
         if rate and stated and frequency:
             per_cycle = self._fields.get(sv.SMP_MOD, 0) == 0
-            if stated * ((50 if frequency < 55 else 60) if per_cycle else 1) != rate:
+            if stated * (nominal_frequency(frequency) if per_cycle else 1) != rate:
                 found.append(f"smpRate says {stated} a {'cycle' if per_cycle else 'second'}, but the rate is {rate}")
         if sv.SMP_SYNCH not in self._fields:
             found.append("smpSynch is missing")

@@ -3,7 +3,7 @@
 import os
 import signal
 from collections.abc import Iterable
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from itertools import chain
@@ -11,6 +11,7 @@ from pathlib import Path
 
 from rich.text import Text
 
+from central_protection.cli.interfaces import connected
 from central_protection.cli.output import out, progress_bar, warn
 from central_protection.inputs.errors import InputError, file_error
 from central_protection.records.files import refuse_overwriting, replacing
@@ -26,7 +27,6 @@ from central_protection.testset.commissioning.report import html_report
 from central_protection.testset.commissioning.results import Check, Results, Section
 from central_protection.testset.commissioning.signal_bench import SignalBench
 from central_protection.wire import ethernet
-from central_protection.wire.sockets import connect
 
 REPORT, JUNIT = "commissioning.html", "commissioning.xml"
 _STYLES = {"passed": "green", "failed": "bold red", "not tested": "yellow"}
@@ -86,11 +86,7 @@ def _prepare(folder: Path, *inputs: Path) -> None:
 def _connect(stack: ExitStack, station: Station, wiring: Wiring) -> Link | None:
     if not wiring.interfaces:
         return None
-    if len(wiring.interfaces) > 2:
-        raise InputError("--interface", "it is given more than twice", "name one LAN, or the two of PRP")
-    connections = [stack.enter_context(closing(connect(name, [ethernet.GOOSE]))) for name in wiring.interfaces]
-    for down in (connection.name for connection in connections if not connection.is_up()):
-        raise InputError(f"interface {down}", "it is down", f"check the cable, or run `ip link set {down} up`")
+    connections = stack.enter_context(connected(wiring.interfaces, [ethernet.GOOSE]))
     if not wiring.simulated:
         warn("without the Simulate bit the relay takes the shots for real faults, and opens its breakers")
     return Link(station, connections, wiring.simulated)

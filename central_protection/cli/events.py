@@ -1,17 +1,16 @@
 """The `events` command."""
 
-import csv
-import io
 import json
 import sys
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
-from typing import Any
 
-from central_protection.cli.output import describe, err, out
+from central_protection.cli.event_text import show_event
+from central_protection.cli.output import err
 from central_protection.inputs.errors import InputError, quoted, suggest
 from central_protection.inputs.values import Kind, parse_quantity
+from central_protection.records.csv_text import csv_row
 from central_protection.records.event_log import EventLog, LoggedEvent, Query
 from central_protection.records.files import refuse_overwriting, replacing
 from central_protection.service.data_directory import EVENT_LOG, default_path
@@ -73,10 +72,10 @@ def show_events(log: EventLog, query: Query, *, as_json: bool, as_csv: bool, out
     elif as_json or as_csv:
         sys.stdout.writelines((_csv if as_csv else _json)(events))
     else:
-        shown = 0
-        for shown, event in enumerate(events, 1):  # noqa: B007
-            text = describe(event.fields, wall_clock=True)
-            out.print(text) if out.is_terminal else print(text.plain)
+        shown = False
+        for event in events:
+            show_event(event.fields, wall_clock=True)
+            shown = True
         if not shown:
             err.print("no events")
 
@@ -86,18 +85,9 @@ def _json(events: Iterable[LoggedEvent]) -> Iterator[str]:
 
 
 def _csv(events: Iterable[LoggedEvent]) -> Iterator[str]:
-    yield _row([*_COLUMNS, "more"])
+    yield csv_row([*_COLUMNS, "more"])
     for event in events:
         fields = event.fields
         fields["bays"] = ", ".join(fields.get("bays", ()))
         cells = [fields.pop(column, "") for column in _COLUMNS]
-        yield _row([*cells, json.dumps(fields, ensure_ascii=False) if fields else ""])
-
-
-def _row(cells: list[Any]) -> str:
-    """A name such as the bay `=E01` must stay text in a spreadsheet."""
-    line = io.StringIO()
-    csv.writer(line).writerow(
-        f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell for cell in cells
-    )
-    return line.getvalue()
+        yield csv_row([*cells, json.dumps(fields, ensure_ascii=False) if fields else ""])

@@ -2,7 +2,7 @@
 
 import json
 import signal
-from contextlib import ExitStack, closing, suppress
+from contextlib import closing, suppress
 from dataclasses import asdict
 from pathlib import Path
 
@@ -10,15 +10,16 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
+from central_protection.cli.interfaces import connected
 from central_protection.cli.output import count, out, progress_bar, warn
 from central_protection.inputs.errors import InputError
 from central_protection.records.files import refuse_overwriting
 from central_protection.records.pcap import writing_pcap
 from central_protection.testset.generator import Generator
 from central_protection.testset.scenario import Scenario, load_scenario
+from central_protection.testset.sequencer import Sequencer
 from central_protection.testset.shots import Shot, TripTimes, summarise
 from central_protection.wire import ethernet
-from central_protection.wire.sockets import connect
 from central_protection.wire.tape import frames_on
 
 
@@ -49,12 +50,7 @@ def generate_scenario(path: Path, interfaces: list[str] | None, output: Path | N
 def _send(scenario: Scenario, interfaces: list[str], as_json: bool) -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     shots: list[Shot] = []
-    with ExitStack() as stack:
-        connections = [stack.enter_context(closing(connect(name, [ethernet.GOOSE]))) for name in interfaces]
-        for connection in connections:
-            if not connection.is_up():
-                remedy = f"check the cable, or run `ip link set {connection.name} up`"
-                raise InputError(f"interface {connection.name}", "it is down", remedy)
+    with connected(interfaces, [ethernet.GOOSE]) as connections:
         generator = Generator(scenario, connections)
         sequencer = generator.sequencer
         with (
@@ -65,29 +61,33 @@ def _send(scenario: Scenario, interfaces: list[str], as_json: bool) -> int:
             for shot in running:
                 shots.append(shot)
                 advance(len(shots) / sequencer.total_steps)
-    failed = [shot for shot in shots if not shot.as_expected]
     if sequencer.unsent_frames:
         warn(f"{count(sequencer.unsent_frames, 'frame')} could not be sent")
-    if as_json:
-        report = {
-            "frames": sequencer.frames,
-            "late_share": sequencer.late_ticks / max(sequencer.ticks, 1),
-            "worst_lateness": sequencer.worst_lateness / 1e9,
-            "unexpected": len(failed),
-            "trip_times": [asdict(times) for times in summarise(shots)],
-            "operations": [{"state": shot.state.name, **asdict(done)} for shot in shots for done in shot.operations],
-        }
-        print(json.dumps(report))
-    else:
-        _print_times(summarise(shots))
-        for shot in [shot for shot in shots if shot.operations][:20]:
-            moves = (f"{done.breaker} {done.movement}s at {done.time * 1e3:.1f} ms" for done in shot.operations)
-            out.print(f"{shot.state.name}: {', '.join(moves)}")
-        late = f"{sequencer.late_ticks / max(sequencer.ticks, 1):.2%} more than 1 ms late"
-        out.print(f"{count(sequencer.frames, 'frame')} sent, {late} (at worst {sequencer.worst_lateness / 1e6:.2f} ms)")
-        for shot in failed[:20]:
-            out.print(f"{shot.state.name}: {'; '.join(shot.surprises())}", style="red")
-    return 1 if failed else 0
+    (_print_json if as_json else _print_report)(shots, sequencer)
+    return int(not all(shot.as_expected for shot in shots))
+
+
+def _print_json(shots: list[Shot], sequencer: Sequencer) -> None:
+    report = {
+        "frames": sequencer.frames,
+        "late_share": sequencer.late_ticks / max(sequencer.ticks, 1),
+        "worst_lateness": sequencer.worst_lateness / 1e9,
+        "unexpected": sum(not shot.as_expected for shot in shots),
+        "trip_times": [asdict(times) for times in summarise(shots)],
+        "operations": [{"state": shot.state.name, **asdict(done)} for shot in shots for done in shot.operations],
+    }
+    print(json.dumps(report))
+
+
+def _print_report(shots: list[Shot], sequencer: Sequencer) -> None:
+    _print_times(summarise(shots))
+    for shot in [shot for shot in shots if shot.operations][:20]:
+        moves = (f"{done.breaker} {done.movement}s at {done.time * 1e3:.1f} ms" for done in shot.operations)
+        out.print(f"{shot.state.name}: {', '.join(moves)}")
+    late = f"{sequencer.late_ticks / max(sequencer.ticks, 1):.2%} more than 1 ms late"
+    out.print(f"{count(sequencer.frames, 'frame')} sent, {late} (at worst {sequencer.worst_lateness / 1e6:.2f} ms)")
+    for shot in [shot for shot in shots if not shot.as_expected][:20]:
+        out.print(f"{shot.state.name}: {'; '.join(shot.surprises())}", style="red")
 
 
 def _print_times(rows: list[TripTimes]) -> None:

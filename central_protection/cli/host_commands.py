@@ -30,14 +30,3 @@ def compile_code() -> None:
     from central_protection.cli.compile import fill_cache
 
     fill_cache()
-
-
-@app.command()
-def schema(
-    output: Annotated[Path | None, typer.Option(metavar="FILE", help="Write here instead of printing.")] = None,
-) -> None:
-    """Print the station file's JSON Schema, with which an editor completes and checks it."""
-    from central_protection.cli.result_file import deliver
-    from central_protection.station.schema import schema_text
-
-    deliver(schema_text(), output)

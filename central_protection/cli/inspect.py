@@ -1,7 +1,6 @@
 """The `inspect` command."""
 
 import math
-from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,21 +8,18 @@ from central_protection.analyser.export import Collector, part_of, write_csv
 from central_protection.analyser.plot import MOST_PANELS, picture_format, plot_record
 from central_protection.analyser.record_survey import survey_record
 from central_protection.analyser.survey import Surveyor, survey_capture, survey_wire
+from central_protection.cli.file_kind import file_kind
 from central_protection.cli.inspect_record import print_record
 from central_protection.cli.inspect_scl import inspect_scl
 from central_protection.cli.inspect_traffic import print_traffic
+from central_protection.cli.interfaces import connected
 from central_protection.cli.output import err, progress_bar, warn
 from central_protection.inputs.errors import InputError
 from central_protection.records.comtrade import read_record, record_files
 from central_protection.records.comtrade_writer import write_record, written_files
 from central_protection.records.fault_record import FaultRecord
 from central_protection.records.files import refuse_overwriting
-from central_protection.records.kinds import first_bytes, kind_of
-from central_protection.scl.markup import looks_like_xml
 from central_protection.wire import ethernet
-from central_protection.wire.sockets import connect
-
-_SCL_SUFFIXES = (".scd", ".cid", ".icd", ".iid", ".ssd", ".sed", ".scl")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,16 +54,12 @@ def inspect_input(path: Path | None, interfaces: list[str], request: Request) ->
         picture_format(request.plot)
     if path is None:
         _inspect_traffic(None, interfaces, request)
-    elif not path.is_fifo() and looks_like_xml(first_bytes(path)):
-        _inspect_scl(path, request)
-    elif (kind := kind_of(path)) == "capture":
+    elif (kind := file_kind(path)) == "capture":
         _inspect_traffic(path, [], request)
     elif kind == "record":
         _inspect_record(path, request)
-    elif path.suffix.lower() in _SCL_SUFFIXES:
-        _inspect_scl(path, request)
     else:
-        raise InputError(path, "it is not a pcap, pcapng, COMTRADE or SCL file", "give one of those")
+        _inspect_scl(path, request)
 
 
 def _inspect_scl(path: Path, request: Request) -> None:
@@ -91,17 +83,13 @@ def _inspect_traffic(path: Path | None, interfaces: list[str], request: Request)
     place = str(path or "interface " + " and ".join(interfaces))
     collector = Collector(place, request.stream, request.start, request.end)
     surveyor = Surveyor(request.currents, request.start, collector.take if request.outputs else None)
-    with ExitStack() as stack:
-        if path:
-            for output in request.outputs:
-                refuse_overwriting(output, path)
-            survey = survey_capture(path, surveyor, stack.enter_context(progress_bar(path.name)))
-        else:
-            kinds = [ethernet.SV, ethernet.GOOSE]
-            connections = [stack.enter_context(closing(connect(name, kinds, slots=32_768))) for name in interfaces]
-            for connection in connections:
-                if not connection.is_up():
-                    raise InputError(f"interface {connection.name}", "it is down", "bring it up with `ip link set`")
+    if path:
+        for output in request.outputs:
+            refuse_overwriting(output, path)
+        with progress_bar(path.name) as advance:
+            survey = survey_capture(path, surveyor, advance)
+    else:
+        with connected(interfaces, [ethernet.SV, ethernet.GOOSE], slots=32_768) as connections:
             survey = survey_wire(connections, request.seconds, surveyor)
     for warning in survey.warnings:
         warn(warning)

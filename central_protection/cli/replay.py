@@ -1,10 +1,12 @@
 """The `replay` command."""
 
 from collections import Counter
+from collections.abc import Collection
 from contextlib import ExitStack
 from pathlib import Path
 
-from central_protection.cli.output import count, err, print_event, progress_bar, warn
+from central_protection.cli.event_text import print_event
+from central_protection.cli.output import count, err, progress_bar, warn
 from central_protection.engine.engine import Engine
 from central_protection.engine.events import Event
 from central_protection.engine.fault_values import FaultValues
@@ -29,7 +31,7 @@ def replay_file(
     records: Path | None,
 ) -> None:
     station = load_station(station_path)
-    recording, kinds = open_recording(station, path, _bay_channels(maps), encoding), Counter[str]()
+    recording, kinds = open_recording(station, path, _bay_channels(maps, station.bays), encoding), Counter[str]()
     refuse_overwriting(goose_out, station_path, path)
     if isinstance(recording, RecordTapes):
         refuse_overwriting(goose_out, *record_files(path))
@@ -63,11 +65,14 @@ def replay_file(
         )
 
 
-def _bay_channels(maps: list[str]) -> dict[str, list[str]]:
+def _bay_channels(maps: list[str], bays: Collection[str]) -> dict[str, list[str]]:
     channels = {}
     for text in maps:
-        bay, equals, names = (part.strip() for part in text.partition("="))
-        if not equals:
+        # A name such as `=E01` has an equals sign of its own.
+        known = [bay for bay in bays if text.startswith(f"{bay}=")]
+        split_at = max(map(len, known), default=text.find("=", 1))
+        bay, names = text[:split_at].strip(), text[split_at + 1 :].strip()
+        if split_at < 0:
             raise InputError(f"--map {quoted(text)}", "it names no bay", "write it as BAY=IA,IB,IC[,VA,VB,VC]")
         if bay in channels:
             raise InputError(f"--map {quoted(bay)}", "the bay is mapped twice", "keep one")

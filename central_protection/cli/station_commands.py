@@ -65,3 +65,14 @@ def test(
     from central_protection.cli.commissioning import Wiring, commission
 
     raise typer.Exit(commission(station, plan, output, Wiring(interfaces or [], simulate), repeat))
+
+
+@app.command()
+def schema(
+    output: Annotated[Path | None, typer.Option(metavar="FILE", help="Write here instead of printing.")] = None,
+) -> None:
+    """Print the station file's JSON Schema, with which an editor completes and checks it."""
+    from central_protection.cli.result_file import deliver
+    from central_protection.station.schema import schema_text
+
+    deliver(schema_text(), output)

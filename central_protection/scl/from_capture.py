@@ -5,6 +5,7 @@ import statistics
 from collections.abc import Sequence
 from pathlib import Path
 
+from central_protection.analyser.phasors import nominal_frequency
 from central_protection.analyser.survey import Survey
 from central_protection.analyser.sv_streams import StreamSurvey
 from central_protection.inputs.errors import quoted
@@ -84,7 +85,7 @@ def _usable(found: Sequence[StreamSurvey]) -> tuple[list[StreamSurvey], list[str
 def _frequency(streams: Sequence[StreamSurvey]) -> Entry:
     if measured := [stream.frequency for stream in streams if stream.frequency]:
         middle = statistics.median(measured)
-        return Entry("frequency", f"{50 if middle < 55 else 60} Hz", f"measured: {middle:.2f} Hz")
+        return Entry("frequency", f"{nominal_frequency(middle)} Hz", f"measured: {middle:.2f} Hz")
     return guess_frequency(60 if any(stream.sample_rate in (4800, 15360) for stream in streams) else 50)
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from central_protection.analyser.phasors import WINDOW, measure_frequency
+from central_protection.analyser.phasors import WINDOW, measure_frequency, nominal_frequency
 from central_protection.records.fault_record import FaultRecord
 from central_protection.records.phase_sets import PhaseSet, find_phase_sets
 from central_protection.records.selection import live_sets, sets_called
@@ -40,12 +40,12 @@ def draft_from_record(path: Path, record: FaultRecord) -> Draft:
 
 
 def _frequency(record: FaultRecord) -> Entry:
-    if abs(record.frequency - (nominal := 50 if record.frequency < 55 else 60)) < 2:
+    if abs(record.frequency - (nominal := nominal_frequency(record.frequency))) < 2:
         return Entry("frequency", f"{nominal} Hz")
     early = record.times <= WINDOW
     columns = [np.nan_to_num(channel.primary[early]) for channel in record.analog if channel.quantity]
     if columns and (measured := measure_frequency(record.times[early], np.column_stack(columns))):
-        return guess("frequency", f"{50 if measured < 55 else 60} Hz", f"the record shows {measured:.2f} Hz")
+        return guess("frequency", f"{nominal_frequency(measured)} Hz", f"the record shows {measured:.2f} Hz")
     return guess_frequency(50)
 
 

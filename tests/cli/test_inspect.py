@@ -113,7 +113,7 @@ def test_names_stay_text_in_exports(tmp_path):
     [
         ([], "either a file or --interface"),
         (["nothing.pcap"], "cannot read it"),
-        (["notes.txt"], "not a pcap, pcapng, COMTRADE or SCL file"),
+        (["notes.txt"], "not an SCL file, a capture or a COMTRADE record"),
         (["bus.pcap", "--csv", "bus.pcap"], "would be overwritten"),
         (["fault.cfg", "--comtrade", "fault"], "would be overwritten"),
         (["fault.cfg", "--csv", "a.csv", "--from", "9"], "no sample"),

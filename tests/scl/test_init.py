@@ -173,7 +173,7 @@ def test_an_existing_file_is_replaced_only_when_asked_and_the_input_never(tmp_pa
 
 def test_another_kind_of_file_is_refused(tmp_path):
     result = command("init", saved(tmp_path, "frequency: 50"))
-    assert result.code == 2 and "not an SCL file, a capture or a COMTRADE record" in result.err
+    assert result.code == 2 and "it is not SCL" in result.err
 
 
 def test_a_capture_replays_with_its_own_draft(tmp_path):
