@@ -6,9 +6,10 @@ import math
 import numpy as np
 
 from central_protection.measurement.sequence import rotation_operator
-from central_protection.realtime.libc import NANOSECONDS, NEVER, IoVector
+from central_protection.realtime.libc import NEVER, IoVector, nanoseconds
 from central_protection.realtime.record import Rows, assign
 from central_protection.testset.chance import seed
+from central_protection.testset.conventions import SV_APPID, SV_GROUP, USUAL_ASDUS
 from central_protection.testset.ct import set_up_ct
 from central_protection.testset.inrush import set_up_inrush
 from central_protection.testset.merging_unit import MOST_FRAMES_AT_ONCE, MergingUnit, Signal, Waves
@@ -22,8 +23,6 @@ from central_protection.wire.directory import fill_directory
 from central_protection.wire.sv_encoder import set_up_sv_encoder
 from central_protection.wire.tape import blank_tape
 
-_FIRST_APPID, _FIRST_GROUP = 0x4000, 0x01_0C_CD_04_00_00
-_USUAL_ASDUS = {12800: 8, 14400: 6, 15360: 8}
 _QUALITY_WORDS = {"good": 0, "invalid": 1, "questionable": 3, "test": sv.TEST}
 
 
@@ -56,10 +55,10 @@ def assemble(scenario: Scenario, source_address: int) -> Sequencer:
 def _stage(state: State) -> Stage:
     expected = list(dict.fromkeys(state.expect or ()))
     stage = Stage(
-        duration=round(state.duration * NANOSECONDS),
-        random_extension=round(state.random_extension * NANOSECONDS),
+        duration=nanoseconds(state.duration),
+        random_extension=nanoseconds(state.random_extension),
         until_trip=state.until_trip,
-        breaker_time=round(state.breaker_time * NANOSECONDS),
+        breaker_time=nanoseconds(state.breaker_time),
         tripped_in=np.zeros(len(expected)),
     )
     fill_directory(stage.expected, expected)
@@ -75,14 +74,14 @@ def _unit(scenario: Scenario, index: int, sv_id: str, source_address: int) -> Me
         bearings=bearings,
         has_ct=settings.ct is not None,
     )
-    destination = _FIRST_GROUP + index % 0x200 if settings.destination is None else settings.destination
+    destination = SV_GROUP + index % 0x200 if settings.destination is None else settings.destination
     set_up_sv_encoder(
         unit.encoder,
         link_header=ethernet.link_header(destination, source_address, settings.vlan, settings.priority, ethernet.SV),
-        appid=_FIRST_APPID + index if settings.appid is None else settings.appid,
+        appid=SV_APPID + index if settings.appid is None else settings.appid,
         sv_id=sv_id,
         conf_rev=settings.conf_rev,
-        asdus=settings.asdus_per_frame or _USUAL_ASDUS.get(rate, 1),
+        asdus=settings.asdus_per_frame or USUAL_ASDUS.get(rate, 1),
         channels=8,
     )
     _set_phasors(unit.normal_currents, unit.normal_voltages, settings.normal, bearings)
@@ -133,7 +132,7 @@ def _signal(scenario: Scenario, sv_id: str, state: State, bearings: list[complex
         loss=condition.loss,
         duplicates=condition.duplicates,
         reordering=condition.reordering,
-        delay=round(condition.delay * NANOSECONDS),
+        delay=nanoseconds(condition.delay),
         quality=_QUALITY_WORDS[condition.quality],
         smp_synch=condition.smp_synch,
         simulated=condition.simulated,

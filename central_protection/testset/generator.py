@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from central_protection.realtime.libc import NANOSECONDS, NEVER
 from central_protection.realtime.record import text_of
 from central_protection.testset.assembly import assemble
+from central_protection.testset.conventions import FILE_EPOCH, TICK
 from central_protection.testset.scenario import Scenario
 from central_protection.testset.sequencer import run as run_sequencer
 from central_protection.testset.shots import BreakerOperation, Shot
@@ -18,10 +19,6 @@ from central_protection.wire.port import set_ports
 from central_protection.wire.sockets import Connection
 from central_protection.wire.tape import Frame, Tape, tape_of
 
-FILE_EPOCH = 1_767_225_600 * NANOSECONDS
-"""2026-01-01 00:00 UTC. With a fixed start, the same scenario always gives the same file."""
-_COMMON_RATE = 160
-"""Every supported rate has a sample at each 1/160 s."""
 _PR_SET_TIMERSLACK = 29
 
 
@@ -88,9 +85,9 @@ class Generator:
     def _send(self, ended: threading.Event) -> None:
         # By default the kernel may wake a sleeper 50 microseconds late.
         ctypes.CDLL(None).prctl(_PR_SET_TIMERSLACK, *map(ctypes.c_ulong, (1, 0, 0, 0)))
-        sequencer, grid = self.sequencer, NANOSECONDS // _COMMON_RATE
+        sequencer = self.sequencer
         offset = max(time.time_ns() - time.monotonic_ns() for _ in range(5))
-        sequencer.epoch = (time.time_ns() // grid + 3) * grid
+        sequencer.epoch = (time.time_ns() // TICK + 3) * TICK
         sequencer.started_at = sequencer.epoch - offset
         for unit in sequencer.units:
             unit.smp_cnt = sequencer.epoch % NANOSECONDS * unit.rate // NANOSECONDS

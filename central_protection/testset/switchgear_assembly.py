@@ -6,6 +6,7 @@ from central_protection.protection.function import ALL_PHASES
 from central_protection.realtime.libc import NEVER, nanoseconds
 from central_protection.realtime.record import Rows, assign
 from central_protection.testset.breaker import Breaker
+from central_protection.testset.conventions import GOOSE_APPID, GOOSE_GROUP
 from central_protection.testset.merging_unit import MergingUnit
 from central_protection.testset.scenario import State
 from central_protection.testset.switchgear import Order, Switching
@@ -13,8 +14,6 @@ from central_protection.testset.switching import BreakerSettings
 from central_protection.wire import ethernet
 from central_protection.wire.ber import element
 from central_protection.wire.goose import BIT_STRING, set_up_encoder
-
-_FIRST_APPID, _FIRST_GROUP = 0x3000, 0x01_0C_CD_01_01_00
 
 
 def new_breaker(
@@ -33,11 +32,11 @@ def new_breaker(
     if breaker.parted:
         for unit in breaker.currents:
             unit.open_poles = ALL_PHASES
-    destination = _FIRST_GROUP + index % 0x100 if settings.destination is None else settings.destination
+    destination = GOOSE_GROUP + index % 0x100 if settings.destination is None else settings.destination
     set_up_encoder(
         breaker.encoder,
         link_header=ethernet.link_header(destination, source_address, settings.vlan, settings.priority, ethernet.GOOSE),
-        appid=_FIRST_APPID + index if settings.appid is None else settings.appid,
+        appid=GOOSE_APPID + index if settings.appid is None else settings.appid,
         gocb_ref=settings.gocb_ref or f"{name}/LLN0$GO$Position",
         dat_set=f"{name}/LLN0$Position",
         go_id=f"{name} position",

@@ -8,6 +8,8 @@ import numpy as np
 from central_protection.realtime.libc import nanoseconds
 from central_protection.station.station import Station
 from central_protection.testset.commissioning.shot import Shot, Step
+from central_protection.testset.conventions import GOOSE_APPID, GOOSE_GROUP
+from central_protection.testset.stream_frames import Sender
 from central_protection.wire import ethernet
 from central_protection.wire.tape import Frame
 
@@ -18,7 +20,7 @@ class Contacts:
     def __init__(self) -> None:
         self._st_num = 0  # It rises from shot to shot, or a running relay would take the frames as stale.
 
-    def frames(self, station: Station, shot: Shot, epoch: int, source: int, simulated: bool) -> Iterator[Frame]:
+    def frames(self, station: Station, shot: Shot, epoch: int, sender: Sender) -> Iterator[Frame]:
         if not station.subscriptions:
             return
         from central_protection.wire.layers import GOOSE  # slow to import
@@ -27,20 +29,25 @@ class Contacts:
         for step in (*shot.before, *shot.steps):
             self._st_num += 1
             for name, settings in station.subscriptions.items():
-                group = 0x01_0C_CD_01_01_00 if settings.destination is None else settings.destination
-                header = ethernet.link_header(group, source, 0, 4, ethernet.GOOSE)
+                group = GOOSE_GROUP if settings.destination is None else settings.destination
+                header = ethernet.link_header(group, sender.address, 0, 4, ethernet.GOOSE)
                 fields: dict[str, Any] = {
-                    "appid": 0x3000 if settings.appid is None else settings.appid,
+                    "appid": GOOSE_APPID if settings.appid is None else settings.appid,
                     "gocbRef": settings.gocb_ref,
                     "confRev": 1 if settings.conf_rev is None else settings.conf_rev,
+                    "simulation": sender.simulated,
                     "allData": _data_set(station, name, step),
                 }
                 for sq_num, elapsed in enumerate(np.arange(0, step.seconds, _HEARTBEAT)):
                     message = GOOSE(
-                        timeAllowedtoLive=_ALLOWED_MS, stNum=self._st_num, sqNum=sq_num, simulation=simulated, **fields
+                        timeAllowedtoLive=_ALLOWED_MS,
+                        stNum=self._st_num,
+                        sqNum=sq_num,
+                        simulation=sender.simulated,
+                        **fields,
                     )
                     pdu = bytearray(bytes(message))
-                    pdu[4:6] = (ethernet.SIMULATE * simulated).to_bytes(2)
+                    pdu[4:6] = (ethernet.SIMULATE * sender.simulated).to_bytes(2)
                     yield epoch + nanoseconds(start + elapsed), header + pdu
             start += step.seconds
 

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Collection
 from copy import copy
 
+from central_protection.engine.scope import watched_bays
 from central_protection.station.planning import PlannedFunction
 from central_protection.station.station import Station
-from central_protection.testset.commissioning.shot import measured_bays
 
 
 class Excerpts:
@@ -14,7 +14,7 @@ class Excerpts:
         self._station = station
         self._readers: dict[str, list[PlannedFunction]] = defaultdict(list)
         for function in station.plan_functions():
-            for sv_id in streams_of(station, measured_bays(function)):
+            for sv_id in streams_of(station, watched_bays(function)):
                 self._readers[sv_id].append(function)
 
     def around(self, bays: Collection[str], under_test: PlannedFunction | None = None) -> Station:
@@ -28,7 +28,7 @@ class Excerpts:
         if under_test:
             readers = [one for one in readers if one.path == under_test.path or not _misleads(one, under_test, bays)]
         kept = {function.path for function in readers}
-        names = {*bays, *(name for function in readers for name in measured_bays(function))}
+        names = {*bays, *(name for function in readers for name in watched_bays(function))}
         names |= {bay.name for function in readers for bay in function.plan.trips}
         settings = {}
         for name, bay in whole.settings.bays.items():
@@ -52,7 +52,7 @@ def _misleads(function: PlannedFunction, under_test: PlannedFunction, bays: Coll
     if under_test.settings.type == "transverse_differential":
         return True  # It stands down once any other function has tripped.
     if function.path[0] == "zones":
-        return not set(measured_bays(function)).issubset(bays)
+        return not set(watched_bays(function)).issubset(bays)
     return function.settings.type == "vt_supervision"
 
 

@@ -11,8 +11,9 @@ from scapy.layers.l2 import Ether
 from central_protection.realtime.libc import NANOSECONDS, nanoseconds
 from central_protection.station.control_block import Member
 from central_protection.station.station import Station
-from central_protection.testset.commissioning.framing import TICK
 from central_protection.testset.commissioning.player import Player, play
+from central_protection.testset.conventions import TICK
+from central_protection.testset.stream_frames import Sender
 from central_protection.wire.layers import GOOSE
 from central_protection.wire.port import set_ports
 from central_protection.wire.sockets import Connection
@@ -26,7 +27,7 @@ _HEAD_START = 16 * TICK
 class Link:
     def __init__(self, station: Station, connections: Sequence[Connection], simulated: bool) -> None:
         play.load()
-        self.connections, self.simulated = connections, simulated
+        self.connections, self.sender = connections, Sender(connections[0].address, simulated)
         self._blocks = station.control_blocks
         self._player = Player(heard=blank_tape(32_768, 512))
         set_ports(self._player.ports, [connection.port for connection in connections])
@@ -104,7 +105,7 @@ class Link:
             cause = f"no GOOSE came with the goID {go_ids}; check that the relay runs, the cable and the VLAN"
         else:
             cause = "the relay sends GOOSE but never started or tripped; check its svIDs and pickups"
-        if self.simulated:
+        if self.sender.simulated:
             cause += (
                 ". The samples carry the Simulate bit, so a daemon needs `simulation: true` and `mode: test` "
                 "in every bay that uses their stream"

@@ -16,7 +16,7 @@ from central_protection.realtime.libc import nanoseconds
 from central_protection.station.control_block import Member
 from central_protection.station.planning import PlannedFunction
 from central_protection.station.station import Station
-from central_protection.testset.commissioning.framing import GRID, Framer
+from central_protection.testset.commissioning.framing import Framer
 from central_protection.testset.commissioning.link import GENERAL_TRIP, Link
 from central_protection.testset.commissioning.shot import (
     FunctionName,
@@ -28,6 +28,7 @@ from central_protection.testset.commissioning.shot import (
     Untestable,
 )
 from central_protection.testset.commissioning.signal_bench import EngineResponse, SignalBench, bays_fed
+from central_protection.testset.conventions import GRID
 
 _ATTEMPTS, _MOST_UNANSWERED = 4, 10
 _AFTERMATH, _RESET_PULSE, _LONGEST_REST = 0.1, 0.1, 60.0
@@ -42,7 +43,7 @@ class LiveBench:
     def __init__(self, station: Station, link: Link, latency: float) -> None:
         self.station, self.link, self._latency = station, link, latency
         self._rehearsals = SignalBench(station)
-        self._framer = Framer(link.connections[0].address, link.simulated)
+        self._framer = Framer(link.sender)
         self._shots_sent = Counter[KeyPath]()
         self._saved: dict[FunctionKey, Mapping[str, float]] = {}
         """The heat and the lockouts that earlier shots have left in the relay."""

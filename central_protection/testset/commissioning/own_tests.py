@@ -1,11 +1,10 @@
 """The plan's own tests: a scenario or a record, judged by the bays that trip and when."""
 
+import math
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
-
-import numpy as np
 
 from central_protection.engine.engine import Engine
 from central_protection.inputs.errors import InputError, quoted, suggest
@@ -19,11 +18,6 @@ from central_protection.testset.generator import Generator
 from central_protection.testset.record_tapes import RecordTapes
 from central_protection.testset.scenario import Condition, Scenario, State, load_scenario
 from central_protection.testset.shots import Shot
-from central_protection.wire import ethernet
-from central_protection.wire.tape import Tape
-
-_RESERVED_AT = 18
-"""In an untagged frame, the octet that holds the Simulate bit."""
 
 
 class PreparedTest:
@@ -93,7 +87,7 @@ class PreparedTest:
                 yield self._timed(f"Time of {trip.bay}", trip, [trips.get(trip.bay)], link)
 
     def _timed(self, name: str, trip: ExpectedTrip, visits: Sequence[float | None], link: Link | None) -> Check:
-        times, earliest, latest = [one for one in visits if one is not None], 0.0, np.inf
+        times, earliest, latest = [one for one in visits if one is not None], 0.0, math.inf
         if trip.time is not None:
             tolerance = self._tolerances.of_time(trip.time) if trip.tolerance is None else trip.tolerance
             earliest, latest = (
@@ -112,7 +106,7 @@ class PreparedTest:
 
 
 def _send_scenario(scenario: Scenario, link: Link) -> list[Shot]:
-    if link.simulated:
+    if link.sender.simulated:
         scenario = scenario.model_copy(
             update={"states": [_marked(state, scenario.streams) for state in scenario.states]}
         )
@@ -140,17 +134,7 @@ def _replay(station: Station, tapes: RecordTapes) -> Mapping[str, float]:
 def _send_record(station: Station, tapes: RecordTapes, link: Link) -> Mapping[str, float]:
     # The record's sample count starts at 0, and so it waits for a whole second.
     epoch = (link.next_epoch() // NANOSECONDS + 2) * NANOSECONDS
-
-    def retimed() -> Iterator[Tape]:
-        shift = None
-        for tape in tapes:
-            times, starts = np.asarray(tape.times), np.asarray(tape.starts)
-            shift = epoch - int(times[0]) if shift is None else shift
-            times += shift
-            np.asarray(tape.data)[starts + _RESERVED_AT] = ethernet.SIMULATE >> 8 if link.simulated else 0
-            yield tape
-
-    link.send(retimed(), epoch)
+    link.send(tapes.tapes(epoch, link.sender), epoch)
     link.listen(0.2)
     edges = {bay: link.edges(bay, GENERAL_TRIP, True, epoch, time.time_ns()) for bay in station.control_blocks}
     return {bay: times[0] for bay, times in edges.items() if times}

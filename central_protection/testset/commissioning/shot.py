@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from central_protection.protection.bay import Bay
 from central_protection.station.planning import PlannedFunction
+from central_protection.testset.ct import CtSettings
 
 Phasors = NDArray[np.complex128]
 """RMS, of phases A, B and C."""
@@ -35,6 +36,16 @@ class NoAnswer(Exception):
 
 
 @dataclass(frozen=True)
+class Overtone:
+    """Added to a bay's waves, at a multiple of their frequency."""
+
+    order: float
+    bay: str
+    currents: Phasors
+    voltages: Phasors
+
+
+@dataclass(frozen=True)
 class Step:
     """Bays that it does not name have no current and their rated voltage."""
 
@@ -48,6 +59,7 @@ class Step:
     rise: float = 0.0
     """Seconds in which the phasors glide from those of the step before, so that no filter overshoots."""
     offset_time_constant: float = 0.0
+    overtones: Sequence[Overtone] = ()
     inputs: Mapping[tuple[str, str], bool] = field(default_factory=dict)
     """By bay and key of `inputs`. At rest, breakers are closed and all else is off."""
 
@@ -60,6 +72,8 @@ class Shot:
     before: Sequence[Step] = (Step(PREFAULT),)
     point_on_wave: float = 0.0
     """Radians."""
+    cts: Mapping[str, CtSettings] = field(default_factory=dict)
+    """The bays whose currents pass a CT that can saturate."""
 
     @property
     def origin(self) -> float:
@@ -118,8 +132,3 @@ def phase_voltage(bay: Bay) -> float:
 def sagging(bay: Bay, phase: int = 0) -> Phasors:
     """The voltages of an earth fault. Every kind of polarising voltage then points along that phase's own."""
     return balanced(bay, phase_voltage(bay)) - one_phase(bay, 0.7 * phase_voltage(bay), phase)
-
-
-def measured_bays(function: PlannedFunction) -> list[str]:
-    sources = [source.bay.name for element in function.plan.elements for source in element.sources]
-    return list(dict.fromkeys(sources)) or [function.source]

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from central_protection.engine.engine import Engine, Saved
 from central_protection.engine.events import Event
+from central_protection.engine.fault_values import HISTORY, FaultValues
+from central_protection.engine.scope import watched_bays
 from central_protection.protection.bay import TripKind
 from central_protection.station.planning import PlannedFunction
 from central_protection.station.station import Station
@@ -17,9 +19,9 @@ from central_protection.testset.commissioning.shot import (
     Shot,
     Signal,
     Untestable,
-    measured_bays,
 )
-from central_protection.testset.generator import FILE_EPOCH
+from central_protection.testset.conventions import FILE_EPOCH
+from central_protection.testset.stream_frames import Sender
 
 
 @dataclass(frozen=True)
@@ -75,10 +77,16 @@ class SignalBench:
         self, function: PlannedFunction, shot: Shot, saved: Saved, *, isolated: bool = False
     ) -> EngineResponse:
         bays = bays_fed(function, shot)
-        engine = Engine(self._relays.around(bays, function if isolated else None))
+        awaits_arcs = getattr(function.settings, "require_arc", False)
+        engine = Engine(self._relays.around(bays, function if isolated else None), history=HISTORY * awaits_arcs)
         engine.restore(saved, 0.0)
-        tapes = Framer().tapes(self.excerpts.around(bays), shot, bays, FILE_EPOCH)
-        events = [event for tape in tapes for event in engine.play(tape)]
+        tapes = Framer(Sender()).tapes(self.excerpts.around(bays), shot, bays, FILE_EPOCH)
+        events: list[Event] = []
+        arc_judge = FaultValues(engine)
+        for found in (found for tape in tapes for found in engine.play_in_slices(tape)):
+            events += found
+            if awaits_arcs:
+                arc_judge.complete(found)
         response = EngineResponse((function.source, function.name), shot.origin, events, engine)
         if "in_test" in response.reasons("blocked"):
             raise Untestable("its bay is in test, and it would trip one in service")
@@ -89,4 +97,4 @@ class SignalBench:
 
 
 def bays_fed(function: PlannedFunction, shot: Shot) -> list[str]:
-    return list(dict.fromkeys([*measured_bays(function), *shot.bays]))
+    return list(dict.fromkeys([*watched_bays(function), *shot.bays]))

@@ -145,8 +145,8 @@ def test_a_function_without_derived_tests_is_not_tested(monkeypatch):
     assert [section.verdict for section in sections(feeder(DEFINITE))] == ["not tested"]
 
 
-def test_every_derived_test_is_of_a_known_type():
-    assert set(DERIVED_TESTS) - set(ALL_FUNCTIONS) == {"external_trip"}
+def test_every_type_of_function_has_derived_tests():
+    assert set(DERIVED_TESTS) == {*ALL_FUNCTIONS, "external_trip"}
 
 
 def test_a_bay_that_is_off_is_not_tested():
@@ -182,3 +182,31 @@ def test_transverse_differential_passes_and_fails_with_a_dull_relay():
 
     assert [section.tally for section in sections(settings(180))] == ["11 passed, 1 not tested"]
     assert "A fault in phase A of a" in findings(settings(180), settings(18_000))
+
+
+def test_a_ct_passes_and_a_relay_that_does_not_reconstruct_fails():
+    def settings(**more):
+        ct = {"type": "ct_saturation", "ratio": 400, "saturation_voltage": 60, "resistance": 12, **more}
+        return station({"f1": bay(functions={"ct": ct, "stage": {**DEFINITE, "pickup": 4000}})})
+
+    assert [section.tally for section in sections(settings(), only=["f1/ct"])] == ["5 passed"]
+    failed = findings(settings(), settings(serves=[]), only=["f1/ct"])
+    assert list(failed) == ["Time of stage behind the saturated CT"]
+
+
+def line_that_waits_for_an_arc(arc=None, **recloser):
+    functions = {"stage": DEFINITE, "reclose": {"type": "autoreclose", "dead_times": [0.3], **recloser}}
+    inputs = {"breaker_position": {"subscription": "breaker", "member": 1}}
+    line = bay(functions=functions, inputs=inputs, arc=arc or {})
+    return station({"line": line}, subscriptions={"breaker": {"gocb_ref": "X/LLN0$GO$S"}})
+
+
+@pytest.mark.parametrize("arc", [{}, {"method": "voltage_and_current", "z1": DISTANCE["z1"], "z0": DISTANCE["z0"]}])
+def test_reclosing_after_an_arc_alone_passes(arc):
+    _, section = sections(line_that_waits_for_an_arc(arc, require_arc=True, if_arc_unknown="lock_out"))
+    assert section.tally == "4 passed"
+
+
+def test_a_relay_that_ignores_the_arc_fails():
+    failed = findings(line_that_waits_for_an_arc(require_arc=True), line_that_waits_for_an_arc())
+    assert list(failed) == ["No close after a fault without an arc"]

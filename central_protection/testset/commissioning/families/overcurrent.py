@@ -45,7 +45,7 @@ def central_lag(direction: DirectionSettings) -> float:
 
 
 @dataclass
-class _Stage:
+class Stage:
     probe: Probe
     settings: Settings
 
@@ -167,7 +167,7 @@ class _Stage:
 
 
 def test_stage(probe: Probe, settings: Settings) -> None:
-    stage = _Stage(probe, settings)
+    stage = Stage(probe, settings)
     if stage.direction:
         stage.sector(stage.direction)
     stage.levels()

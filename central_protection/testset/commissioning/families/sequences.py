@@ -1,15 +1,13 @@
-"""What follows a trip: breaker failure, reclosing and lockout. And the trip that an input asks for."""
+"""What follows a trip: breaker failure and lockout. And the trip that an input asks for."""
 
 from collections.abc import Callable
 from dataclasses import replace
 
-from central_protection.protection.autoreclose import AutorecloseSettings
 from central_protection.protection.bay import TripKind
 from central_protection.protection.breaker_failure import BreakerFailureSettings
 from central_protection.protection.external_trip import ExternalTripSettings
 from central_protection.protection.lockout import LockoutSettings
 from central_protection.testset.commissioning.probe import RISE, SETTLE, Probe, Timed
-from central_protection.testset.commissioning.results import amount
 from central_protection.testset.commissioning.shot import (
     INPUT_LEAD,
     PREFAULT,
@@ -26,7 +24,7 @@ _CURRENT_CHECK = 0.04
 """Seconds before its delay ends at which a breaker surely counts as having opened."""
 
 
-def _borrow(probe: Probe, suits: Callable[[Timed], bool], what: str) -> Timed:
+def borrow(probe: Probe, suits: Callable[[Timed], bool], what: str) -> Timed:
     """The quickest such fault that trips this bay; by preference, with one of its own functions."""
     tripping = (fault for fault in probe.faults if probe.bay.name in (bay.name for bay in fault.function.plan.trips))
     if found := [fault for fault in tripping if suits(fault)]:
@@ -39,7 +37,7 @@ def _current(probe: Probe, fault: Timed) -> float:
     return float(abs(currents[probe.bay.name]).max()) if probe.bay.name in currents else 0.0
 
 
-def _trip_time(probe: Probe, shot: Shot) -> float:
+def trip_time(probe: Probe, shot: Shot) -> float:
     """Of the bay's first trip, by whichever function."""
     bay, zones = probe.bay.name, probe.station.settings.zones
     everything = [(bay, name) for name in (*probe.station.settings.bays[bay].functions, "external_trip")]
@@ -65,8 +63,8 @@ def test_breaker_failure(probe: Probe, settings: BreakerFailureSettings) -> None
     if key and pickup < bay.rated_current / 1.5:
         shot, started = ordered(1.5 * pickup), 0.0
     else:
-        fault = _borrow(probe, lambda fault: _current(probe, fault) > 1.2 * pickup, "with a current above the pickup")
-        shot, started = fault.shot, _trip_time(probe, fault.shot)
+        fault = borrow(probe, lambda fault: _current(probe, fault) > 1.2 * pickup, "with a current above the pickup")
+        shot, started = fault.shot, trip_time(probe, fault.shot)
     stuck = probe.fire(replace(shot, steps=[replace(shot.steps[0], seconds=started + waited)]))
     # The trip may be quicker than the current check.
     measuring = 1 / bay.frequency
@@ -87,41 +85,9 @@ def test_breaker_failure(probe: Probe, settings: BreakerFailureSettings) -> None
         probe.judge(name, not opened, "no trip", f"opens {others[0]}" if opened else "no trip")
 
 
-def test_reclosing(probe: Probe, settings: AutorecloseSettings) -> None:
-    bay = probe.bay
-    if "breaker_position" not in bay.inputs:
-        raise Untestable("the bay has no `breaker_position` input, so it never closes")
-    if settings.require_arc:
-        raise Untestable("it waits for an arc, which these shots lack; add a scenario or a record to the plan")
-    if probe.station.settings.bays[bay.name].min_trip_pulse >= min(settings.dead_times):
-        raise Untestable("min_trip_pulse outlasts a dead time")
-    fault = _borrow(probe, lambda fault: fault.function.settings.trip_kind == TripKind.FAULT, "in a way that recloses")
-    travel = min(settings.breaker_timeout / 2, 0.03)
-    flowing = replace(fault.shot.steps[0], seconds=_trip_time(probe, fault.shot) + travel)
-    if flowing.seconds >= settings.reclaim_time:
-        raise Untestable("reclaim_time is shorter than the quickest trip")
-    # The breaker is played by the clock: it closes a little after the command is due.
-    closing = min(settings.breaker_timeout / 2, 0.1)
-    pauses = [*(dead_time + closing for dead_time in settings.dead_times), min(settings.dead_times) + SETTLE]
-    before = [Step(settings.reclaim_time + PREFAULT)] * probe.bench.is_live + list(fault.shot.before)
-    steps: list[Step] = []
-    for number, pause in enumerate(pauses):
-        opened = sum(step.seconds for step in steps) + flowing.seconds
-        steps += [flowing, Step(pause, inputs={(bay.name, "breaker_position"): False})]
-        is_shot = number < len(settings.dead_times)
-        with probe.trying(name := f"Dead time of shot {number + 1}" if is_shot else "Locks out after the last shot"):
-            closes = [time - opened for time in probe.fire(Shot(list(steps), before)).times("close") if time >= opened]
-            if is_shot:
-                probe.judge_time(name, closes, probe.window(settings.dead_times[number]))
-            else:
-                probe.judge(
-                    name, not closes, "no close", f"close after {amount(closes[0], 's')}" if closes else "no close"
-                )
-
-
 def test_lockout(probe: Probe, settings: LockoutSettings) -> None:
     bay, kinds = probe.bay, [TripKind.FINAL, *[TripKind.FAULT] * (settings.after == "any_trip")]
-    fault = _borrow(probe, lambda fault: fault.function.settings.trip_kind in kinds, "in a way that latches")
+    fault = borrow(probe, lambda fault: fault.function.settings.trip_kind in kinds, "in a way that latches")
     sound = replace(fault.shot.before[0], seconds=1.0)
     held = fault.shot.steps[0].seconds + sound.seconds
     reset = replace(sound, seconds=SETTLE, inputs={(bay.name, "reset"): True})
@@ -143,7 +109,6 @@ def test_trip_input(probe: Probe, settings: ExternalTripSettings) -> None:
 
 TESTS = {
     "breaker_failure": test_breaker_failure,
-    "autoreclose": test_reclosing,
     "lockout": test_lockout,
     "external_trip": test_trip_input,
 }
