@@ -13,7 +13,7 @@ app = typer.Typer()
 @app.command()
 def doctor(
     station: Annotated[
-        Path | None, typer.Argument(metavar="[STATION]", help="The station file to judge by.", show_default=False)
+        Path | None, typer.Argument(metavar="STATION", help="The station file to judge by.", show_default=False)
     ] = None,
     interfaces: Interfaces = None,
     as_json: Json = False,

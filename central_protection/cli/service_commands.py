@@ -43,7 +43,7 @@ def run(
 def events(
     place: Annotated[
         Path | None,
-        typer.Argument(metavar="[DIR | STATION]", help="The data directory, or the station file for its default one."),
+        typer.Argument(metavar="DIR|STATION", help="The data directory, or the station file for its default one."),
     ] = None,
     data_dir: DataDir = None,
     kinds: Annotated[list[str] | None, typer.Option("--event", metavar="KIND", help="Such as trip or alarm.")] = None,

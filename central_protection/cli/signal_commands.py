@@ -36,7 +36,7 @@ def replay(
 def inspect(
     file: Annotated[
         Path | None,
-        typer.Argument(metavar="[FILE]", help="A capture, a COMTRADE record or an SCL file.", show_default=False),
+        typer.Argument(metavar="FILE", help="A capture, a COMTRADE record or an SCL file.", show_default=False),
     ] = None,
     interfaces: Interfaces = None,
     as_json: Json = False,

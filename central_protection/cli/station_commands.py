@@ -52,7 +52,7 @@ def scl(
 def test(
     station: Station,
     plan: Annotated[
-        Path | None, typer.Argument(metavar="[PLAN]", help="Tolerances, and tests of your own.", show_default=False)
+        Path | None, typer.Argument(metavar="PLAN", help="Tolerances, and tests of your own.", show_default=False)
     ] = None,
     output: Annotated[Path, typer.Option(metavar="DIR", help="Where to write the HTML report and JUnit XML.")] = Path(),
     interfaces: Interfaces = None,

@@ -2,7 +2,7 @@ import ssl
 import subprocess
 from contextlib import closing
 
-import httpx
+import httpx2
 import pytest
 from starlette.testclient import TestClient
 
@@ -67,9 +67,9 @@ def test_tls_serves_a_client_that_checks_the_certificate(tmp_path):
             "timeout": 60,
         }
         assert server.url.startswith("https://")
-        assert "Central Protection" in httpx.get(server.url, **options).text
-        with pytest.raises(httpx.TransportError):
-            httpx.get(server.url.replace("https", "http"), **options)
+        assert "Central Protection" in httpx2.get(server.url, **options).text
+        with pytest.raises(httpx2.TransportError):
+            httpx2.get(server.url.replace("https", "http"), **options)
 
 
 @pytest.mark.parametrize(
