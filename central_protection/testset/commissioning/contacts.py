@@ -43,7 +43,6 @@ class Contacts:
                         timeAllowedtoLive=_ALLOWED_MS,
                         stNum=self._st_num,
                         sqNum=sq_num,
-                        simulation=sender.simulated,
                         **fields,
                     )
                     pdu = bytearray(bytes(message))
