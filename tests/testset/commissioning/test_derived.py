@@ -210,3 +210,14 @@ def test_reclosing_after_an_arc_alone_passes(arc):
 def test_a_relay_that_ignores_the_arc_fails():
     failed = findings(line_that_waits_for_an_arc(require_arc=True), line_that_waits_for_an_arc())
     assert list(failed) == ["No close after a fault without an arc"]
+
+
+def test_a_wrong_single_circuit_pickup_is_measured():
+    def settings(pickup):
+        zone = {"type": "transverse_differential", "circuits": ["a", "b"], "pickup": 180, "end": "source"}
+        zone |= {"method": "phase_angle", "single_circuit": {"pickup": pickup, "delay": 0.1}}
+        return station({"a": bay("MU01", 1000), "b": bay("MU02", 1000)}, zones={"line": zone})
+
+    failed = findings(settings(1500), settings(1650))
+    assert list(failed) == ["One circuit: pickup"]
+    assert measured(failed["One circuit: pickup"]) == pytest.approx(1650, rel=0.01)

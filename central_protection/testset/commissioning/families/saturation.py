@@ -10,13 +10,14 @@ from central_protection.protection.ct_saturation import CtSaturationSettings
 from central_protection.protection.overcurrent import OvercurrentSettings
 from central_protection.station.planning import PlannedFunction
 from central_protection.testset.commissioning.families.overcurrent import Stage
-from central_protection.testset.commissioning.probe import RISE, SETTLE, Probe
+from central_protection.testset.commissioning.probe import SETTLE, Probe
 from central_protection.testset.commissioning.results import amount
 from central_protection.testset.commissioning.shot import Shot, Step, Untestable, one_phase
 from central_protection.testset.ct import CtSettings
 
 _OVERDRIVE = 3
 """Times the current that the CT can follow. Less than half of the fundamental is then left."""
+_MOST_OVERDRIVE = 6
 _ESTIMATE_CYCLES = 3
 
 
@@ -28,9 +29,9 @@ def test_ct(probe: Probe, settings: CtSaturationSettings) -> None:
     heavy = _OVERDRIVE * max(limit, bay.rated_current)
 
     def fault(current: float, phase: int = 0) -> Shot:
-        return Shot([Step(SETTLE, {bay.name: one_phase(bay, current, phase)}, rise=RISE)], cts=cts)
+        return Shot([Step(SETTLE, {bay.name: one_phase(bay, current, phase)})], cts=cts)
 
-    sound = min(limit / 2, most)
+    sound = min(limit / 3, most)  # its onset doubles the flux
     probe.stable(f"No alarm at {amount(sound, 'A')}", fault(sound), lambda: "the CT's data differ", "alarm")
     for phase, letter in enumerate("ABC"):
         with probe.trying(name := f"Alarm at {amount(heavy, 'A')}, phase {letter}"):
@@ -42,10 +43,10 @@ def test_ct(probe: Probe, settings: CtSaturationSettings) -> None:
             with probe.trying(name := f"Time of {function.name} behind the saturated CT"):
                 if settings.method != "fit":
                     raise Untestable("this method needs a core with a sharp knee; add a record to the plan")
-                _served(probe, function, name, heavy, cts)
+                _served(probe, function, name, limit, cts)
 
 
-def _served(probe: Probe, function: PlannedFunction, name: str, heavy: float, cts: dict[str, CtSettings]) -> None:
+def _served(probe: Probe, function: PlannedFunction, name: str, limit: float, cts: dict[str, CtSettings]) -> None:
     """The stage keeps the time of the primary current."""
     if not isinstance(function.settings, OvercurrentSettings):
         raise Untestable("its reach then depends on the network; add a scenario to the plan")
@@ -54,7 +55,10 @@ def _served(probe: Probe, function: PlannedFunction, name: str, heavy: float, ct
     watching = copy(probe)
     watching.function, watching.faults = function, []
     stage = Stage(watching, function.settings)
-    fault = stage.fault(max(heavy, 1.5 * stage.pickup, 1.5 * stage.least_current), rise=0)
+    current = max(_OVERDRIVE * limit, 1.5 * max(stage.pickup, stage.least_current, probe.bay.rated_current))
+    if current > _MOST_OVERDRIVE * limit:
+        raise Untestable(f"the CT saturates from {amount(limit, 'A')}, too far below the pickup to be reconstructed")
+    fault = stage.fault(current, rise=0)
     window = probe.window(fault.seconds, _ESTIMATE_CYCLES / probe.bay.frequency)
     times = watching.fire(Shot([replace(fault, seconds=1.1 * window[1])], cts=cts)).times("trip")
     probe.judge_time(name, times, window, "the current is not reconstructed; check `serves` and the CT's data")
