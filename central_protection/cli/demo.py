@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from rich.text import Text
 
-from central_protection.cli.output import out
+from central_protection.cli.output import out, warn
 from central_protection.station.station import load_station
 from central_protection.testset.demo import SCENARIO, STATION, running_demo
 from central_protection.testset.scenario import load_scenario
@@ -28,6 +28,8 @@ def show_demo(keep_running: bool, listen: str | None) -> int:
             if shot.state.name != states[0].name or not shot.as_expected:
                 out.print(_line(shot, functions))
         died = not demo.running
+        if wrong and demo.excuse:
+            warn(demo.excuse)
     if wrong or died or (seen < len(states) and not keep_running):
         out.print("\nThe demo did not get its expected result.", style="bold red")
         return 1

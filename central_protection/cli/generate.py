@@ -64,7 +64,10 @@ def _send(scenario: Scenario, interfaces: list[str], as_json: bool) -> int:
     if sequencer.unsent_frames:
         warn(f"{count(sequencer.unsent_frames, 'frame')} could not be sent")
     (_print_json if as_json else _print_report)(shots, sequencer)
-    return int(not all(shot.as_expected for shot in shots))
+    failed = not all(shot.as_expected for shot in shots)
+    if failed and generator.excuse:
+        warn(generator.excuse)
+    return int(failed)
 
 
 def _print_json(shots: list[Shot], sequencer: Sequencer) -> None:

@@ -20,6 +20,7 @@ from central_protection.wire.sockets import Connection
 from central_protection.wire.tape import Frame, Tape, tape_of
 
 _PR_SET_TIMERSLACK = 29
+_STALL = 20_000_000
 
 
 def compile_generator() -> None:
@@ -42,6 +43,14 @@ class Generator:
     def elapsed(self) -> float:
         """Seconds of the scenario that have been generated."""
         return self.sequencer.time / NANOSECONDS
+
+    @property
+    def excuse(self) -> str | None:
+        """Why unexpected results may be this computer's doing."""
+        if self.sequencer.worst_lateness < _STALL:
+            return None
+        late = f"{self.sequencer.worst_lateness / 1e6:.0f} ms"
+        return f"this computer sent samples up to {late} late, which delays trips and lengthens faults; relieve it"
 
     def tapes(self, until: float = math.inf) -> Iterator[Tape]:
         """The frames before that second of the scenario. Each tape overwrites the one before.

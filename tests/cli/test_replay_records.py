@@ -201,3 +201,7 @@ def test_a_real_transformer(replay, name, invert, trips, power):
     result = replay(corpus(f"comtrade/transformer_{name}.cfg"), bays, zones={"T1": zone})
     assert bool(tripped(result)) == trips
     assert not result.events("blocked")
+
+
+def test_a_bay_whose_name_has_an_equals_sign_can_be_mapped(tmp_path, replay):
+    assert tripped(replay(record_file(tmp_path, FAULT), {"=E01=Q1": bay()}, "=E01=Q1=1,2,3")) == [("=E01=Q1", "B")]

@@ -28,6 +28,8 @@ class Demo:
     def __init__(self, daemon: subprocess.Popen[str], connection: Connection, url: str) -> None:
         self._daemon, self._connection, self.url = daemon, connection, url
         self._events: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
+        self.excuse: str | None = None
+        """As the generator's."""
         threading.Thread(target=self._collect, daemon=True).start()
 
     def _collect(self) -> None:
@@ -43,7 +45,9 @@ class Demo:
         scenario = load_scenario(SCENARIO)
         if endless:
             scenario = scenario.model_copy(update={"repeat": 1_000_000})
-        for shot in Generator(scenario, [self._connection]).shots():
+        generator = Generator(scenario, [self._connection])
+        for shot in generator.shots():
+            self.excuse = generator.excuse
             if not self.running:
                 return
             yield shot, self._tripped_functions() if shot.trips else []
