@@ -31,6 +31,7 @@ class Cause(IntEnum):
     SWITCHED_OFF = 22
     IN_TEST = 23
     VT_FAILURE = 24
+    STALLED = 25
 
 
 EXPLANATIONS = {
@@ -58,6 +59,7 @@ EXPLANATIONS = {
     Cause.SWITCHED_OFF: "the bay's mode is off",
     Cause.IN_TEST: "the bay is in test, and this would trip a bay in service",
     Cause.VT_FAILURE: "the voltage measurement has failed, as with a blown fuse",
+    Cause.STALLED: "it operated on samples that had waited out a stall; its command is sent only if it still stands",
 }
 
 

@@ -2,18 +2,18 @@
 
 from central_protection.engine.frames import adopt_layout, check_silence, start_clock, take_frame
 from central_protection.engine.outputs import serve_outputs
+from central_protection.engine.pace import CLOCK_NOISE, STALL, arrival_of, follow_wall_clock, note_stall
 from central_protection.engine.state import LATENCY_BOUNDS, Core, layout_of
+from central_protection.engine.verdicts import update_function
 from central_protection.realtime.compiler import entry, kernel
-from central_protection.realtime.libc import MONOTONIC, NANOSECONDS, REALTIME, read_clock
+from central_protection.realtime.libc import MONOTONIC, NANOSECONDS, read_clock
 from central_protection.realtime.memory import fence
 from central_protection.wire.ethernet import GOOSE, SV, open_envelope
 from central_protection.wire.port import earliest_waiting, held_frame, peek, release, wait_for_frame
 from central_protection.wire.prp import NO_LAN
 from central_protection.wire.tape import Tape, frame_at
 
-_LONGEST_SLEEP = 50_000_000
-_CLOCK_STEP = 1_000_000
-"""A smaller change of the offset between the two clocks is the noise of reading them."""
+_LONGEST_SLEEP = STALL // 10
 _LONGEST_PAUSE = 60 * NANOSECONDS
 """Heartbeats are not made up beyond this in a capture whose clock leaps."""
 
@@ -30,45 +30,67 @@ def run(core: Core, tape: Tape, first: int) -> int:
 @kernel
 def _run_live(core: Core) -> None:
     """Runs until `core.stop` is set."""
+    _discard_waiting(core)
     _follow_wall_clock(core)
     start_clock(core, read_clock(MONOTONIC, core.scratch))
-    for port in core.ports.ports:
-        while peek(port) and port.arrived_at - core.utc_offset < core.now:
-            release(port)  # it may have waited through a whole compile, and its fault be long gone
     while not core.stop:
         core.turns += 1
         if core.wanted_generation != core.generation:
             adopt_layout(core)
         # Read before looking at the ports: whatever arrived by then is seen, so a stall is not silence.
-        core.now = read_clock(MONOTONIC, core.scratch)
+        before, core.now = core.now, read_clock(MONOTONIC, core.scratch)
+        if core.now - before > STALL:
+            note_stall(core.pace, before, core.now)
         waiting = earliest_waiting(core.ports)
         if waiting >= 0:
             port = core.ports.ports[waiting]
-            if not core.arrival - _CLOCK_STEP <= port.arrived_at - core.utc_offset <= core.now + _CLOCK_STEP:
-                _follow_wall_clock(core)
-            _pass_time(core, min(port.arrived_at - core.utc_offset, core.now + _CLOCK_STEP))
+            _pass_time(core, _arrival(core, port.arrived_at))
             take_frame(core, held_frame(port), waiting if len(core.ports.ports) > 1 else NO_LAN)
             release(port)
             _count_latency(core, read_clock(MONOTONIC, core.scratch) - core.arrival)
         else:
-            _pass_time(core, core.now - _CLOCK_STEP)
+            _pass_time(core, core.now - CLOCK_NOISE)
+        if core.pace.holding and core.arrival >= core.pace.held_until:
+            _end_hold(core)
         if core.now >= core.output_due:
             serve_outputs(core)
             _follow_wall_clock(core)
         elif waiting < 0:
-            due = min(core.output_due, core.silence_due + _CLOCK_STEP)
+            due = min(core.output_due, core.silence_due + CLOCK_NOISE)
             wait_for_frame(core.ports, max(min(due - core.now, _LONGEST_SLEEP), 0))
         fence()
     serve_outputs(core)  # tells the subscribers that nothing protects them any more
 
 
 @kernel
+def _discard_waiting(core: Core) -> None:
+    """They may have waited through a whole compile. Their stamps do not tell, as the clock is often set at boot."""
+    for port in core.ports.ports:
+        give_up_at = read_clock(MONOTONIC, core.scratch) + NANOSECONDS
+        while peek(port) and read_clock(MONOTONIC, core.scratch) < give_up_at:
+            release(port)
+
+
+@kernel
 def _follow_wall_clock(core: Core) -> None:
-    before = read_clock(MONOTONIC, core.scratch)
-    wall = read_clock(REALTIME, core.scratch)
-    after = read_clock(MONOTONIC, core.scratch)
-    if core.utc_offset == 0 or not wall - after - 10_000 <= core.utc_offset <= wall - before + 10_000:
-        core.utc_offset = wall - (before + after) // 2
+    core.utc_offset = follow_wall_clock(core.pace, core.utc_offset, core.scratch)
+
+
+@kernel
+def _arrival(core: Core, stamp: int) -> int:
+    arrival, latest = stamp - core.utc_offset, core.now + CLOCK_NOISE
+    if abs(arrival - core.arrival) > CLOCK_NOISE:
+        _follow_wall_clock(core)
+        arrival = arrival_of(core.pace, stamp, core.utc_offset, core.arrival - CLOCK_NOISE, latest)
+    return min(arrival, latest)
+
+
+@kernel
+def _end_hold(core: Core) -> None:
+    """The loop has caught up: what the functions still ask for is sent."""
+    core.pace.holding = False
+    for function in layout_of(core).functions:
+        update_function(core, function)
 
 
 @kernel

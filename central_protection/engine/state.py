@@ -11,6 +11,7 @@ from central_protection.capture.alignment import Alignment
 from central_protection.capture.cause import Cause
 from central_protection.capture.stream import Origin, Stream
 from central_protection.engine.history import History
+from central_protection.engine.pace import Pace
 from central_protection.goose.publisher import Publisher
 from central_protection.goose.subscriber import Subscriber
 from central_protection.measurement.meter import Meter
@@ -329,6 +330,7 @@ class Core(Record):
     t: float
     silence_due: int
     output_due: int
+    pace: Pace
 
     turns: int
     malformed_frames: int

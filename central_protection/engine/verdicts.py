@@ -3,6 +3,7 @@
 from central_protection.capture.cause import Cause
 from central_protection.engine.journal import commit, draft, report, report_alarms
 from central_protection.engine.outputs import update_breaker
+from central_protection.engine.stalls import awaits_release, tell_withheld, withhold
 from central_protection.engine.state import NOBODY, Core, Function, Kind, Output, Status
 from central_protection.protection.function import ALL_PHASES, TRIP_VALUES
 from central_protection.realtime.compiler import kernel
@@ -12,7 +13,7 @@ from central_protection.realtime.compiler import kernel
 def update_function(core: Core, function: Function) -> None:
     state = function.state
     phases = alarms = 0
-    blocked = False
+    blocked = withheld = False
     for status in function.statuses:
         phases |= status.start | status.operate | status.signals.latched
         alarms |= status.alarms
@@ -22,9 +23,10 @@ def update_function(core: Core, function: Function) -> None:
     new_trips = new_closes = 0
     for index in range(len(function.outputs)):
         demand = function.outputs[index].state
-        was_tripping, was_closing = demand.poles != 0, demand.closes
+        old_poles, was_closing = demand.poles, demand.closes
         _set_demand(function.outputs[index])
-        new_trips |= (demand.poles != 0 and not was_tripping) << index
+        withheld |= core.pace.holding and withhold(demand, old_poles, was_closing)
+        new_trips |= (demand.poles != 0 and old_poles == 0) << index
         new_closes |= (demand.closes and not was_closing) << index
         state.tripped |= demand.poles != 0
     # The breakers come first: nothing may stand between a decision and its GOOSE.
@@ -32,7 +34,7 @@ def update_function(core: Core, function: Function) -> None:
         update_breaker(core, breaker)
     report_alarms(core, function.index, NOBODY, state.alarms, alarms)
     state.alarms = alarms
-    if not blocked and state.told_causes:
+    if not blocked and state.told_causes and not awaits_release(core, state):
         state.told_causes = 0
         report(core, Kind.UNBLOCKED, function.index, 0)
     if state.started != was_started:
@@ -42,6 +44,8 @@ def update_function(core: Core, function: Function) -> None:
         if (new_trips | new_closes) >> index & 1:
             state.trip_count += new_trips >> index & 1
             _tell_output(core, function, index, Kind.TRIP if new_trips >> index & 1 else Kind.CLOSE)
+    if withheld:
+        tell_withheld(core, function)
     for status in function.statuses:
         _tell_block(core, function, status)
 

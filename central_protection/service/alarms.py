@@ -18,8 +18,11 @@ REASONS = (
     "restart_needed",
     "realtime_refused",
     "loop_failed",
+    "stalled",
+    "clock_stepped",
+    "malformed_frames",
 )
-INTERFACE_DOWN = "interface_down"
+INTERFACE_REASONS = ("interface_down", "ring_overflow", "flood")
 
 
 class Alarms:

@@ -21,6 +21,7 @@ from central_protection.service.alarms import Alarms
 from central_protection.service.archive import Archive
 from central_protection.service.data_directory import EVENT_LOG, DataDirectory, open_data_directory
 from central_protection.service.host.machine import Machine
+from central_protection.service.incidents import Incidents
 from central_protection.service.metrics import EngineCollector, ServiceCollector
 from central_protection.service.persistence import Persistence
 from central_protection.service.realtime_policy import apply_policy
@@ -93,6 +94,7 @@ class Daemon:
         self._persistence.restore(engine)
         overridden = [key for key in ("interfaces", "listen") if getattr(options, key)]
         self._reloader = Reloader(options.station_file, view, alarms, self._persistence, overridden)
+        self._links = interfaces.LinkWatch(engine.connections, alarms)
         self._realtime = view.station.settings.realtime
         self._loop = threading.Thread(target=engine.run, name="real-time", daemon=True)
         self._dropped_events = 0
@@ -131,6 +133,7 @@ class Daemon:
         while not engine.core.turns:
             watchdog.check()
             time.sleep(0.001)
+        incidents = Incidents(engine, self._alarms)
         names = " and ".join(connection.name for connection in engine.connections)
         self._say(logging.INFO, f"protecting {len(engine.station.bays)} bays on {names}; ready at {url}")
         notify("READY=1")
@@ -145,6 +148,7 @@ class Daemon:
                 self._reloaded()
             if time.monotonic() >= round_due:
                 round_due = time.monotonic() + _ROUND
+                incidents.supervise()
                 self._supervise()
             time.sleep(_POLL)
 
@@ -161,7 +165,7 @@ class Daemon:
     def _supervise(self) -> None:
         engine = self._engine
         engine.core.time_quality = _time_quality()
-        interfaces.supervise(engine.connections, self._alarms)
+        self._links.supervise()
         self._reporter.supervise()
         self._persistence.keep_state(engine, now=self._state_changed)  # a lockout must not wait for the interval
         self._state_changed = False

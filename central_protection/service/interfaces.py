@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 
 from central_protection.inputs.errors import InputError
-from central_protection.service.alarms import INTERFACE_DOWN, Alarms
+from central_protection.service.alarms import Alarms
 from central_protection.station.station import Station
 from central_protection.wire import ethernet
 from central_protection.wire.sockets import Connection, connect
@@ -45,13 +45,21 @@ def _traffic(stations: Sequence[Station]) -> tuple[list[int], list[int] | None]:
     )
 
 
-def supervise(connections: Sequence[Connection], alarms: Alarms) -> None:
-    for connection in connections:
-        name = connection.name
-        if not connection.reattach():
-            detail = f"interface {name} has gone; it is picked up when it returns"
-        elif not connection.is_up():
-            detail = f"interface {name} is down; check the cable, or run `ip link set {name} up`"
-        else:
-            detail = None
-        alarms.set(INTERFACE_DOWN, detail, name)
+class LinkWatch:
+    def __init__(self, connections: Sequence[Connection], alarms: Alarms) -> None:
+        self._connections, self._alarms = connections, alarms
+        self._losses = {connection.name: connection.link_losses() for connection in connections}
+
+    def supervise(self) -> None:
+        for connection in self._connections:
+            name, present = connection.name, connection.reattach()
+            before, self._losses[name] = self._losses[name], connection.link_losses()
+            if not present:
+                detail = f"interface {name} has gone; it is picked up when it returns"
+            elif not connection.is_up():
+                detail = f"interface {name} is down; check the cable, or run `ip link set {name} up`"
+            elif self._losses[name] > before:
+                detail = f"interface {name} was down for a moment; check the cable"
+            else:
+                detail = None
+            self._alarms.set("interface_down", detail, name)

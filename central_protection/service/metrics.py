@@ -12,9 +12,10 @@ from central_protection.capture.cause import Cause, reasons_in
 from central_protection.capture.supervision import is_up
 from central_protection.engine.engine import Engine
 from central_protection.engine.inspection import block_reasons, function_alarms, rms_values
+from central_protection.engine.pace import STALL
 from central_protection.engine.state import LATENCY_BOUNDS
 from central_protection.realtime.libc import NANOSECONDS
-from central_protection.service.alarms import INTERFACE_DOWN, REASONS, SERVICE
+from central_protection.service.alarms import INTERFACE_REASONS, REASONS, SERVICE
 from central_protection.service.archive import Archive
 from central_protection.service.view import ServiceView
 
@@ -158,6 +159,7 @@ class EngineCollector:
         core, connections = self._engine.core, self._engine.connections
         for name, meaning, values in (
             ("interface_up", "1 while the interface is up.", [c.is_up() for c in connections]),
+            ("interface_link_losses_total", "Losses of the carrier.", [c.link_losses() for c in connections]),
             ("interface_frames_total", "Frames read.", [c.port.received for c in connections]),
             (
                 "interface_dropped_frames_total",
@@ -172,6 +174,8 @@ class EngineCollector:
         ):
             yield _family(name, meaning, ["interface"], zip(([c.name] for c in connections), values, strict=True))
         yield _single("events_dropped_total", "Events lost because nothing collected them.", core.journal.dropped)
+        yield _single("loop_stalls_total", f"Times that the loop did not run for {STALL / 1e6:g} ms.", core.pace.stalls)
+        yield _single("clock_steps_total", "Steps of the wall clock.", core.pace.clock_steps)
         bounds = [*(repr(bound / NANOSECONDS) for bound in LATENCY_BOUNDS), "+Inf"]
         yield HistogramMetricFamily(
             PREFIX + "processing_latency_seconds",
@@ -188,7 +192,8 @@ class ServiceCollector:
     def collect(self) -> Iterator[Metric]:
         view, standing = self._view, self._view.alarms
         known = [(SERVICE, reason) for reason in REASONS]
-        known += [(connection.name, INTERFACE_DOWN) for connection in (view.engine.connections if view.engine else ())]
+        connections = view.engine.connections if view.engine else ()
+        known += [(connection.name, reason) for connection in connections for reason in INTERFACE_REASONS]
         alarms = ((list(key), key in standing) for key in dict.fromkeys([*known, *standing]))
         yield _family("service_alarm", "1 while this alarm of the daemon stands.", ["source", "reason"], alarms)
         yield _family("settings_info", "The settings in force.", ["checksum"], [([view.settings_checksum], 1)])

@@ -68,7 +68,8 @@ class Recorder:
     def _triggers(self, event: Event) -> bool:
         settings = self._engine.station.settings.recorder
         chosen = settings.trigger == "start" or not {event.source, event.function}.isdisjoint(settings.start_functions)
-        return event.event == "trip" or (event.event == "start" and chosen)
+        withheld = event.event == "blocked" and event.reason == "stalled"
+        return event.event == "trip" or withheld or (event.event == "start" and chosen)
 
     def _trigger(self, event: Event) -> None:
         settings, scene = self._engine.station.settings.recorder, Scene(self._engine.plant, event)

@@ -8,6 +8,7 @@ import os
 import socket
 import struct
 import sys
+import threading
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -17,6 +18,7 @@ import numpy as np
 
 from central_protection.inputs.errors import InputError
 from central_protection.wire import ethernet
+from central_protection.wire.carrier import carrier_losses
 from central_protection.wire.port import SLOT_SIZE, Port
 
 # From linux/if_packet.h, linux/sockios.h, linux/ethtool.h and asm-generic/socket.h; Python's socket module lacks them.
@@ -38,7 +40,9 @@ class Connection:
     socket: socket.socket
     port: Port
     address: int
+    _arrived: int = 0
     _dropped: int = 0
+    _counting: threading.Lock = field(default_factory=threading.Lock)
     _groups: Collection[int] | None = ()
     _memberships: set[bytes] = field(default_factory=set)
 
@@ -91,9 +95,24 @@ class Connection:
 
     def dropped_frames(self) -> int:
         """Frames that the kernel has discarded because the ring was full."""
-        if self.port.has_ring:
-            self._dropped += struct.unpack("II", self.socket.getsockopt(_SOL_PACKET, _STATISTICS, 8))[1]
+        self._count()
         return self._dropped
+
+    def arrived_frames(self) -> int:
+        """Those that passed the filter: read, waiting or dropped."""
+        self._count()
+        return self._arrived if self.port.has_ring else self.port.received
+
+    def _count(self) -> None:
+        if self.port.has_ring:
+            with self._counting:  # each reading clears the kernel's counts
+                arrived, dropped = struct.unpack("II", self.socket.getsockopt(_SOL_PACKET, _STATISTICS, 8))
+                self._arrived += arrived
+                self._dropped += dropped
+
+    def link_losses(self) -> int:
+        index = self._bound_index() if self.port.has_ring else None
+        return carrier_losses(index) if index else 0
 
     def is_up(self) -> bool:
         """False if the interface is switched off, has no carrier or has gone."""

@@ -97,6 +97,24 @@ groups:
         annotations:
           summary: "The loop fell behind and lost frames from {{ $labels.interface }}"
 
+      - alert: LinkFlapping
+        expr: increase(central_protection_interface_link_losses_total[15m]) >= 3
+        labels: {severity: warning}
+        annotations:
+          summary: "The link of {{ $labels.interface }} keeps going down"
+
+      - alert: LoopStalled
+        expr: increase(central_protection_loop_stalls_total[5m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} stalled, and could not trip meanwhile"
+
+      - alert: ClockStepped
+        expr: increase(central_protection_clock_steps_total[5m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "The clock of {{ $labels.instance }} stepped, and its time stamps with it"
+
       - alert: ProcessingSlow
         expr: |
           rate(central_protection_processing_latency_seconds_bucket{le="0.003"}[5m])

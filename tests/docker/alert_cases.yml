@@ -219,3 +219,35 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, instance: m1}
             exp_annotations: {summary: "Over 0.1 % of frames wait more than 3 ms at m1"}
+
+  - name: a stall, a step and flaps, beside old ones
+    interval: 15s
+    input_series:
+      - series: central_protection_loop_stalls_total{instance="m1"}
+        values: "0x10 1x10"
+      - series: central_protection_loop_stalls_total{instance="m2"}
+        values: "4x21"
+      - series: central_protection_clock_steps_total{instance="m1"}
+        values: "1x21"
+      - series: central_protection_clock_steps_total{instance="m2"}
+        values: "0x10 1x10"
+      - series: central_protection_interface_link_losses_total{interface="a"}
+        values: "1x10 4x10"
+      - series: central_protection_interface_link_losses_total{interface="b"}
+        values: "9x10 10x10"
+    alert_rule_test:
+      - eval_time: 5m
+        alertname: LoopStalled
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: m1}
+            exp_annotations: {summary: "m1 stalled, and could not trip meanwhile"}
+      - eval_time: 5m
+        alertname: ClockStepped
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: m2}
+            exp_annotations: {summary: "The clock of m2 stepped, and its time stamps with it"}
+      - eval_time: 5m
+        alertname: LinkFlapping
+        exp_alerts:
+          - exp_labels: {severity: warning, interface: a}
+            exp_annotations: {summary: "The link of a keeps going down"}

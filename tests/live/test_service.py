@@ -99,7 +99,7 @@ def test_a_second_daemon_is_refused_a_given_directory(network, start_daemon):
 def test_a_bad_file_changes_nothing_and_a_good_one_comes_into_force(network, start_daemon):
     daemon = start_daemon(live_station({"feeder": high_set_bay(pickup="20 kA")}))
     daemon.reload(live_station({"feeder": high_set_bay(pickup="2 kV")}))
-    assert "high-set.pickup" in daemon.wait_for("alarm", "service")["detail"]
+    assert "high-set.pickup" in daemon.wait_for("alarm", "service", "reload_failed")["detail"]
     assert daemon.metric("service_alarm", reason="reload_failed") == 1
     daemon.reload(STATION | {"realtime": {"priority": 10}})
     change = daemon.wait_for("settings")
@@ -163,7 +163,7 @@ def test_the_loop_is_pinned_and_a_refused_priority_is_an_alarm(network, tmp_path
     cpu = max(os.sched_getaffinity(0))
     station = saved(tmp_path / "station.yaml", STATION | {"realtime": {"cpu": cpu, "priority": 50}})
     daemon = Daemon(network, station, through=[program("prlimit"), "--rtprio=0"]).ready()
-    assert "priority 50" in daemon.wait_for("alarm", "service")["detail"]
+    assert "priority 50" in daemon.wait_for("alarm", "service", "realtime_refused")["detail"]
     threads = Path(f"/proc/{daemon.process.pid}/task").iterdir()
     assert {cpu} in [os.sched_getaffinity(int(thread.name)) for thread in threads]
 

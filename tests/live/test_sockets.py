@@ -1,6 +1,4 @@
-"""What the kernel does for the daemon: filter, ring and multicast."""
-
-import signal
+"""What the kernel does for the daemon: filter and multicast."""
 
 import pytest
 
@@ -60,50 +58,3 @@ def test_without_a_destination_all_groups_are_received(network, start_daemon):
     details = network.ip("-details link show relay0")
     assert "allmulti 1" in details
     assert "promiscuity 0" in details
-
-
-def test_a_stalled_daemon_decides_the_same_from_its_ring(network, start_daemon):
-    daemon = start_daemon(STATION)
-    daemon.process.send_signal(signal.SIGSTOP)
-    network.play(stream(wave((0.5, three(300)), (0.1, three(8000)))))
-    daemon.process.send_signal(signal.SIGCONT)
-    assert 0.5 <= daemon.wait_for("trip")["t"] <= 0.502
-    daemon.wait_for_metric("sv_frames_total", 2400)
-
-
-def test_a_full_ring_is_counted_and_wraps_round(network, start_daemon):
-    daemon, tap, flood = start_daemon(STATION), network.tap(), 40_000
-    (_, foreign), *_ = stream(wave((0.01, three(0))), sv_id="OTHER")
-    daemon.process.send_signal(signal.SIGSTOP)
-    for _ in range(flood):
-        tap.send(foreign)
-    daemon.process.send_signal(signal.SIGCONT)
-    dropped = daemon.metric("interface_dropped_frames_total")
-    assert dropped > 0
-    daemon.wait_for_metric("sv_foreign_frames_total", flood - dropped)
-    network.play(load(0.1))
-    daemon.wait_for_metric("sv_frames_total", 400)
-
-
-def test_protection_returns_after_the_interface_was_down(network, start_daemon):
-    daemon = start_daemon(STATION)
-    network.ip("link set relay0 down")
-    daemon.wait_for_metric("interface_up", 0)
-    network.ip("link set relay0 up")
-    daemon.wait_until(lambda: "state UP" in network.ip("link show field0"), "the carrier")
-    network.play(stream(wave((0.3, three(300)), (0.1, three(8000)))))
-    assert daemon.wait_for("trip")["bays"] == ["feeder"]
-    assert daemon.metric("interface_up") == 1
-
-
-def test_a_pulled_cable_shows_as_down(network, start_daemon):
-    daemon = start_daemon(STATION)
-    network.ip("link set field0 down")
-    daemon.wait_for_metric("interface_up", 0)
-
-
-def test_a_new_interface_under_the_old_name_does_not_show_as_up(network, start_daemon):
-    daemon = start_daemon(STATION)
-    network.ip("link delete relay0")
-    network.lay_cable("relay0", "field0")
-    assert daemon.metric("interface_up") == 0

@@ -84,11 +84,12 @@ class Daemon:
         saved(self.station, contents)
         self.process.send_signal(signal.SIGHUP)
 
-    def of(self, kind, source=None):
-        return [event for event in self.events if event["event"] == kind and source in (None, event["source"])]
+    def of(self, kind, source=None, reason=None):
+        found = (event for event in self.events if event["event"] == kind and source in (None, event["source"]))
+        return [event for event in found if reason in (None, event.get("reason"))]
 
-    def wait_for(self, kind, source=None):
-        return self.wait_until(lambda: self.of(kind, source), f"a {kind} event")[0]
+    def wait_for(self, kind, source=None, reason=None):
+        return self.wait_until(lambda: self.of(kind, source, reason), f"a {kind} event")[0]
 
     def get(self, path):
         """The status and the body."""

@@ -20,7 +20,7 @@ class Wiretap:
         if not any(line.startswith("File:") for line in self._process.stderr):
             missing("dumpcap may not capture here")
 
-    def _finish(self):
+    def finish(self):
         if self._process.poll() is None:
             # Frames reach the file in blocks; once the mark is there, so is all that came before.
             self._tap.send(_MARK)
@@ -30,7 +30,7 @@ class Wiretap:
 
     def rows(self, display_filter, *fields):
         """For each frame, the fields' texts; a repeated field's are joined by commas."""
-        self._finish()
+        self.finish()
         command = [program("tshark"), "-n", "-r", self.path, "-o", "sv.decode_data_as_phsmeas:TRUE", "-T", "fields"]
         command += ["-Y", display_filter, *(f"-e{field}" for field in fields)]
         lines = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()

@@ -1,0 +1,66 @@
+"""What the live loop knows of the host's time: stalls of its own, and steps of the wall clock."""
+
+from central_protection.realtime.compiler import kernel
+from central_protection.realtime.libc import MONOTONIC, REALTIME, Timespec, read_clock
+from central_protection.realtime.record import Record
+
+STALL = 50_000_000
+"""Nanoseconds between two turns of the loop. A shorter delay fits in the margins of breaker failure and grading."""
+CLOCK_NOISE = 1_000_000
+"""A smaller change of the offset between the two clocks is no step."""
+_FRESH = 3_000_000
+"""Long enough for two frames of every stream, which show whether it lost samples in the stall."""
+_READING, _ATTEMPTS = 10_000, 8
+
+
+class Pace(Record):
+    """Times are nanoseconds of the engine's clock."""
+
+    holding: bool
+    """The frames in hand have waited out a stall, so no new trip or close may be sent."""
+    held_until: int
+    stalls: int
+    last_stall: int
+    clock_steps: int
+    last_clock_step: int
+    former_offset: int
+    step_noticed_at: int
+
+
+@kernel
+def note_stall(pace: Pace, began: int, ended: int) -> None:
+    pace.holding, pace.held_until = True, ended + _FRESH
+    pace.last_stall = ended - began
+    pace.stalls += 1
+
+
+@kernel
+def follow_wall_clock(pace: Pace, offset: int, scratch: Timespec) -> int:
+    """What to add to the engine's clock for Unix time: `offset`, unless that is 0 or no longer right."""
+    for _ in range(_ATTEMPTS):  # an interruption between the readings would pass for a step
+        before = read_clock(MONOTONIC, scratch)
+        wall = read_clock(REALTIME, scratch)
+        after = read_clock(MONOTONIC, scratch)
+        if wall - after - _READING <= offset <= wall - before + _READING:
+            return offset
+        if after - before < _READING:
+            break
+    fresh = wall - (before + after) // 2
+    if offset and abs(fresh - offset) > CLOCK_NOISE:
+        pace.former_offset, pace.step_noticed_at, pace.last_clock_step = offset, after, fresh - offset
+        pace.clock_steps += 1
+    return fresh
+
+
+@kernel
+def arrival_of(pace: Pace, stamp: int, offset: int, earliest: int, latest: int) -> int:
+    """The engine's time of a kernel stamp, which may be from before the last step.
+
+    Of its two readings, this is the first that lies between `earliest` and `latest`.
+    """
+    present, former = stamp - offset, stamp - pace.former_offset
+    if former > pace.step_noticed_at:
+        return present
+    if not earliest <= present <= latest:
+        return former
+    return former if earliest <= former < present else present

@@ -1,0 +1,71 @@
+"""Alarms for what passes by itself: a stall, a clock step, a flood, a full ring and malformed frames."""
+
+import time
+
+from central_protection.engine.engine import Engine
+from central_protection.realtime.libc import NANOSECONDS
+from central_protection.service.alarms import SERVICE, Alarms
+from central_protection.wire.sockets import Connection
+
+_CALM = 5.0
+"""Seconds without a new one that clear an alarm, so that a recurring fault does not fill the log."""
+_FLOOD = 50_000
+"""Frames a second beyond what the station's streams can account for."""
+_SHORTEST_LOOK = 0.1
+"""Seconds. Over less, any burst would be a flood."""
+
+
+class Incidents:
+    """Counts from when it is made: the ring may overflow while the engine compiles, and that harms nothing."""
+
+    def __init__(self, engine: Engine, alarms: Alarms) -> None:
+        self._engine, self._alarms = engine, alarms
+        self._counts: dict[tuple[str, str], int] = {}
+        self._clear_at: dict[tuple[str, str], float] = {}
+        self._looked_at, self._told_stall = time.monotonic(), 0
+        for connection in engine.connections:
+            self._rise(connection.name, "ring_overflow", connection.dropped_frames())
+            self._rise(connection.name, "flood", connection.arrived_frames())
+
+    def supervise(self) -> None:
+        """Call a few times a second."""
+        now = time.monotonic()
+        for connection in self._engine.connections:
+            self._watch_interface(connection, now - self._looked_at)
+        self._watch_loop()
+        self._looked_at = now
+        for source, reason in [key for key, due in self._clear_at.items() if due <= now]:
+            del self._clear_at[source, reason]
+            self._alarms.set(reason, None, source)
+
+    def _watch_loop(self) -> None:
+        core, pace = self._engine.core, self._engine.core.pace
+        if self._rise(SERVICE, "stalled", pace.stalls):
+            stall = pace.last_stall
+            if is_news := (SERVICE, "stalled") not in self._clear_at or stall > 2 * self._told_stall:
+                self._told_stall = stall
+            detail = f"the real-time loop did not run for {stall / NANOSECONDS:.3f} s, and nothing could trip meanwhile"
+            self._raise(SERVICE, "stalled", detail, again=is_news)
+        if self._rise(SERVICE, "clock_stepped", pace.clock_steps):
+            detail = f"the wall clock stepped by {pace.last_clock_step / NANOSECONDS:+.3f} s; time stamps follow it"
+            self._raise(SERVICE, "clock_stepped", detail, again=True)
+        if count := self._rise(SERVICE, "malformed_frames", core.malformed_frames + core.malformed_goose_frames):
+            self._raise(SERVICE, "malformed_frames", f"malformed SV or GOOSE frames were dropped: {count:,}")
+
+    def _watch_interface(self, connection: Connection, seconds: float) -> None:
+        name, station = connection.name, self._engine.station
+        if count := self._rise(name, "ring_overflow", connection.dropped_frames()):
+            self._raise(name, "ring_overflow", f"the receive ring of {name} was full; frames lost: {count:,}")
+        rate = self._rise(name, "flood", connection.arrived_frames()) / max(seconds, _SHORTEST_LOOK)
+        needed = sum(map(station.sample_rate, station.streams))
+        if rate > needed + _FLOOD:
+            detail = f"{rate:,.0f} frames a second arrive on {name}, and the streams need at most {needed:,}"
+            self._raise(name, "flood", f"{detail}; find their sender with `inspect`, or filter at the switch")
+
+    def _rise(self, source: str, reason: str, count: int) -> int:
+        before, self._counts[source, reason] = self._counts.get((source, reason), 0), count
+        return count - before
+
+    def _raise(self, source: str, reason: str, detail: str, *, again: bool = False) -> None:
+        self._clear_at[source, reason] = time.monotonic() + _CALM
+        self._alarms.set(reason, detail, source, again=again)
