@@ -10,7 +10,7 @@ from central_protection.capture.supervision import is_up
 from central_protection.engine.events import Event
 from central_protection.engine.history import recall
 from central_protection.engine.plant import Plant
-from central_protection.engine.scope import watched_bays as watched_bays
+from central_protection.engine.scope import watched_bays
 from central_protection.measurement.arc import Floats
 from central_protection.realtime.libc import NANOSECONDS
 from central_protection.station.station import Tap
