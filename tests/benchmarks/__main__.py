@@ -1,20 +1,30 @@
-"""Prints the table of docs/performance.md."""
+"""Prints the tables of docs/performance.md: python -m tests.benchmarks [--only NAME ...] [--plot FILE]"""
 
+import argparse
 import os
 import platform
 import re
+import shutil
 import sys
 import tempfile
-from itertools import chain
 from pathlib import Path
 
 import numba
 import pytest
 
+from tests.benchmarks.capacity import everything_trips, largest_station
+from tests.benchmarks.engine_cost import engine_cost
 from tests.benchmarks.http_load import http_load
-from tests.benchmarks.latency import trip_latency
-from tests.benchmarks.throughput import engine_time, steady_load, warm_start
+from tests.benchmarks.latency import sixty_bays
+from tests.benchmarks.shots import fault_to_goose
+from tests.benchmarks.start import warm_start
 from tests.support.compile import compile_all
+
+# Each yields the rows of one table, its heading first.
+TABLES = {
+    table.__name__: table
+    for table in (sixty_bays, fault_to_goose, engine_cost, largest_station, everything_trips, http_load, warm_start)
+}
 
 
 def machine():
@@ -27,15 +37,26 @@ def machine():
     )
 
 
+def print_table(rows):
+    print()
+    for number, row in enumerate(rows):
+        print("|", " | ".join(map(str, row)), "|", flush=True)
+        if number == 0:
+            print("|---|" + "--:|" * (len(row) - 1))
+
+
 def main():
-    print(f"{machine()}\n\n| Measure | Result |\n|---|---|", flush=True)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=TABLES, default=list(TABLES))
+    parser.add_argument("--plot", type=Path, help="where to save the latency plot, as PNG")
+    options = parser.parse_args()
+    print(machine(), flush=True)
     compile_all()
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        loads = (steady_load(folder, bays) for bays in (30, 60))
-        latencies = trip_latency(folder), http_load(folder)
-        for measure, result in chain(engine_time(folder), *latencies, *loads, warm_start(folder)):
-            print(f"| {measure} | {result} |", flush=True)
+    for name in options.only:
+        with tempfile.TemporaryDirectory() as folder:
+            print_table(TABLES[name](Path(folder)))
+            if options.plot and (plot := Path(folder, "latency.png")).exists():
+                shutil.copy(plot, options.plot)
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from itertools import cycle
 CLIENTS = 32
 PERIOD = 2.0
 _LONGEST = 600
-_PATHS = ("/api/status", "/metrics", "/api/source?name=MU00", "/api/events?limit=1000", "/", "/api/records")
+_PATHS = ("/api/status", "/metrics", "/api/source?name=MU000", "/api/events?limit=1000", "/", "/api/records")
 
 
 def is_loading(unix_time):
@@ -33,7 +33,7 @@ def _ask(port, paths, answers):
             body = response.read()
             answers.append(response.status)
             if path == "/api/records" and (records := json.loads(body)["records"]):
-                connection.request("GET", f"/api/record/channels?name={records[0]['name']}&circuit=MU00")
+                connection.request("GET", f"/api/record/channels?name={records[0]['name']}&circuit=MU000")
                 connection.getresponse().read()
 
 

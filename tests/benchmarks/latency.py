@@ -1,75 +1,95 @@
-"""From a frame, and from a fault, to the GOOSE. Both ends of a frame's latency are stamps of the kernel."""
+"""Sixty live bays against the floor in C. The three take turns, so that all meet the same machine."""
 
-import re
-import socket
-import struct
 import subprocess
-from contextlib import suppress
-from datetime import datetime
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
-from tests.benchmarks.rig import report_of, start_generator, station_of
-from tests.support.daemon import Daemon, saved
+from tests.benchmarks import rig, stations
+from tests.benchmarks.plot import plot_latencies
+from tests.benchmarks.stations import fault_state, load_state, streams_of
 from tests.support.needs import program
-from tests.support.network import Network
 
-SHOTS = 200
-_SO_TIMESTAMPNS = 35
-_TRIPPING = re.compile(rb"\xab(?:[\x00-\x7f]|\x81.|\x82..)\x83\x01[^\x00]\x84", re.DOTALL)
-"""allData that begins with a true boolean."""
-
-
-def _nanoseconds(timespec):
-    seconds, nanoseconds = struct.unpack_from("qq", timespec)
-    return seconds * 10**9 + nanoseconds
+BAYS, ROUNDS, SHOTS_A_ROUND = 60, 3, 360
+_STEADY = 5
+"""Seconds of load before the shots, in which the CPU's share is taken."""
+_PAUSE, _EXTENSION = 0.03, 0.02
+FLOOR, PLAIN, FULL = "Floor in C", "Five stages", "Everything on"
 
 
-def _answers(network, generator):
-    """Each frame of GOOSE's EtherType that comes back while the generator runs, with its arrival time."""
-    tap = network.tap("field0", 0x88B8)
-    tap.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMPNS, 1)
-    tap.settimeout(0.2)
-    while generator.poll() is None:
-        with suppress(TimeoutError):
-            frame, [(_, _, stamp)], *_ = tap.recvmsg(2048, 64)
-            yield _nanoseconds(stamp), frame
+@dataclass
+class Measured:
+    latencies: list = field(default_factory=list)
+    shares: list = field(default_factory=list)
+    megabytes: float = 0
+    frames: int = 0
+    lost: int = 0
+    unexpected: int = 0
 
 
-def _floor(folder):
-    subprocess.run([program("gcc"), "-O2", "-o", folder / "floor", Path(__file__).with_name("floor.c")], check=True)
-    with Network() as network:
-        network.start(folder / "floor", "relay0")
-        generator = start_generator(network, folder, 1, [{"name": "load", "duration": SHOTS / 10}])
-        return [arrival - _nanoseconds(frame[14:]) for arrival, frame in _answers(network, generator)]
+def _states(faults):
+    states, bays = [load_state(_STEADY + 1)], list(faults)
+    for shot in range(SHOTS_A_ROUND):
+        bay = bays[shot * 7 % len(bays)]
+        states += [fault_state(faults[bay], [bay]), load_state(_PAUSE, _EXTENSION)]
+    return states
 
 
-def _shots(folder):
-    """The latency of each trip, and the generator's account of the shots."""
-    load = {"name": "load", "duration": "100 ms", "random_extension": "20 ms"}
-    fault = {"name": "fault", "duration": "200 ms", "until_trip": True, "expect": ["MU00"]}
-    fault["all"] = {"current": {"rms": "8 kA", "angle": -80}, "dc_time_constant": "30 ms"}
-    with Network() as network:
-        daemon = Daemon(network, saved(folder / "station.yaml", station_of(1, min_trip_pulse="10 ms"))).ready()
-        generator = start_generator(network, folder, 1, [load, fault], SHOTS)
-        arrivals, was_tripping = [], False
-        for arrival, frame in _answers(network, generator):
-            tripping = bool(_TRIPPING.search(frame))
-            if tripping and not was_tripping:
-                arrivals.append(arrival)
-            was_tripping = tripping
-        [times] = (times for times in report_of(generator)["trip_times"] if times["state"] == "fault")
+def _run_floor(folder, into):
+    every = round((_PAUSE + _EXTENSION / 2) * 4000) * BAYS + 7  # each stream's turn comes
+    states = [load_state(_STEADY + 1 + SHOTS_A_ROUND * (_PAUSE + _EXTENSION / 2))]
+    with rig.bench_network() as network:
+        floor = network.start(*rig.on_relay_core(), folder / "floor", "relay0", every)
+        generator = rig.start_generator(network, folder, streams_of(stations.plain_load(BAYS)), states)
+        rig.wait_for_samples(network)
+        into.shares.append(rig.share_of_a_core(floor, _STEADY))
+        into.latencies += [(at - rig.nanoseconds(frame[14:])) / 1e3 for at, frame in rig.answers(network, generator)]
+
+
+def _run_daemon(folder, into, seed, station, load, faults):
+    with rig.bench_network() as network:
+        daemon = rig.start_daemon(network, folder, station)
+        generator = rig.start_generator(network, folder, streams_of(load), _states(faults), seed=seed)
+        rig.wait_for_samples(network)
+        into.shares.append(rig.share_of_a_core(daemon.process, _STEADY))
+        arrivals = rig.trip_arrivals(network, generator)
+        report = rig.report_of(generator, folder)
+        into.lost += rig.frames_lost(daemon, report)
+        into.megabytes = max(into.megabytes, rig.peak_megabytes(daemon.process))
         daemon.stop()
-    decided = [round(datetime.fromisoformat(trip["time"]).timestamp() * 1e6) * 1000 for trip in daemon.of("trip")]
-    return [arrival - start for arrival, start in zip(arrivals, decided, strict=True)], times
+    into.frames += report["frames"]
+    into.unexpected += report["unexpected"]
+    into.latencies += list(rig.latencies(daemon, arrivals))
 
 
-def trip_latency(folder):
-    latencies, times = _shots(folder)
-    ours, floor = (np.percentile(found, [50, 99]) / 1e3 for found in (latencies, _floor(folder)))
-    yield "Frame to GOOSE", "median {:.0f} µs, 99th percentile {:.0f} µs".format(*ours)
-    yield "Floor in C", "median {:.0f} µs, 99th percentile {:.0f} µs".format(*floor)
-    yield "Frame to GOOSE, over the floor", f"{ours[0] / floor[0]:.2f} times, by medians"
-    spread = ", ".join(f"{name} {times[name] * 1e3:.2f} ms" for name in ("mean", "deviation", "worst"))
-    yield "Fault to GOOSE", f"{spread}; {times['trips']} of {times['shots']} shots tripped"
+def _measure(folder):
+    subprocess.run([program("gcc"), "-O2", "-o", folder / "floor", Path(__file__).with_name("floor.c")], check=True)
+    measured = {name: Measured() for name in (FLOOR, PLAIN, FULL)}
+    plain = stations.plain_station(BAYS), stations.plain_load(BAYS), stations.plain_faults(BAYS)
+    full = stations.full_station(BAYS), stations.full_load(BAYS), stations.full_faults(BAYS)
+    for seed in range(ROUNDS):
+        _run_floor(folder, measured[FLOOR])
+        _run_daemon(folder, measured[PLAIN], seed, *plain)
+        _run_daemon(folder, measured[FULL], seed, *full)
+    return measured
+
+
+def sixty_bays(folder):
+    measured = _measure(folder)
+    plot_latencies({name: one.latencies for name, one in measured.items()}, folder / "latency.png")
+    floor, *daemons = measured.values()
+
+    def against_floor(title, figure, form):
+        ours = (f"{form.format(figure(one))} ({figure(one) / figure(floor):.2f} ×)" for one in daemons)
+        return title, form.format(figure(floor)), *ours
+
+    yield f"{BAYS} bays", *measured
+    yield against_floor("Frame to GOOSE, median", lambda one: np.median(one.latencies), "{:.0f} µs")
+    yield against_floor("99th percentile", lambda one: np.percentile(one.latencies, 99), "{:.0f} µs")
+    yield "Worst", *(f"{max(one.latencies):,.0f} µs" for one in measured.values())
+    yield "Answers timed", *(f"{len(one.latencies):,}" for one in measured.values())
+    yield "Shots with a wrong or missing trip", "", *(one.unexpected for one in daemons)
+    yield against_floor("Share of a core", lambda one: np.mean(one.shares), "{:.0%}")
+    yield "Frames lost", "", *(f"{one.lost:,} of {one.frames:,}" for one in daemons)
+    yield "Peak memory", "", *(f"{one.megabytes:.0f} MB" for one in daemons)

@@ -1,40 +1,119 @@
-"""What the benchmarks share: the station, and the generator's process."""
+"""What the live benchmarks share. The relay under test has one core, and everything else the other."""
 
 import json
 import os
+import re
+import socket
+import struct
 import subprocess
+import time
+from contextlib import contextmanager, suppress
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
 
 from tests.support.command import COMMAND
-from tests.support.daemon import high_set_bay, live_station, saved
+from tests.support.daemon import Daemon, saved
 from tests.support.needs import program
+from tests.support.network import Network
 
-RATE = 4000
-
-
-def sv_ids(count):
-    return [f"MU{index:02}" for index in range(count)]
-
-
-def station_of(count, **bay_keys):
-    """Each bay has its own stream and GOOSE, and an instantaneous, a definite-time and an inverse-time stage."""
-    bays = {sv_id: high_set_bay(sv_id, appid=index + 1) | bay_keys for index, sv_id in enumerate(sv_ids(count))}
-    for bay in bays.values():
-        bay["rated_voltage"] = "22 kV"
-        bay["functions"] |= {
-            "definite": {"type": "overcurrent", "pickup": "1.5 kA", "delay": "300 ms"},
-            "inverse": {"type": "overcurrent", "pickup": "1.2 pu", "curve": "iec_standard_inverse"},
-        }
-        bay["functions"]["inverse"]["time_multiplier"] = 0.3
-    return live_station(bays)
+RELAY_CORE, TEST_SET_CORE = min(os.sched_getaffinity(0)), max(os.sched_getaffinity(0))
+_SO_TIMESTAMPNS = 35
+_TRIPPING = re.compile(rb"\xab(?:[\x00-\x7f]|\x81.|\x82..)\x83\x01[^\x00]\x84", re.DOTALL)
+"""allData that begins with a true boolean."""
 
 
-def start_generator(network, folder, count, states, repeat=1):
-    """It is held to one core."""
-    streams = {sv_id: {"normal": {"current": "300 A", "voltage": "12.7 kV"}} for sv_id in sv_ids(count)}
-    path = saved(folder / "scenario.yaml", {"frequency": 50, "streams": streams, "states": states, "repeat": repeat})
-    pinned = [program("taskset"), "--cpu-list", max(os.sched_getaffinity(0))]
-    return network.start(*pinned, *COMMAND, "generate", path, "--interface=field0", "--json", stdout=subprocess.PIPE)
+def on_relay_core():
+    return [program("taskset"), "--cpu-list", RELAY_CORE]
 
 
-def report_of(generator):
-    return json.loads(generator.communicate()[0])
+@contextmanager
+def bench_network():
+    """This process, and what it starts, keep off the relay's core meanwhile."""
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {TEST_SET_CORE})
+    try:
+        with Network() as network:
+            yield network
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
+def start_daemon(network, folder, station):
+    """All its threads share one core."""
+    return Daemon(network, saved(folder / "station.yaml", station), through=on_relay_core()).ready()
+
+
+def start_generator(network, folder, streams, states, repeat=1, seed=0):
+    scenario = {"frequency": 50, "streams": streams, "states": states, "repeat": repeat, "seed": seed}
+    with (folder / "report.json").open("w") as report:
+        path = saved(folder / "scenario.yaml", scenario)
+        return network.start(*COMMAND, "generate", path, "--interface=field0", "--json", stdout=report)
+
+
+def report_of(generator, folder):
+    generator.wait()
+    return json.loads((folder / "report.json").read_text())
+
+
+def frames_lost(daemon, report):
+    daemon.wait_for_metric("stream_up", 0)
+    return round(report["frames"] - daemon.metric("sv_frames_total"))
+
+
+def _cpu_seconds(process):
+    threads = Path(f"/proc/{process.pid}/task").iterdir()
+    return sum(int((thread / "schedstat").read_text().split()[0]) for thread in threads) / 1e9
+
+
+def share_of_a_core(process, seconds):
+    before, start = _cpu_seconds(process), time.monotonic()
+    time.sleep(seconds)
+    return (_cpu_seconds(process) - before) / (time.monotonic() - start)
+
+
+def peak_megabytes(process):
+    return int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())[1]) * 1024 / 1e6
+
+
+def wait_for_samples(network):
+    with network.tap("relay0", 0x88BA) as tap:
+        tap.recv(1)
+
+
+def nanoseconds(timespec):
+    seconds, rest = struct.unpack_from("qq", timespec)
+    return seconds * 10**9 + rest
+
+
+def answers(network, generator):
+    """Each frame of GOOSE's EtherType that comes back while the generator runs, with the kernel's stamp on it."""
+    tap = network.tap("field0", 0x88B8)
+    tap.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMPNS, 1)
+    tap.settimeout(0.2)
+    while generator.poll() is None:
+        with suppress(TimeoutError):
+            frame, [(_, _, stamp)], *_ = tap.recvmsg(2048, 64)
+            yield nanoseconds(stamp), frame
+
+
+def trip_arrivals(network, generator):
+    """The time and APPID of each first tripping GOOSE."""
+    arrivals, tripping = [], {}
+    for arrival, frame in answers(network, generator):
+        appid, trips = int.from_bytes(frame[14:16]), bool(_TRIPPING.search(frame))
+        if trips and not tripping.get(appid):
+            arrivals.append((arrival, appid))
+        tripping[appid] = trips
+    return arrivals
+
+
+def latencies(daemon, arrivals):
+    """Microseconds from each deciding frame, whose stamp is the trip event's `time`. Call once the daemon has ended."""
+    decided = {}
+    for trip in daemon.of("trip"):
+        time = round(datetime.fromisoformat(trip["time"]).timestamp() * 1e6) * 1000
+        decided.setdefault(int(trip["source"].removeprefix("MU")) + 1, []).append(time)
+    # Matched by time: when a stalled generator catches up, a trip may fall within the last one's pulse.
+    return np.array([arrival - max(t for t in decided[appid] if t <= arrival) for arrival, appid in arrivals]) / 1e3
