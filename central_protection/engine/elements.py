@@ -16,12 +16,12 @@ from central_protection.realtime.memory import call
 def run_feed(core: Core, feed: Feed, moved: bool) -> None:
     """Runs all that depends on a stream, after its next sample or (not `moved`) after it went down."""
     stream = feed.stream
-    up = moved and is_up(stream)
+    up, moment = moved and is_up(stream), _moment_of(stream, 0)
     for runner in feed.runners:
         if up:
             for need in runner.needs:
                 need.input.position = need.input.meter.position
-            _run(core, runner, stream, 0)
+            _run(core, runner, moment)
         else:
             _block(core, runner, stream.last_break, feed.index)
     for group in feed.groups:
@@ -37,10 +37,11 @@ def _run_group(core: Core, group: Group, feed: Feed) -> None:
     alignment, first, t = group.alignment, group.alignment.streams[0], core.t
     while advance(alignment, feed.stream):
         core.t = (feed.stream.position - lead(alignment, feed.stream)) / first.rate
+        moment = _moment_of(first, lead(alignment, first))
         for runner in group.runners:
             for need in runner.needs:
                 need.input.position = need.input.meter.position - lead(alignment, need.stream)
-            _run(core, runner, first, lead(alignment, first))
+            _run(core, runner, moment)
     core.t = t
     if not alignment.aligned:
         for runner in group.runners:
@@ -65,16 +66,22 @@ def _hindrance(runner: Runner) -> tuple[Cause, int]:
 
 
 @kernel
-def _run(core: Core, runner: Runner, stream: Stream, behind: int) -> None:
-    """Steps for the sample that is so far `behind` the newest of one of its streams."""
+def _moment_of(stream: Stream, behind: int) -> tuple[int, int, float]:
+    """The position, clock and time in the second of the sample that is so far `behind` the stream's newest."""
+    position = stream.position - behind
+    smp_synch, smp_cnt = sample_at(stream, position).smp_synch, stream.smp_cnt - behind
+    clock = smp_synch if names_a_clock(smp_synch) else 0
+    return position, clock, (smp_cnt + stream.rate if smp_cnt < 0 else smp_cnt) / stream.rate
+
+
+@kernel
+def _run(core: Core, runner: Runner, moment: tuple[int, int, float]) -> None:
     cause, culprit = _hindrance(runner)
     if cause != Cause.NONE:
         _block(core, runner, cause, culprit)
         return
-    status, signals, position = runner.status, runner.status.signals, stream.position - behind
-    smp_synch = sample_at(stream, position).smp_synch
-    signals.clock = smp_synch if names_a_clock(smp_synch) else 0
-    signals.time_in_second = (stream.smp_cnt - behind + (stream.rate if behind > stream.smp_cnt else 0)) / stream.rate
+    status, signals = runner.status, runner.status.signals
+    position, signals.clock, signals.time_in_second = moment
     signals.missed = position - status.stepped_at - 1
     if signals.missed:
         signals.run = 0

@@ -7,14 +7,16 @@ from central_protection.engine.contacts import read_contacts, take_goose
 from central_protection.engine.elements import run_feed
 from central_protection.engine.history import remember
 from central_protection.engine.journal import report_alarms, take_time_from_clock
-from central_protection.engine.state import NOBODY, Core, Feed, layout_of
+from central_protection.engine.prefetch import LEAST_FEEDS, fetch_records, fetch_rings, follower_of
+from central_protection.engine.state import NOBODY, Core, Feed, Probe, layout_of
 from central_protection.engine.verdicts import update_function
 from central_protection.goose.subscriber import expire
 from central_protection.measurement.meter import measure, reading_at
 from central_protection.realtime.compiler import kernel
+from central_protection.realtime.lanes import Lanes, four, put
 from central_protection.realtime.libc import NANOSECONDS, NEVER
 from central_protection.realtime.memory import call, copy, fence, part
-from central_protection.realtime.record import Bytes
+from central_protection.realtime.record import Bytes, Table
 from central_protection.wire.directory import UNKNOWN, look_up, same_bytes
 from central_protection.wire.ethernet import GOOSE, SV, open_envelope
 from central_protection.wire.prp import NO_LAN, lan_of
@@ -70,7 +72,12 @@ def take_frame(core: Core, frame: Bytes, port: int) -> None:
         sv_id = part(frame, asdu.sv_id_start, asdu.sv_id_length)
         index = look_up(layout.sv_ids, sv_id)
         if index != UNKNOWN:
-            _take_asdu(core, layout.feeds[index], frame, asdu, lan, index != previous)
+            feed, looks_ahead = layout.feeds[index], index != previous and len(layout.feeds) >= LEAST_FEEDS
+            if looks_ahead:
+                fetch_records(follower_of(layout, feed))
+            _take_asdu(core, feed, frame, asdu, lan, index != previous)
+            if looks_ahead:
+                fetch_rings(layout.feeds[feed.follower])
         elif index != previous:
             core.foreign_frames += 1
             _remember_stranger(core, sv_id)
@@ -93,8 +100,8 @@ def _take_asdu(core: Core, feed: Feed, frame: Bytes, asdu: Asdu, lan: int, first
         while next_sample(stream):
             core.t = core.origin.latest_t = stream.position / stream.rate
             core.origin.latest_arrival = core.arrival
-            remember(feed.history, stream)
             _measure(feed)
+            remember(feed.history, stream)
             _review(core, feed, True)
         if is_up(stream):
             return
@@ -124,10 +131,7 @@ def _measure(feed: Feed) -> None:
     invalid, from_test = sample.invalid_channels, -1 if stream.simulated else sample.test_channels
     unbroken = stream.run > 1 and not stream.rate_check.wrong
     for probe in feed.probes:
-        raw = reading_at(probe.meter, probe.meter.position + 1).raw
-        for index in range(4):
-            channel = probe.channels[index]
-            raw[index] = 0.0 if channel < 0 else counts[channel] * probe.scale
+        put(reading_at(probe.meter, probe.meter.position + 1).raw, _values_of(probe, counts))
         phases_usable = unbroken and not invalid & probe.phase_mask
         neutral_usable = unbroken and not invalid & probe.neutral_mask
         if probe.reconstruction:
@@ -141,6 +145,17 @@ def _measure(feed: Feed) -> None:
         )
         if probe.reconstruction:
             call(probe.mend_reading, probe.reconstruction, probe.meter)
+
+
+@kernel
+def _values_of(probe: Probe, counts: Table[float]) -> Lanes:
+    a, b, c = _value_of(probe, counts, 0), _value_of(probe, counts, 1), _value_of(probe, counts, 2)
+    return four(a, b, c, _value_of(probe, counts, 3))
+
+
+@kernel
+def _value_of(probe: Probe, counts: Table[float], index: int) -> float:
+    return 0.0 if probe.channels[index] < 0 else counts[probe.channels[index]] * probe.scale
 
 
 @kernel

@@ -3,6 +3,7 @@
 from central_protection.engine.frames import adopt_layout, check_silence, start_clock, take_frame
 from central_protection.engine.outputs import serve_outputs
 from central_protection.engine.pace import CLOCK_NOISE, STALL, arrival_of, follow_wall_clock, note_stall
+from central_protection.engine.prefetch import fetch_frame
 from central_protection.engine.state import LATENCY_BOUNDS, Core, layout_of
 from central_protection.engine.verdicts import update_function
 from central_protection.realtime.compiler import entry, kernel
@@ -117,6 +118,7 @@ def _run_tape(core: Core, tape: Tape, first: int) -> int:
     """
     for index in range(first, tape.count):
         frame = frame_at(tape, index)
+        fetch_frame(frame_at(tape, min(index + 2, tape.count - 1)))
         open_envelope(frame, core.envelope)
         subscribed = core.envelope.ether_type == GOOSE and len(layout_of(core).subscriptions) > 0
         if len(frame) and core.envelope.ether_type != SV and not subscribed:

@@ -229,6 +229,9 @@ class Feed(Record):
     groups: Table[Link[Group]]
     unguarded: Table[Link[Breaker]]
     up: bool
+    lines: Table[int]
+    follower: int
+    """For `engine.prefetch`."""
 
 
 class Role(IntEnum):
@@ -279,6 +282,7 @@ class Layout(Record):
     generation: int
     sv_ids: Directory
     feeds: Table[Link[Feed]]
+    last_served: int
     gocb_refs: Directory
     subscriptions: Table[Link[Subscription]]
     functions: Table[Link[Function]]

@@ -11,6 +11,7 @@ from typing import Annotated, TypeVar
 from central_protection.measurement.tracking import TRACKED, Tracker, has_lost_track, track
 from central_protection.measurement.window import Window, set_up_window, tune
 from central_protection.realtime.compiler import kernel
+from central_protection.realtime.lanes import Lanes, any_above, greater, lanes_reader, lesser, put, root
 from central_protection.realtime.memory import slot
 from central_protection.realtime.record import Record, Rows, Table, ring_length
 
@@ -24,6 +25,9 @@ _HISTORY_CYCLES = 3.2
 _EVEN_HARMONICS = 0.015
 """Of the fundamental: with more second harmonic than this, the frequency is not followed."""
 _NOTABLE_RETUNING = 0.005
+_LEAP = 0.5
+"""Of the RMS value: a sample so far off the waveform may be wild."""
+_all_channels, _measured_channels = lanes_reader(CHANNELS), lanes_reader(RESIDUAL)
 
 
 class Values(Record):
@@ -46,16 +50,12 @@ class Reading(Record):
 
 
 class _Sums(Record):
-    """Over the window without its newest sample, which may yet turn out to be wild.
+    """Over the window without its newest sample, which may yet turn out to be wild."""
 
-    The fresh sums start from nothing once a window and then replace the running ones, so rounding
-    errors cannot pile up.
-    """
-
-    turning: complex
-    squares: float
-    fresh_turning: complex
-    fresh_squares: float
+    real: PerChannel[float]
+    imaginary: PerChannel[float]
+    """Of the samples, each turned by the fundamental's rotation since it came."""
+    squares: PerChannel[float]
 
 
 class _Suspicion(Record):
@@ -70,7 +70,11 @@ class Meter(Record):
     """No jump smaller than this is taken for a wild sample."""
     position: int
     fresh_count: int
-    sums: PerChannel[_Sums]
+    sums: _Sums
+    fresh_sums: _Sums
+    """They start from nothing once a window and then replace the others, so rounding errors cannot pile up."""
+    wary: bool
+    """Some suspicion is open, or resting."""
     suspicions: PerChannel[_Suspicion]
     history: Table[Values]
     """Samples with wild ones mended. Like the other rings, indexed by position."""
@@ -124,16 +128,37 @@ def measure(meter: Meter, phases_usable: bool, neutral_usable: bool, bridged: bo
     reading.neutral_run = previous.neutral_run + 1 if neutral_usable else 0
     reading.unbridged_run = 0 if bridged else previous.unbridged_run + 1
     reading.real_run = 0 if from_test else previous.real_run + 1
-    reading.raw[RESIDUAL] = reading.raw[A] + reading.raw[B] + reading.raw[C]
-    for channel in range(RESIDUAL):
-        _screen(meter, channel, reading.raw[channel], previous.rms[channel])
-    for position in range(meter.position - 1, meter.position + 1):
-        values = history_at(meter, position)
-        values[RESIDUAL] = values[A] + values[B] + values[C]
+    raw = _measured_channels(reading.raw)
+    reading.raw[RESIDUAL] = residual = raw[A] + raw[B] + raw[C]
+    if meter.wary or _leaps(meter, raw, previous):
+        _screen_all(meter, reading, previous)
+    else:
+        put(history_at(meter, meter.position), raw)
+        history_at(meter, meter.position)[RESIDUAL] = residual
     _filter(meter, reading)
     meter.tracker.wait -= 1
     if meter.tracker.wait <= 0:
         _follow_frequency(meter, reading)
+
+
+@kernel
+def _leaps(meter: Meter, raw: Lanes, previous: Reading) -> bool:
+    """Whether `_screen` would suspect any channel."""
+    last = _measured_channels(history_at(meter, meter.position - 1))
+    before_last = _measured_channels(history_at(meter, meter.position - 2))
+    leap = raw - (last * (2 * meter.window.turn.real) - before_last)
+    return any_above(greater(leap, leap * -1.0), _measured_channels(previous.rms) * _LEAP + meter.noise_floor)
+
+
+@kernel
+def _screen_all(meter: Meter, reading: Reading, previous: Reading) -> None:
+    meter.wary = False
+    for channel in range(RESIDUAL):
+        _screen(meter, channel, reading.raw[channel], previous.rms[channel])
+        meter.wary |= meter.suspicions[channel].open or meter.suspicions[channel].rest > 0
+    for position in range(meter.position - 1, meter.position + 1):
+        values = history_at(meter, position)
+        values[RESIDUAL] = values[A] + values[B] + values[C]
 
 
 @kernel
@@ -155,7 +180,7 @@ def _screen(meter: Meter, channel: int, raw: float, rms: float) -> None:
             suspicion.rest = 1  # the step is still within what the next sample is expected from
     elif suspicion.rest:
         suspicion.rest -= 1
-    elif abs(raw - expected) > 0.5 * rms + meter.noise_floor:
+    elif abs(raw - expected) > _LEAP * rms + meter.noise_floor:
         suspicion.open = True
         suspicion.raw = raw
         newest[channel] = expected
@@ -163,43 +188,63 @@ def _screen(meter: Meter, channel: int, raw: float, rms: float) -> None:
 
 @kernel
 def _filter(meter: Meter, reading: Reading) -> None:
-    window, position = meter.window, meter.position
-    turn, oldest_turn, centring, trim = window.turn, window.oldest_turn, window.centring, window.end_trim
-    newest, last = history_at(meter, position), history_at(meter, position - 1)
-    oldest, gone = (
-        history_at(meter, position - window.length + 1),
-        history_at(meter, position - window.length),
+    """All channels at once."""
+    window, position, trim = meter.window, meter.position, meter.window.end_trim
+    new, old = (
+        _all_channels(history_at(meter, position)),
+        _all_channels(history_at(meter, position - window.length + 1)),
     )
-    cosines = meter.cosines[slot(meter.cosines, position)].channel
-    lagged = meter.cosines[slot(meter.cosines, position - window.lag)].channel
-    per_cycle, correction, ripple = 1 / window.cycle, window.correction, window.ripple
-    lag_cosine, lag_cosecant = window.lag_cosine, window.lag_cosecant
-    meter.fresh_count += 1
-    renew = meter.fresh_count == window.length - 1
-    if renew:
-        meter.fresh_count = 0
+    turned_real, turned_imaginary, squares = _slide(meter)
+    turned_real = turned_real + new * (1 - trim) - old * trim * window.oldest_turn.real
+    turned_imaginary = turned_imaginary - old * trim * window.oldest_turn.imag
+    cosine = turned_real * window.centring.real - turned_imaginary * window.centring.imag
+    lagged = _all_channels(meter.cosines[slot(meter.cosines, position - window.lag)].channel)
+    put(meter.cosines[slot(meter.cosines, position)].channel, cosine)
+    real = cosine * window.correction
+    imaginary = (lagged - cosine * window.lag_cosine) * window.lag_cosecant * window.correction
+    mean_square = greater(squares + (new * (1 - trim) * new - old * trim * old), 0.0) * (1 / window.cycle)
+    # Off nominal frequency the mean square swings with twice the phasor's angle. After a step the phasor
+    # is no guide, hence the bound.
+    swing = lesser(greater(real * real - imaginary * imaginary, mean_square * -1.2), mean_square * 1.2)
+    rms = root(mean_square - swing * window.ripple)
+    put(reading.rms, rms)
+    put(reading.fundamental, lesser(root(real * real + imaginary * imaginary), rms))
     for channel in range(CHANNELS):
-        sums = meter.sums[channel]
-        new, entering, old, leaving = newest[channel], last[channel], oldest[channel], gone[channel]
-        sums.turning = (sums.turning + entering - leaving * oldest_turn) * turn
-        sums.squares += entering * entering - leaving * leaving
-        sums.fresh_turning = (sums.fresh_turning + entering) * turn
-        sums.fresh_squares += entering * entering
-        if renew:
-            sums.turning, sums.squares = sums.fresh_turning, sums.fresh_squares
-            sums.fresh_turning, sums.fresh_squares = 0j, 0.0
-        cosine = ((sums.turning + (1 - trim) * new - trim * old * oldest_turn) * centring).real
-        cosines[channel] = cosine
-        real, imaginary = cosine * correction, (lagged[channel] - cosine * lag_cosine) * lag_cosecant * correction
-        mean_square = max(sums.squares + (1 - trim) * new * new - trim * old * old, 0.0) * per_cycle
-        # Off nominal frequency the mean square swings with twice the phasor's angle. After a step the phasor
-        # is no guide, hence the bound.
-        bound = 1.2 * mean_square
-        mean_square -= ripple * min(max(real * real - imaginary * imaginary, -bound), bound)
-        rms = math.sqrt(mean_square)
-        reading.phasor[channel] = complex(real, imaginary)
-        reading.rms[channel] = rms
-        reading.fundamental[channel] = min(size(complex(real, imaginary)), rms)
+        reading.phasor[channel] = complex(real[channel], imaginary[channel])
+
+
+@kernel
+def _slide(meter: Meter) -> tuple[Lanes, Lanes, Lanes]:
+    """Moves the sums on by a sample, and gives them."""
+    window, sums, fresh, turn = meter.window, meter.sums, meter.fresh_sums, meter.window.turn
+    entering = _all_channels(history_at(meter, meter.position - 1))
+    leaving = _all_channels(history_at(meter, meter.position - window.length))
+    real, imaginary = _turned(_all_channels(fresh.real) + entering, _all_channels(fresh.imaginary), turn)
+    squares = _all_channels(fresh.squares) + entering * entering
+    meter.fresh_count += 1
+    if meter.fresh_count == window.length - 1:
+        meter.fresh_count = 0
+        for channel in range(CHANNELS):
+            fresh.real[channel] = fresh.imaginary[channel] = fresh.squares[channel] = 0.0
+    else:
+        _keep(fresh, real, imaginary, squares)
+        real = _all_channels(sums.real) + entering - leaving * window.oldest_turn.real
+        real, imaginary = _turned(real, _all_channels(sums.imaginary) - leaving * window.oldest_turn.imag, turn)
+        squares = _all_channels(sums.squares) + (entering * entering - leaving * leaving)
+    _keep(sums, real, imaginary, squares)
+    return real, imaginary, squares
+
+
+@kernel
+def _turned(real: Lanes, imaginary: Lanes, turn: complex) -> tuple[Lanes, Lanes]:
+    return real * turn.real - imaginary * turn.imag, real * turn.imag + imaginary * turn.real
+
+
+@kernel
+def _keep(sums: _Sums, real: Lanes, imaginary: Lanes, squares: Lanes) -> None:
+    put(sums.real, real)
+    put(sums.imaginary, imaginary)
+    put(sums.squares, squares)
 
 
 @kernel

@@ -88,9 +88,23 @@ def check_bounds(context: Any, builder: Any, index: Any, limit: Any) -> None:
             context.call_conv.return_user_exc(builder, IndexError, ("table index out of bounds",))
 
 
-def _load(context: Any, builder: Any, shape: Shape, place: Any) -> Any:
+def item_region(item: Shape) -> str | None:
+    """Tables of one type may overlap. Bytes may lie over anything, as when a record is zeroed through them."""
+    return None if item.dtype == "u1" else f"items {item.dtype.str}"
+
+
+def mark_region(access: Any, region: str | None) -> Any:
+    """Tells LLVM that other regions are other memory. Else it reads every pointer and setting anew after a store."""
+    if region:
+        module = access.module
+        kind = module.add_metadata([region, module.add_metadata(["records"]), I64(0)])
+        access.set_metadata("tbaa", module.add_metadata([kind, kind, I64(0)]))
+    return access
+
+
+def _load(context: Any, builder: Any, shape: Shape, place: Any, region: str | None) -> Any:
     def read(kind: Any, offset: int = 0) -> Any:
-        return builder.load(builder.bitcast(builder.gep(place, [I64(offset)]), kind.as_pointer()))
+        return mark_region(builder.load(builder.bitcast(builder.gep(place, [I64(offset)]), kind.as_pointer())), region)
 
     if isinstance(shape, Nested):
         return place
@@ -105,12 +119,12 @@ def _load(context: Any, builder: Any, shape: Shape, place: Any) -> Any:
     return context.cast(builder, value, stored, types.int64) if shape.python_type is int else value
 
 
-def _store(context: Any, builder: Any, shape: Shape, place: Any, value: Any, given: Any) -> None:
+def _store(context: Any, builder: Any, shape: Shape, place: Any, region: str | None, value: Any, given: Any) -> None:
     if not isinstance(shape, Scalar):
         raise TypeError("compiled code can only assign numbers; links and tables are set from Python")
     stored = from_dtype(shape.dtype)
     data = context.data_model_manager[stored].as_data(builder, context.cast(builder, value, given, stored))
-    builder.store(data, builder.bitcast(place, data.type.as_pointer()))
+    mark_region(builder.store(data, builder.bitcast(place, data.type.as_pointer())), region)
 
 
 @infer_getattr
@@ -125,14 +139,14 @@ class _FieldTypes(AttributeTemplate):
 @lower_getattr_generic(RecordType)
 def _get_field(context: Any, builder: Any, kind: RecordType, record: Any, name: str) -> Any:
     field = kind.record.fields[name]
-    return _load(context, builder, field.shape, builder.gep(record, [I64(field.offset)]))
+    return _load(context, builder, field.shape, builder.gep(record, [I64(field.offset)]), f"{kind}.{name}")
 
 
 @lower_setattr_generic(RecordType)
 def _set_field(context: Any, builder: Any, signature: Any, args: Any, name: str) -> None:
     field = signature.args[0].record.fields[name]
     place = builder.gep(args[0], [I64(field.offset)])
-    _store(context, builder, field.shape, place, args[1], signature.args[1])
+    _store(context, builder, field.shape, place, f"{signature.args[0]}.{name}", args[1], signature.args[1])
 
 
 def _checked_place(context: Any, builder: Any, kind: TableType, args: Any) -> Any:
@@ -165,13 +179,14 @@ class _LengthType(AbstractTemplate):
 @lower_builtin(operator.getitem, TableType, types.Integer)
 def _get_item(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     kind = signature.args[0]
-    return _load(context, builder, kind.item, _checked_place(context, builder, kind, args))
+    return _load(context, builder, kind.item, _checked_place(context, builder, kind, args), item_region(kind.item))
 
 
 @lower_builtin(operator.setitem, TableType, types.Integer, types.Any)
 def _set_item(context: Any, builder: Any, signature: Any, args: Any) -> None:
     kind, _, given = signature.args
-    _store(context, builder, kind.item, _checked_place(context, builder, kind, args), args[2], given)
+    place = _checked_place(context, builder, kind, args)
+    _store(context, builder, kind.item, place, item_region(kind.item), args[2], given)
 
 
 @lower_builtin(len, TableType)
@@ -196,5 +211,6 @@ def _next_item(context: Any, builder: Any, signature: Any, args: Any, result: An
     more = builder.icmp_signed("<", index, builder.extract_value(iterator.table, 1))
     result.set_valid(more)
     with builder.if_then(more):
-        result.yield_(_load(context, builder, kind.item, item_place(builder, kind, iterator.table, index)))
+        place = item_place(builder, kind, iterator.table, index)
+        result.yield_(_load(context, builder, kind.item, place, item_region(kind.item)))
         builder.store(builder.add(index, I64(1)), iterator.index)

@@ -70,6 +70,18 @@ def _fence(typing: Any) -> Any:
     return types.void(), generate
 
 
+def _prefetch(typing: Any, address: Any) -> Any:
+    """Starts to bring an address into the cache. Any address is safe."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        word = ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [POINTER, word, word, word])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [builder.inttoptr(args[0], POINTER), word(0), word(3), word(1)])  # read, keep, data
+
+    return types.void(types.int64), generate
+
+
 def _copy(typing: Any, target: Any, source: Any) -> Any:
     """Copies all of `source` to the start of `target`; both are bytes, and they may overlap."""
 
@@ -109,5 +121,6 @@ part: _Part = intrinsic(_part)
 slot: _RingItem = intrinsic(_slot)
 address_of: Callable[[Record | Table[Any]], int] = intrinsic(_address_of)
 fence: Callable[[], None] = intrinsic(_fence)
+prefetch: Callable[[int], None] = intrinsic(_prefetch)
 copy: Callable[[Bytes, Bytes], None] = intrinsic(_copy)
 call: Callable[[int, int, Record], None] = intrinsic(_call)

@@ -29,8 +29,8 @@ def read_element(data: Bytes, position: int, limit: int) -> tuple[int, int, int]
 @kernel
 def read_unsigned(data: Bytes, start: int, end: int) -> int:
     value = 0
-    for position in range(start, end):
-        value = value << 8 | data[position]
+    for index in range(end - start):  # counted, so that a fixed width becomes one load
+        value = value << 8 | data[start + index]
     return value
 
 

@@ -46,4 +46,4 @@ def http_load(folder):
     yield "Frame to GOOSE", "Trips", "Median", "95th percentile", "99th", "Worst"
     yield "Web server quiet", quiet.sum(), *map("{:,.0f} µs".format, calm)
     yield f"{CLIENTS} clients, {rate:.0f} answers/s", loaded.sum(), *map("{:,.0f} µs".format, busy)
-    yield "Loaded over quiet", "", *map("{:.2f} ×".format, busy / calm)
+    yield "Loaded over quiet", "", *map("{:.2f} times".format, busy / calm)

@@ -81,7 +81,7 @@ def sixty_bays(folder):
     floor, *daemons = measured.values()
 
     def against_floor(title, figure, form):
-        ours = (f"{form.format(figure(one))} ({figure(one) / figure(floor):.2f} ×)" for one in daemons)
+        ours = (f"{form.format(figure(one))} ({figure(one) / figure(floor):.2f} times)" for one in daemons)
         return title, form.format(figure(floor)), *ours
 
     yield f"{BAYS} bays", *measured

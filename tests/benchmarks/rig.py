@@ -5,7 +5,6 @@ import os
 import re
 import socket
 import struct
-import subprocess
 import time
 from contextlib import contextmanager, suppress
 from datetime import datetime

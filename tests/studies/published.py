@@ -24,7 +24,9 @@ def span(errors):
 
 def inverse_error(multiple):
     expected = overcurrent.operate_time("iec_standard_inverse", multiple)
-    run = overcurrent.run({"curve": "iec_standard_inverse"}, (0.1, three(500)), (expected + 0.1, three(1000 * multiple)))
+    run = overcurrent.run(
+        {"curve": "iec_standard_inverse"}, (0.1, three(500)), (expected + 0.1, three(1000 * multiple))
+    )
     return abs((run.trip_time - 0.1) / expected - 1)
 
 
