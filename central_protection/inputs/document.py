@@ -3,7 +3,6 @@
 Scalars stay exactly as typed. YAML's own guesses would turn the name `no` into false and `0001` into 1.
 """
 
-import codecs
 import re
 import unicodedata
 from collections.abc import Iterator
@@ -13,6 +12,7 @@ from typing import Any
 
 import yaml
 
+from central_protection.inputs.encodings import encoding_by_mark
 from central_protection.inputs.errors import InputError, KeyPath, file_error, quoted
 
 MOST_BYTES = 4_000_000
@@ -20,12 +20,8 @@ MOST_VALUES = 200_000
 """Counted with every alias expanded."""
 MOST_DEPTH = 16
 _TOO_DEEP = f"nested deeper than the limit of {MOST_DEPTH}", "check the brackets"
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
+_BEYOND_ASCII = re.compile(r".?[^\x00-\x7f]{1,200}")
+"""Longer than any name. Composing a long run of accents at once takes quadratic time."""
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff]")
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
@@ -71,7 +67,7 @@ def read_document(path: Path) -> Document:
 
 
 def _decode(data: bytes, path: Path) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+    encoding = encoding_by_mark(data) or "utf-8-sig"
     if encoding == "utf-8-sig" and b"\0" in data:
         raise InputError(path, "it is binary, or UTF-16 without a byte-order mark", "save it as UTF-8 text")
     try:
@@ -83,7 +79,9 @@ def _decode(data: bytes, path: Path) -> str:
 
 
 def parse_document(text: str, name: str) -> Document:
-    text = unicodedata.normalize("NFC", text).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    if not text.isascii():
+        text = _BEYOND_ASCII.sub(lambda run: unicodedata.normalize("NFC", run[0]), text)
+    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
         raise InputError(f"{name}, line {line}", f"it holds the control character {control[0]!r}", "remove it")

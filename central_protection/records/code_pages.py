@@ -1,15 +1,9 @@
 """Decodes a record's text. Before 2013 COMTRADE names no encoding, and recorders use their country's."""
 
-import codecs
 import re
 
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-]
+from central_protection.inputs.encodings import encoding_by_mark
+
 _RUSSIAN = "оеаинтсрвлкп"
 _FREQUENT = {
     "cp1252": "àáâãäçèéêíñóôõöúüßåøæÄÖÜÉÑ°µ",
@@ -27,9 +21,8 @@ _FREQUENT = {
 
 def marked_encoding(data: bytes) -> str | None:
     """What a byte-order mark, or the zero bytes of UTF-16, say."""
-    for mark, name in _MARKS:
-        if data.startswith(mark):
-            return name
+    if marked := encoding_by_mark(data):
+        return marked
     for name, half in (("utf-16-le", data[1:200:2]), ("utf-16-be", data[:200:2])):
         if half.count(0) > 0.6 * len(half) and data[:200].count(0) < 1.1 * len(half):
             return name

@@ -12,7 +12,7 @@ from central_protection.records.fault_record import AnalogChannel, FaultRecord, 
 
 MOST_BYTES = 256_000_000
 MOST_CONFIGURATION_BYTES = 4_000_000
-_SECTION = re.compile(rb"(?i)--- *file type *: *(CFG|INF|HDR|DAT)[ \w]*(?:: *(\d{1,12}))? *---[ \t]*(?:\r\n|\n|\r)")
+_SECTION = re.compile(rb"(?i)--- *file type *: *(CFG|INF|HDR|DAT)[ \w]*+(?:: *(\d{1,12}) *)?---[ \t]*(?:\r\n|\n|\r)")
 _CHANNEL_COUNTS = re.compile(r"(?im)^\s*\d+ *, *\d+ *[AD] *(,|\r|$)")
 
 

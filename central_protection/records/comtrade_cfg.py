@@ -8,6 +8,8 @@ from datetime import UTC, datetime, timedelta
 from central_protection.inputs.errors import InputError, quoted
 
 MOST_CHANNELS = 10_000
+MOST_LINE_CHARACTERS = 2000
+"""Several times what the standard allows. It also bounds the time that a pattern can take."""
 FORMATS = ("ASCII", "BINARY", "BINARY32", "FLOAT32")
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _REMEDY = "correct that line, or export the record again"
@@ -48,12 +50,18 @@ class Configuration:
 
 class _Lines:
     def __init__(self, text: str, place: object) -> None:
-        lines = re.split(r"\r*\n|\r", text.replace("\x1a", "").replace("\0", ""))
-        self._lines = [(number, line) for number, line in enumerate(lines, 1) if line.strip()][::-1]
+        lines = re.split(r"(?<!\r)\r*\n|\r", text.replace("\x1a", "").replace("\0", ""))
+        self._lines = [(number, line.strip()) for number, line in enumerate(lines, 1) if line.strip()][::-1]
         self._place, self._number = place, 0
 
     def peek(self) -> list[str]:
-        return [field.strip().strip('"') for field in self._lines[-1][1].split(",")] if self._lines else []
+        if not self._lines:
+            return []
+        number, line = self._lines[-1]
+        if len(line) > MOST_LINE_CHARACTERS:
+            cause = f"it is longer than the limit of {MOST_LINE_CHARACTERS:,} characters"
+            raise InputError(f"{self._place}, line {number}", cause, _REMEDY)
+        return [field.strip().strip('"') for field in line.split(",")]
 
     def take(self, what: str) -> list[str]:
         if not (fields := self.peek()):

@@ -121,7 +121,8 @@ def _rows(data: bytes, width: int) -> Iterator[tuple[int, list[bytes]]]:
         if row and row[-1]:  # a row goes on in the next line only after a comma
             yield first, row
             row = []
-        first, row = first if row else number, row[:-1] + fields
+        first = first if row else number
+        row[-1:] = fields
         while len(row) > width and not row[-1].strip():
             row.pop()
         if len(row) >= width:
@@ -134,7 +135,7 @@ def _numbers(fields: list[bytes]) -> list[float]:
         return list(map(float, fields))
     except ValueError:
         for field in fields:
-            if not re.fullmatch(rb"\s*([+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|(?i:nan))?\s*", field):
+            if not re.fullmatch(rb"([+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?|(?i:nan|inf(inity)?))?", field.strip()):
                 raise ValueError(f"{quoted(field.decode('latin-1'))} is not a number") from None
         return [float(field.strip() or "nan") for field in fields]
 

@@ -9,6 +9,7 @@ from typing import Any, BinaryIO
 
 from lxml import etree
 
+from central_protection.inputs.encodings import encoding_by_mark
 from central_protection.inputs.errors import InputError, file_error, quoted
 
 MOST_BYTES = 1_000_000_000
@@ -21,16 +22,13 @@ MOST_TOKEN_BYTES = 32_000_000
 _CHUNK = 1 << 18
 _MOST_TEXT = 1000
 _SIGNATURES = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
     (b"<\0\0\0", "utf-32-le"),
     (b"\0\0\0<", "utf-32-be"),
     (b"<\0", "utf-16-le"),
     (b"\0<", "utf-16-be"),
 ]
+_ASCII_PROBE = b"<?xml a-b='u0041'?>"
+"""The declaration was read as ASCII. Python also has codecs, such as punycode, that are no character sets."""
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)["']""", re.IGNORECASE)
 _DECLARATION = re.compile(r"\A[\s\ufeff]*(<\?xml\s[^>]*>)?", re.IGNORECASE)
 
@@ -65,15 +63,17 @@ Consumer = Callable[[Node], int | None]
 
 def _encoding(head: bytes, path: Path) -> str:
     """A byte-order mark outranks the declaration, which editors leave as it was when they save."""
-    if marked := next((name for mark, name in _SIGNATURES if head.startswith(mark)), None):
+    if marked := encoding_by_mark(head) or next((name for start, name in _SIGNATURES if head.startswith(start)), None):
         return marked
     declared = match[1].decode() if (match := _DECLARED.match(head)) else "utf-8"
     if declared.lower().startswith(("utf", "unicode", "ucs")):
         return "utf-8"
     try:
-        b"<".decode(declared)
+        usable = _ASCII_PROBE.decode(declared, "replace") == _ASCII_PROBE.decode()
     except (LookupError, UnicodeError):
-        raise InputError(path, f"its encoding {quoted(declared)} is not known", "save it as UTF-8") from None
+        usable = False
+    if not usable:
+        raise InputError(path, f"its encoding {quoted(declared)} is not known", "save it as UTF-8")
     return "gb18030" if codecs.lookup(declared).name in ("gb2312", "gbk") else declared
 
 
