@@ -2,7 +2,7 @@
 
 from central_protection.engine.frames import adopt_layout, check_silence, start_clock, take_frame
 from central_protection.engine.outputs import serve_outputs
-from central_protection.engine.pace import CLOCK_NOISE, STALL, arrival_of, follow_wall_clock, note_stall
+from central_protection.engine.pace import CLOCK_NOISE, STALL, arrival_of, follow_wall_clock, has_caught_up, note_stall
 from central_protection.engine.prefetch import fetch_frame
 from central_protection.engine.state import LATENCY_BOUNDS, Core, layout_of
 from central_protection.engine.verdicts import update_function
@@ -14,7 +14,8 @@ from central_protection.wire.port import earliest_waiting, held_frame, peek, rel
 from central_protection.wire.prp import NO_LAN
 from central_protection.wire.tape import Tape, frame_at
 
-_LONGEST_SLEEP = STALL // 10
+_LONGEST_SLEEP = 20_000_000
+"""Well short of a stall, but longer than a kernel tick, so that no timer has to be reprogrammed for it."""
 _LONGEST_PAUSE = 60 * NANOSECONDS
 """Heartbeats are not made up beyond this in a capture whose clock leaps."""
 
@@ -45,13 +46,16 @@ def _run_live(core: Core) -> None:
         waiting = earliest_waiting(core.ports)
         if waiting >= 0:
             port = core.ports.ports[waiting]
-            _pass_time(core, _arrival(core, port.arrived_at))
+            arrival = port.arrived_at - core.utc_offset
+            if abs(arrival - core.arrival) > CLOCK_NOISE:
+                arrival = _checked_arrival(core, port.arrived_at)
+            _pass_time(core, min(arrival, core.now + CLOCK_NOISE))
             take_frame(core, held_frame(port), waiting if len(core.ports.ports) > 1 else NO_LAN)
             release(port)
             _count_latency(core, read_clock(MONOTONIC, core.scratch) - core.arrival)
         else:
             _pass_time(core, core.now - CLOCK_NOISE)
-        if core.pace.holding and core.arrival >= core.pace.held_until:
+        if core.pace.holding and has_caught_up(core.pace, core.arrival, waiting >= 0):
             _end_hold(core)
         if core.now >= core.output_due:
             serve_outputs(core)
@@ -78,12 +82,10 @@ def _follow_wall_clock(core: Core) -> None:
 
 
 @kernel
-def _arrival(core: Core, stamp: int) -> int:
-    arrival, latest = stamp - core.utc_offset, core.now + CLOCK_NOISE
-    if abs(arrival - core.arrival) > CLOCK_NOISE:
-        _follow_wall_clock(core)
-        arrival = arrival_of(core.pace, stamp, core.utc_offset, core.arrival - CLOCK_NOISE, latest)
-    return min(arrival, latest)
+def _checked_arrival(core: Core, stamp: int) -> int:
+    """For a stamp far from the last: either no frame came for a while, or the wall clock has stepped."""
+    _follow_wall_clock(core)
+    return arrival_of(core.pace, stamp, core.utc_offset, core.arrival - CLOCK_NOISE, core.now + CLOCK_NOISE)
 
 
 @kernel

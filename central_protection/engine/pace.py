@@ -18,7 +18,7 @@ class Pace(Record):
 
     holding: bool
     """The frames in hand have waited out a stall, so no new trip or close may be sent."""
-    held_until: int
+    resumed_at: int
     stalls: int
     last_stall: int
     clock_steps: int
@@ -29,9 +29,19 @@ class Pace(Record):
 
 @kernel
 def note_stall(pace: Pace, began: int, ended: int) -> None:
-    pace.holding, pace.held_until = True, ended + _FRESH
+    pace.holding, pace.resumed_at = True, ended
     pace.last_stall = ended - began
     pace.stalls += 1
+
+
+@kernel
+def has_caught_up(pace: Pace, arrival: int, of_a_frame: bool) -> bool:
+    """A frame from the last moment of the stall shows that the ring lost nothing, and spares the wait.
+
+    That matters on a host so starved that each wait would end in another stall.
+    """
+    since = arrival - pace.resumed_at
+    return since >= _FRESH or (of_a_frame and -_FRESH <= since < 0)
 
 
 @kernel

@@ -1,5 +1,6 @@
 """The daemon's life: open, compile, protect, stop."""
 
+import gc
 import logging
 import threading
 import time
@@ -71,6 +72,7 @@ def serve(station: Station, options: Options, requests: Requests, show: Callable
             _log.info("events and records go to %s", directory.path)
         engine = Engine(station, connections, history=history_for(station, recording=settings.recorder.enabled))
         requests.protecting = True
+        stack.callback(gc.freeze)  # or the exit, and so a restart, waits half a second for the collector
         return Daemon(engine, view, directory, options, show).run(requests, server.url)
 
 
@@ -135,7 +137,8 @@ class Daemon:
             time.sleep(0.001)
         incidents = Incidents(engine, self._alarms)
         names = " and ".join(connection.name for connection in engine.connections)
-        self._say(logging.INFO, f"protecting {len(engine.station.bays)} bays on {names}; ready at {url}")
+        bays = len(engine.station.bays)
+        self._say(logging.INFO, f"protecting {bays} {'bay' if bays == 1 else 'bays'} on {names}; ready at {url}")
         notify("READY=1")
         round_due = 0.0
         while not requests.stop:

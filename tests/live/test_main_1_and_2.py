@@ -4,7 +4,7 @@ import signal
 
 import pytest
 
-from tests.support.daemon import PORT, live_station
+from tests.support.daemon import PORT, Daemon, live_station, saved
 from tests.support.signals import stream, three, wave
 
 pytestmark = pytest.mark.live
@@ -20,8 +20,10 @@ def station(number):
 
 
 @pytest.mark.parametrize(("victim", "survivor"), [(1, 2), (2, 1)])
-def test_one_is_killed_during_a_fault_and_the_other_trips(network, wiretap, start_daemon, victim, survivor):
-    mains = {number: start_daemon(station(number), port=PORT + number) for number in (1, 2)}
+def test_one_is_killed_during_a_fault_and_the_other_trips(network, wiretap, tmp_path, victim, survivor):
+    mains = {n: Daemon(network, saved(tmp_path / f"main-{n}.yaml", station(n)), port=PORT + n) for n in (1, 2)}
+    for main in mains.values():
+        main.ready()
     frames = stream(wave((FAULT_AT, three(300)), (DELAY + 0.2, three(5000))))
 
     def killing_halfway():

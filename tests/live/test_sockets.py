@@ -21,7 +21,7 @@ def tagged(frame, tags):
     return frame[:12] + tags + frame[12:]
 
 
-def test_only_sampled_values_reach_the_ring_however_they_are_tagged(network, start_daemon):
+def test_only_sampled_values_reach_the_ring_however_tagged_and_malformed_ones_are_counted(network, start_daemon):
     daemon, tap = start_daemon(STATION), network.tap()
     frames = [frame for _, frame in load(0.01)]
     for tags in TAGS:
@@ -33,14 +33,10 @@ def test_only_sampled_values_reach_the_ring_however_they_are_tagged(network, sta
     daemon.wait_for_metric("interface_frames_total", len(TAGS))
     assert daemon.metric("sv_malformed_frames_total") == 0
 
-
-def test_malformed_frames_are_counted(network, start_daemon):
-    daemon, tap = start_daemon(STATION), network.tap()
-    (_, frame), *_ = load(0.01)
-    for length in range(14, len(frame)):
-        tap.send(frame[:length])
-    daemon.wait_for_metric("sv_malformed_frames_total", len(frame) - 14)
-    assert daemon.metric("sv_frames_total") == 0
+    for length in range(14, len(frames[0])):
+        tap.send(frames[0][:length])
+    daemon.wait_for_metric("sv_malformed_frames_total", len(frames[0]) - 14)
+    assert daemon.metric("sv_frames_total") == len(TAGS)
 
 
 def test_a_configured_group_is_joined_and_left(network, start_daemon):
