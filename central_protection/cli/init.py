@@ -20,11 +20,11 @@ def init_station(path: Path, output: Path | None, force: bool) -> None:
         raise InputError(output, "it exists already", "name another output, or add --force to replace it")
     draft = _draft(path)
     text = draft.text()
-    parse_station(text, f"the station drafted from {path}")
+    station = parse_station(text, f"the station drafted from {path}")
     for message in (*draft.remarks, *draft.guesses()):
         warn(message)
     deliver(text, output)
-    totals = f"{count(len(draft.streams), 'stream')}, {count(len(draft.bays), 'bay')}"
+    totals = f"{count(len(station.streams), 'stream')}, {count(len(station.bays), 'bay')}"
     err.print(f"{output or 'drafted'}: {totals}. No protection is set; add each bay's functions, then run `check`.")
 
 

@@ -13,6 +13,7 @@ from central_protection.engine.fault_values import FaultValues
 from central_protection.inputs.errors import InputError, quoted
 from central_protection.records.comtrade import record_files
 from central_protection.records.files import refuse_overwriting
+from central_protection.records.kinds import kind_of
 from central_protection.records.pcap import writing_pcap
 from central_protection.records.record_folder import RecordFolder
 from central_protection.service.recorder import Recorder, history_for
@@ -30,6 +31,8 @@ def replay_file(
     encoding: str | None,
     records: Path | None,
 ) -> None:
+    if path.suffix.lower() in (".yaml", ".yml") and station_path.is_file() and kind_of(station_path):
+        raise InputError(station_path, "it is a recording, not a station file", "name the station file first")
     station = load_station(station_path)
     recording, kinds = open_recording(station, path, _bay_channels(maps, station.bays), encoding), Counter[str]()
     refuse_overwriting(goose_out, station_path, path)

@@ -8,7 +8,7 @@ from central_protection.inputs.errors import KeyPath, quoted, suggest
 from central_protection.inputs.values import format_mac
 from central_protection.scl.channels import CURRENT, VOLTAGE, Channel, channels_of, phase_sets, stated_frequencies
 from central_protection.scl.device import Device
-from central_protection.scl.draft import LE_CHANNELS, appid, volts
+from central_protection.scl.entries import LE_CHANNELS, appid, volts
 from central_protection.scl.model import Control, Scl
 from central_protection.station.settings import CURRENT_CHANNELS, VOLTAGE_CHANNELS
 from central_protection.station.station import Station

@@ -1,44 +1,32 @@
-"""The first draft of a station file, and its text. Whatever the source does not state is marked as a guess."""
+"""The first draft of a station file. Whatever the source does not state is marked as a guess."""
 
 import itertools
-import json
 import math
-import re
 import textwrap
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
-from central_protection.inputs.values import format_mac, parse_name
-from central_protection.station.settings import CURRENT_CHANNELS, FORMAT_VERSION, VOLTAGE_CHANNELS
+from central_protection.inputs.values import parse_name
+from central_protection.scl.entries import (
+    Entry,
+    appid,
+    guess,
+    guessed_in,
+    one_line,
+    scalar,
+    volts,
+    yaml_lines,
+)
+from central_protection.station.settings import FORMAT_VERSION
 
-LE_CHANNELS = {key: number for number, key in enumerate(CURRENT_CHANNELS + VOLTAGE_CHANNELS, 1)}
 _LINE_KILOVOLTS = [
     *(0.1, 0.11, 0.4, 0.48, 0.6, 0.69, 3.3, 4.16, 6, 6.6, 10, 11, 12.47, 13.8, 15, 20, 22, 30, 33, 35),
     *(66, 69, 110, 115, 132, 138, 150, 220, 230, 275, 330, 345, 380, 400, 500, 750),
 ]
-_YAML_WORDS = {"y", "n", "yes", "no", "on", "off", "true", "false", "null"}
-_COMMENT_COLUMN = 36
 MOST_SUBSCRIPTIONS = 500
 Block = TypeVar("Block")
-
-
-@dataclass(frozen=True)
-class Entry:
-    """A key with a value, or with entries below it."""
-
-    key: str
-    value: "str | Sequence[Entry]"
-    note: str = ""
-    guessed: bool = False
-    """Then the note says why."""
-    active: bool = True
-    """False for a suggestion, which is commented out."""
-
-
-def guess(key: str, value: str, why: str) -> Entry:
-    return Entry(key, value, why, guessed=True)
 
 
 @dataclass
@@ -97,18 +85,18 @@ class Draft:
             f"Drafted from {self.source.name}. Confirm each line marked GUESS. No protection is set: "
             "nothing trips until you give the bays their functions."
         )
-        paragraphs = (textwrap.wrap(_one_line(remark), 110) for remark in (advice, *self.remarks))
+        paragraphs = (textwrap.wrap(one_line(remark), 110) for remark in (advice, *self.remarks))
         head = "\n#\n".join("\n".join(f"# {line}" for line in lines) for lines in paragraphs)
-        blocks = ("\n".join(line for entry in block for line in _lines(entry)) for block in self._blocks())
+        blocks = ("\n".join(line for entry in block for line in yaml_lines(entry)) for block in self._blocks())
         return head + "\n\n" + "\n\n".join(blocks) + "\n"
 
     def guesses(self) -> list[str]:
         """One message for each kind of guess, with the streams or bays that it was made for."""
         owners: dict[tuple[str, str], list[str]] = {}
-        for entry, owner in _guessed([entry for block in self._blocks() for entry in block], ""):
+        for entry, owner in guessed_in([entry for block in self._blocks() for entry in block], ""):
             owners.setdefault((entry.key, entry.note), []).append(owner)
         return [
-            _one_line(f"guessed {key}{' of ' + listed(names) if any(names) else ''}: {why}")
+            one_line(f"guessed {key}{' of ' + listed(names) if any(names) else ''}: {why}")
             for (key, why), names in owners.items()
         ]
 
@@ -127,30 +115,8 @@ class Draft:
         yield [Entry("bays", self.bays)]
 
 
-def _guessed(entries: Sequence[Entry], owner: str) -> Iterator[tuple[Entry, str]]:
-    for entry in entries:
-        if entry.active and entry.guessed:
-            yield entry, owner
-        if entry.active and not isinstance(entry.value, str):
-            yield from _guessed(entry.value, entry.key)
-
-
-def _lines(entry: Entry, margin: str = "") -> Iterator[str]:
-    margin += "" if entry.active else "# "
-    line = f"{margin}{scalar(entry.key)}:" + (f" {entry.value}" if isinstance(entry.value, str) else "")
-    if entry.note:
-        line = f"{line:<{_COMMENT_COLUMN - 2}}  # {'GUESS: ' if entry.guessed else ''}{_one_line(entry.note)}"
-    yield line
-    for child in () if isinstance(entry.value, str) else entry.value:
-        yield from _lines(child, margin + "  ")
-
-
-def _one_line(text: str) -> str:
-    return "".join(character if character.isprintable() else " " for character in text)
-
-
 def _name(text: str) -> str:
-    return _one_line(text).encode()[:120].decode(errors="ignore").strip()
+    return one_line(text).encode()[:120].decode(errors="ignore").strip()
 
 
 def is_name(text: str) -> bool:
@@ -164,34 +130,6 @@ def is_name(text: str) -> bool:
 
 def listed(names: Sequence[str], most: int = 8) -> str:
     return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
-
-
-def scalar(text: str) -> str:
-    """Quoted unless every YAML reader would take it as this text."""
-    plain = re.fullmatch(r"[A-Za-z][A-Za-z0-9_./$-]*", text) and text.lower() not in _YAML_WORDS
-    return text if plain else json.dumps(text, ensure_ascii=False)
-
-
-def appid(value: int) -> str:
-    return f"0x{value:04X}"
-
-
-def address_entries(number: int | None, destination: int | None, conf_rev: int | None) -> list[Entry]:
-    """Those that are known."""
-    values = {
-        "appid": None if number is None else appid(number),
-        "destination": None if destination is None else format_mac(destination),
-        "conf_rev": None if conf_rev is None else str(conf_rev),
-    }
-    return [Entry(key, value) for key, value in values.items() if value is not None]
-
-
-def channel_map(numbers: Mapping[str, int]) -> str:
-    return "{" + ", ".join(f"{key}: {numbers[key]}" for key in LE_CHANNELS if key in numbers) + "}"
-
-
-def volts(value: float) -> str:
-    return f"{value / 1e3:.5g} kV" if value >= 1000 else f"{value:.5g} V"
 
 
 def usual_line_voltage(*candidates: float) -> float:

@@ -11,20 +11,15 @@ from central_protection.analyser.sv_streams import StreamSurvey
 from central_protection.inputs.errors import quoted
 from central_protection.inputs.values import SAMPLE_RATES
 from central_protection.scl.draft import (
-    LE_CHANNELS,
     UNKNOWN_CURRENT,
     UNKNOWN_VOLTAGE,
     Draft,
-    Entry,
-    address_entries,
-    channel_map,
-    guess,
     guess_frequency,
     guess_voltage,
     is_name,
     listed,
-    scalar,
 )
+from central_protection.scl.entries import LE_CHANNELS, Entry, address_entries, channel_map, guess, scalar
 from central_protection.station.settings import CURRENT_CHANNELS, MOST_CHANNELS, VOLTAGE_CHANNELS
 
 

@@ -9,15 +9,8 @@ from central_protection.analyser.phasors import WINDOW, measure_frequency, nomin
 from central_protection.records.fault_record import FaultRecord
 from central_protection.records.phase_sets import PhaseSet, find_phase_sets
 from central_protection.records.selection import live_sets, sets_called
-from central_protection.scl.draft import (
-    UNKNOWN_CURRENT,
-    UNKNOWN_VOLTAGE,
-    Draft,
-    Entry,
-    guess,
-    guess_frequency,
-    guess_voltage,
-)
+from central_protection.scl.draft import UNKNOWN_CURRENT, UNKNOWN_VOLTAGE, Draft, guess_frequency, guess_voltage
+from central_protection.scl.entries import Entry, guess
 from central_protection.station.settings import MOST_BAYS
 
 

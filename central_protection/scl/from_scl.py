@@ -17,22 +17,16 @@ from central_protection.scl.channels import (
     stated_frequencies,
 )
 from central_protection.scl.draft import (
-    LE_CHANNELS,
     UNKNOWN_CURRENT,
     UNKNOWN_VOLTAGE,
     Draft,
-    Entry,
-    address_entries,
-    channel_map,
-    guess,
     guess_frequency,
     is_name,
     listed,
-    scalar,
     unknown_stream,
     usual_line_voltage,
-    volts,
 )
+from central_protection.scl.entries import LE_CHANNELS, Entry, address_entries, channel_map, guess, scalar, volts
 from central_protection.scl.model import Control, Scl, Sensor, SubstationBay
 from central_protection.station.settings import MOST_BAYS, MOST_CHANNELS, StreamSettings
 

@@ -7,7 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from central_protection.records.pcap import writing_pcap
-from central_protection.scl.draft import is_name, scalar
+from central_protection.scl.draft import is_name
+from central_protection.scl.entries import scalar
 from central_protection.station.station import parse_station
 from tests.scl.samples import LE, document, merging_unit, saved, setting
 from tests.support.bench import Run
