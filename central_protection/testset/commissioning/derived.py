@@ -6,8 +6,8 @@ from typing import Any
 
 from central_protection.station.planning import PlannedFunction
 from central_protection.station.station import Station
+from central_protection.testset.commissioning.excerpt import FOLLOWERS
 from central_protection.testset.commissioning.families import DERIVED_TESTS
-from central_protection.testset.commissioning.families.sequences import FOLLOWERS
 from central_protection.testset.commissioning.plan import TestPlan
 from central_protection.testset.commissioning.probe import Probe, Timed
 from central_protection.testset.commissioning.results import Check, Section
@@ -15,7 +15,7 @@ from central_protection.testset.commissioning.shot import Bench, NoAnswer, Untes
 
 
 def chosen_functions(station: Station, plan: TestPlan) -> list[PlannedFunction]:
-    """In the order of testing."""
+    """In the order of testing: followers last, as they borrow the faults of the others."""
     functions = [function for function in station.plan_functions() if plan.includes(function.source, function.name)]
     return sorted(functions, key=lambda function: function.settings.type in FOLLOWERS)
 

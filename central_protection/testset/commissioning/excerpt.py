@@ -8,6 +8,11 @@ from central_protection.engine.scope import watched_bays
 from central_protection.station.planning import PlannedFunction
 from central_protection.station.station import Station
 
+FOLLOWERS = ("breaker_failure", "autoreclose", "lockout")
+"""They are started by the trips of others."""
+_SCHEMES = ("busbar_differential", "logic_busbar")
+"""They are tested together with their feeders' stages."""
+
 
 class Excerpts:
     def __init__(self, station: Station) -> None:
@@ -20,13 +25,12 @@ class Excerpts:
     def around(self, bays: Collection[str], under_test: PlannedFunction | None = None) -> Station:
         """These bays, the functions that read their streams, and the bays that those read or trip.
 
-        With `under_test`, what a test set's values would only mislead is left out: the VT supervision, and zones
-        of which the shot feeds just a part.
+        With `under_test`, only the functions that bear on its test are kept.
         """
         whole, part = self._station, copy(self._station)
         readers = [function for sv_id in streams_of(whole, bays) for function in self._readers[sv_id]]
         if under_test:
-            readers = [one for one in readers if one.path == under_test.path or not _misleads(one, under_test, bays)]
+            readers = [one for one in readers if one.path == under_test.path or _bears_on(one, under_test, bays)]
         kept = {function.path for function in readers}
         names = {*bays, *(name for function in readers for name in watched_bays(function))}
         names |= {bay.name for function in readers for bay in function.plan.trips}
@@ -48,12 +52,15 @@ class Excerpts:
         return part
 
 
-def _misleads(function: PlannedFunction, under_test: PlannedFunction, bays: Collection[str]) -> bool:
-    if under_test.settings.type == "transverse_differential":
-        return True  # It stands down once any other function has tripped.
+def _bears_on(function: PlannedFunction, under_test: PlannedFunction, bays: Collection[str]) -> bool:
+    """VT supervision, and a zone of which the shot feeds just a part, would be misled by a test set's values."""
+    if function.settings.type == "ct_saturation":
+        return True
+    if under_test.settings.type not in (*FOLLOWERS, *_SCHEMES):
+        return False
     if function.path[0] == "zones":
-        return not set(watched_bays(function)).issubset(bays)
-    return function.settings.type == "vt_supervision"
+        return set(watched_bays(function)).issubset(bays)
+    return function.settings.type != "vt_supervision"
 
 
 def streams_of(station: Station, bays: Collection[str]) -> list[str]:

@@ -18,8 +18,6 @@ from central_protection.testset.commissioning.shot import (
     balanced,
 )
 
-FOLLOWERS = ("breaker_failure", "autoreclose", "lockout")
-"""They are tested last, as they borrow the faults of the others."""
 _CURRENT_CHECK = 0.04
 """Seconds before its delay ends at which a breaker surely counts as having opened."""
 
