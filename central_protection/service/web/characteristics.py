@@ -10,6 +10,7 @@ from central_protection.protection.curves import CURVES
 from central_protection.protection.instantaneous import InstantaneousSettings
 from central_protection.protection.overcurrent import EarthFaultSettings, OvercurrentSettings
 from central_protection.protection.transformer_differential import FIRST_KNEE, TransformerDifferentialSettings
+from central_protection.station.grading import Characteristic
 from central_protection.station.planning import PlannedFunction
 
 _MULTIPLES = 1 + np.geomspace(0.001, 999, 73)
@@ -21,11 +22,12 @@ def characteristic(planned: PlannedFunction, blocked: bool) -> dict[str, Any] | 
     settings = planned.settings
     if isinstance(settings, OvercurrentSettings | InstantaneousSettings):
         pickup = settings.pickup.of(planned.plan.elements[0].sources[0].bay.rated_current)
+        currents = pickup * _MULTIPLES
         return {
             "kind": "time_current",
             "earth": isinstance(settings, EarthFaultSettings),
             "pickup": pickup,
-            "points": np.c_[pickup * _MULTIPLES, _operate_times(settings)].tolist(),
+            "points": np.c_[currents, _timing(settings, pickup).times(currents)].tolist(),
         }
     if isinstance(settings, TransformerDifferentialSettings):
         shape = {"unit": "pu", "points": _transformer_corners(settings), "high_set": settings.high_set}
@@ -38,14 +40,11 @@ def characteristic(planned: PlannedFunction, blocked: bool) -> dict[str, Any] | 
     return {"kind": "differential", **shape, "operating": {} if blocked else differential_points(planned)}
 
 
-def _operate_times(settings: OvercurrentSettings | InstantaneousSettings) -> Any:
+def _timing(settings: OvercurrentSettings | InstantaneousSettings, pickup: float) -> Characteristic:
     if isinstance(settings, InstantaneousSettings):
-        return np.zeros_like(_MULTIPLES)
-    if settings.curve is None:
-        return np.full_like(_MULTIPLES, settings.delay)
-    curve = CURVES[settings.curve]
-    times = settings.time_multiplier * (curve.k / (_MULTIPLES**curve.alpha - 1) + curve.c)
-    return np.maximum(times, settings.min_time)
+        return Characteristic(pickup, 0.0)
+    curve = CURVES[settings.curve] if settings.curve else None
+    return Characteristic(pickup, settings.delay or settings.min_time, curve, settings.time_multiplier)
 
 
 def _transformer_corners(settings: TransformerDifferentialSettings) -> list[tuple[float, float]]:

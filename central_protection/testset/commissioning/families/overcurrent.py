@@ -102,8 +102,10 @@ class Stage:
                 x=current,
                 explain=partial(self._explain_time, current) if is_inverse else lambda _: "",
             )
+        nearest = 0.05 if is_inverse else 1e-6
         line = [
-            (float(one), time(one)) for one in self.pickup * (1 + np.geomspace(0.05, 1.3 * currents[-1] / self.pickup))
+            (float(one), time(one))
+            for one in self.pickup * (1 + np.geomspace(nearest, 1.3 * currents[-1] / self.pickup))
         ]
         if time(base * 2) > 0:
             probe.section.chart = Chart("Current (A)", "Time (s)", [[(self.pickup, 3 * line[0][1]), *line]], "log")
