@@ -80,16 +80,18 @@ def pass_band(band: BandPass, meter: Meter, position: int, restart: bool) -> Non
     scale = 1 / (math.sqrt(2) * band.length)
     for at in range(position - band.length * restart, position + 1):
         band.count += 1
+        newest, last = history_at(meter, at), history_at(meter, at - 1)
+        before_last, oldest = history_at(meter, at - 2), history_at(meter, at - 3)
+        entering, leaving = filtered(band, 0), filtered(band, band.length)
         for phase in range(3):
             channel = band.channels[phase]
-            change = history_at(meter, at)[phase] + history_at(meter, at - 1)[phase]
-            change -= history_at(meter, at - 2)[phase] + history_at(meter, at - 3)[phase]
+            change = newest[phase] + last[phase] - (before_last[phase] + oldest[phase])
             value = band.gain * change - band.feedback_last * channel.last - band.feedback_before * channel.before_last
             if abs(value) < 1e-30:  # subnormal numbers are slow
                 value = 0.0
             channel.last, channel.before_last = value, channel.last
-            filtered(band, 0)[phase] = value
-            total = channel.total * band.turn + value - filtered(band, band.length)[phase] * band.full_turn
+            entering[phase] = value
+            total = channel.total * band.turn + value - leaving[phase] * band.full_turn
             band.phasors[phase] = (total + channel.total) * scale
             band.slopes[phase] = (total - channel.total) * (scale * band.per_step)
             channel.total = total

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tests.studies.distance_cases import BAND, FAULTS, INCEPTION, NO_TRIPS, REACH
+from tests.studies.distance_cases import BAND, FAULTS, INCEPTION, NO_TRIPS, REACH, saturated
 from tests.support.bench import Run
 from tests.support.lines import distance, line_station
 
@@ -48,13 +48,13 @@ class Tally:
                 self.wrong_phases.append(number)
 
 
-def conduct(draw, cases, seed, variants=("default",)):
+def conduct(draw, cases, seed, variants=("default",), reconstruct=False):
     """Every variant meets the same cases."""
-    protection = line_station({name: distance(**VARIANTS[name]) for name in variants})
+    functions = {name: distance(**VARIANTS[name]) for name in variants}
     tallies = {name: Tally() for name in variants}
     for number in range(cases):
         shot = draw(np.random.default_rng([seed, number]))
-        trips = Run(protection, shot.frames).trips
+        trips = Run(line_station(functions | (shot.described if reconstruct else {})), shot.frames).trips
         for name, tally in tallies.items():
             tally.add(number, shot, [trip for trip in trips if trip.function == name])
     return tallies
@@ -76,15 +76,17 @@ def main():
     parser.add_argument("--seed", type=int, default=2026, help="the margins were tuned on seed 0")
     parser.add_argument("--only", default="", help="the tables whose name has this text")
     parser.add_argument("--variants", nargs="+", choices=VARIANTS, default=list(VARIANTS))
+    parser.add_argument("--reconstruct", action="store_true", help="describe the CTs that saturate to the station")
     parser.add_argument("--list", action="store_true", help="the numbers of the cases that went wrong")
     options = parser.parse_args()
-    for title, draw in (FAULTS | NO_TRIPS).items():
+    for title, draw in (FAULTS | {"Line faults, saturating CTs": saturated} | NO_TRIPS).items():
         if options.only.lower() in title.lower():
             columns = (
                 "Mean ms | < 10 ms | < 20 ms | Over ‰ | Under ‰ | Wrong phases ‰ | Location error %, median / 95 %"
             )
-            print(f"\n| {title} | {columns if title in FAULTS else 'Trips'} |")
-            for name, tally in conduct(draw, options.cases, options.seed, options.variants).items():
+            print(f"\n| {title} | {'Trips' if title in NO_TRIPS else columns} |")
+            tallies = conduct(draw, options.cases, options.seed, options.variants, options.reconstruct)
+            for name, tally in tallies.items():
                 wrong = [tally.over[:8], tally.under[:8], tally.wrong_phases[:8]] if options.list else []
                 print(_row(name, tally, options.cases), *wrong, flush=True)
 

@@ -1,6 +1,6 @@
 """Random cases for distance protection: Zubić's stochastic model, and what that leaves out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -26,6 +26,13 @@ class Shot:
     at: float | None = None
     """Where on the line the fault is; None if nothing on it should trip."""
     phases: str = ""
+    ct: dict | None = None
+    """The data of a CT that saturates."""
+
+    @property
+    def described(self):
+        """The function that has distance read that CT's reconstructed current."""
+        return {"ct": {"type": "ct_saturation", "serves": ["distance"], **self.ct}} if self.ct else {}
 
 
 def _drawn(random, table):
@@ -94,13 +101,13 @@ def field(random):
     return _spoilt(random, *_in_the_field(random, sir, lead, faults=[fault]), at, fault["phases"].removesuffix("G"))
 
 
-def _bus_fault(random, bus, weak=False):
+def _bus_fault(random, bus, weak=False, **keys):
     sir, lead, _, resistance = _published_draw(random, random.random() < 0.5)
     sir[0] = random.uniform(3, 30) if weak else sir[0]
     fault = _fault(
         random, bus, random.choice([0, resistance, 10 * resistance]), until=INCEPTION + random.uniform(0.04, 0.14)
     )
-    return _spoilt(random, *_in_the_field(random, sir, lead, 0.24, faults=[fault]))
+    return _spoilt(random, *_in_the_field(random, sir, lead, 0.24, faults=[fault], **keys))
 
 
 def reverse(random):
@@ -157,6 +164,47 @@ def fault_in_a_swing(random):
     return Shot(frames_of(network, time + 0.2))
 
 
+def _small_ct(random):
+    """Without offset or remanence, it saturates at 1 to 3.75 times its rated current."""
+    return {"ratio": 1200, "saturation_voltage": random.uniform(8, 30), "resistance": 8}
+
+
+def behind_small_cts(random, place):
+    """A bolted fault at `place(random)`, from strong sources."""
+    ct = _small_ct(random)
+    fault = {"phases": str(random.choice(["AG", "BC", "CAG", "ABC"])), "time": INCEPTION, "at": place(random)}
+    instruments = {"ct": ct, "remanence": list(random.uniform(-0.8, 0.8, 3)), "current_noise": 3, "anti_alias": 1500}
+    sir, lead, angle = random.uniform(0.1, 1, 2), random.uniform(-15, 15), random.uniform(0, 360)
+    frames = frames_of(single_line(sir, lead, angle, faults=[fault], instruments=instruments), INCEPTION + 0.2)
+    return Shot(frames, None if isinstance(fault["at"], str) else fault["at"], fault["phases"].removesuffix("G"), ct)
+
+
+def saturated(random):
+    return behind_small_cts(random, lambda random: random.uniform(0, 0.8))
+
+
+def saturated_bus(random):
+    return behind_small_cts(random, lambda random: str(random.choice(["sending", "receiving"])))
+
+
+def saturated_bus_in_the_field(random):
+    ct = _small_ct(random) | {"reactance": random.choice([0.0, 4.0])}
+    instruments = {"ct": ct, "remanence": list(random.uniform(-0.8, 0.8, 3))}
+    return replace(_bus_fault(random, random.choice(["sending", "receiving"]), instruments=instruments), ct=ct)
+
+
+def blown_fuses(random):
+    """One to three fuses under load. Mostly a block of load comes or goes as well, at once or within four cycles."""
+    sir, lead = _published_draw(random, False)[0], random.uniform(-15, 15)
+    step = INCEPTION + 0.1 + random.uniform(0, 0.02)
+    times = {"time": step} if random.random() < 0.7 else {"time": 0, "until": step}
+    load = {"phases": "ABCG", "at": random.choice(["sending", "receiving"]), "resistance": random.uniform(150, 500)}
+    currents, voltages = _in_the_field(random, sir, lead, 0.35, faults=[load | times] * (random.random() < 0.85))
+    blown = step + random.choice([0, 0.012, 0.08]) * random.uniform(-1, 1)
+    voltages[round(4000 * blown) :, random.permutation(3)[: random.integers(1, 4)]] = 0
+    return _spoilt(random, currents, voltages)
+
+
 FAULTS = {"Published model": published, "Heavy load": heavy_load, "Field conditions": field}
 NO_TRIPS = {
     "Reverse faults": reverse,
@@ -165,4 +213,7 @@ NO_TRIPS = {
     "Load and switching": switching,
     "Power swings": swing,
     "Bus faults in a swing": fault_in_a_swing,
+    "Bus faults, saturating CTs": saturated_bus,
+    "Bus faults, saturating CTs in the field": saturated_bus_in_the_field,
+    "Blown fuses": blown_fuses,
 }

@@ -8,6 +8,7 @@ from central_protection.measurement.meter import size
 from central_protection.protection.bay import BayState
 from central_protection.protection.function import ALL_PHASES, Input, Signals, now
 from central_protection.protection.line.comparators import Comparators, compares_inside, load_loop
+from central_protection.protection.line.distortion import distorted_phases
 from central_protection.protection.line.disturbance import (
     Past,
     begin,
@@ -26,13 +27,15 @@ from central_protection.protection.line.loops import (
     Loop,
     Sequences,
     bearing,
+    choose,
     dot,
     is_load,
     locate,
+    phases_of,
     resolve,
     select,
 )
-from central_protection.protection.line.swing import Swing, follow_impedance, is_fault, is_still_a_fault
+from central_protection.protection.line.swing import Swing, follow_impedance, is_fault, is_still_a_fault, may_swing
 from central_protection.protection.line.zone import Method, Zone, contains, surely_contains
 from central_protection.realtime.compiler import entry, kernel
 from central_protection.realtime.record import Link, Record, Table
@@ -41,7 +44,10 @@ MOST_ZONES = 6
 SWITCH_ON = 0
 """In a trip's values, in place of the zone's number."""
 _RESET_SCALE = 1.05
-_MOST_LOAD = 1.5
+_BLOWN_FUSE = 0.2
+"""Of the rated voltage. One or two fuses leave a third of it as negative sequence."""
+_ENTRY, _ENTRY_IF_SATURATED = 2.5, 5.0
+"""Cycles that a fault's impedance may take to reach its zone."""
 _RINGING_WEIGHT = 4.0
 _FORWARD_AXIS, _FORWARD_COSINE = 0.5**0.5 * (1 + 1j), 0.17
 """The current lags the polarising voltage by 45 degrees, give or take 80."""
@@ -69,6 +75,10 @@ class _Memory(Record):
     zones: Annotated[Table[_ZoneState], MOST_ZONES]
     explained: bool
     """The currents changed while the voltage was sound, so its fall is no blown fuse."""
+    fault_age: int
+    """Like `past.age`, but it runs on over the abrupt changes that a saturating CT makes."""
+    distorted_at: int
+    """The fault's age when its currents were last distorted."""
     started: int
     tripped: int
     """Phase masks."""
@@ -110,7 +120,9 @@ def step(relay: Distance, signals: Signals) -> None:
     pass_band(relay.voltages, relay.voltage.meter, voltages_at, signals.run == 0)
     if signals.run == 0:
         forget(past, meter)
+        memory.fault_age = past.age
     abrupt = watch_currents(past, line, meter, at)
+    memory.fault_age += 1
     if signals.run < relay.warm_up:
         return
     resolve(line, relay.currents.phasors, relay.voltages.phasors, seen)
@@ -118,6 +130,8 @@ def step(relay: Distance, signals: Signals) -> None:
     if abrupt:
         begin(past, seen, calm and memory.swing.hold == 0, cycle)
         memory.explained |= calm
+        if memory.fault_age > min(memory.distorted_at + 1, _ENTRY_IF_SATURATED * cycle):
+            memory.fault_age = memory.distorted_at = 0
     elif calm and past.age > 3 * cycle:
         memory.explained = False
     remember(past, line, seen, relay.voltage.meter)
@@ -133,16 +147,23 @@ def step(relay: Distance, signals: Signals) -> None:
 def _measure(relay: Distance) -> None:
     """Leaves the faulted loop in `relay.loop`, or NO_LOOP if there is no sign of a fault within reach."""
     line, seen, loop, past = relay.line, relay.seen, relay.loop, relay.memory.past
-    select(line, seen, relay.currents, relay.voltages, relay.method == Method.INCREMENTAL, loop)
-    if loop.index == NO_LOOP:
+    loop.index = NO_LOOP
+    if seen.live == 0:
         return
-    current = loop.drop / line.z1
-    far = size(loop.voltage) > relay.outermost * size(current)
-    if far or (loop.phases == ALL_PHASES and is_load(line, loop.voltage / current)) or not _flows(relay):
+    if seen.unbalanced or seen.earthed or not is_load(line, seen.u1 / seen.i1):
+        select(line, seen, relay.currents, relay.voltages, relay.method == Method.INCREMENTAL, loop)
+    if relay.method == Method.INCREMENTAL and _is_near(relay):
+        distorted = distorted_phases(relay.currents, past)
+        if loop.index < FIRST_PHASE_LOOP and distorted & ~phases_of(loop.index):
+            choose(line, seen, relay.voltages, NO_LOOP, loop)  # what another phase's CT loses is no earth current
+        if distorted:
+            relay.memory.distorted_at = relay.memory.fault_age
+    if not _is_near(relay) or not _flows(relay):
         loop.index = NO_LOOP
         if past.remembered_for == 0:
             past.fault_share = 1 + 0j
         return
+    current = loop.drop / line.z1
     if relay.method == Method.INCREMENTAL:
         if seen.unbalanced and not relay.memory.past.pole_is_open:
             current = seen.i2 * bearing(line.operator.conjugate(), loop.index)
@@ -150,6 +171,14 @@ def _measure(relay: Distance) -> None:
             current *= past.fault_share
         current *= line.tilt
     locate(line, loop, current)
+
+
+@kernel
+def _is_near(relay: Distance) -> bool:
+    line, loop = relay.line, relay.loop
+    if loop.index == NO_LOOP or size(loop.voltage) * size(line.z1) > relay.outermost * size(loop.drop):
+        return False
+    return loop.phases != ALL_PHASES or not is_load(line, loop.voltage * line.z1 / loop.drop)
 
 
 @kernel
@@ -165,11 +194,15 @@ def _flows(relay: Distance) -> bool:
 
 @kernel
 def _voltage_is_credible(relay: Distance) -> bool:
-    """With balanced currents. Blown fuses leave a voltage that is unbalanced or gone, and the load as it was."""
-    seen = relay.seen
-    balanced = size(seen.u1) > 0.1 * relay.line.phase_voltage + 4 * size(seen.u2)
-    steady = relay.memory.swing.slow.samples > relay.currents.length
-    return relay.memory.explained or size(seen.i1) > _MOST_LOAD * relay.rated_current or (balanced and steady)
+    """With balanced currents. Blown fuses leave a voltage that is unbalanced or gone, and currents like load."""
+    memory, line, seen = relay.memory, relay.line, relay.seen
+    if size(seen.u2) > _BLOWN_FUSE * line.phase_voltage:
+        return False
+    if size(seen.i1) > line.most_load:
+        return True
+    if size(seen.u1) > 0.1 * line.phase_voltage + 4 * size(seen.u2):
+        return memory.explained or memory.swing.slow.samples > relay.currents.length
+    return memory.explained and memory.past.inductive
 
 
 @kernel
@@ -230,9 +263,8 @@ def _judge(relay: Distance, signals: Signals, refitted: bool) -> None:
         if refitted:
             state.fits = state.fits + 1 if zone.is_fast and surely_contains(zone, relay.line, fit) else 0
         if _picks_up(relay, state, unbalanced):
-            # The timer is dated back to the fault, unless the impedance came later than that explains.
-            if state.lingering == 0 and memory.past.age < 3 * cycle:
-                state.elapsed = memory.past.age
+            if state.lingering == 0:
+                state.elapsed = _already_elapsed(relay, state)
             state.lingering = cycle
             started |= fit.phases if fit.loop != NO_LOOP else loop.phases
             lasts = unbalanced or not relay.blocks_swings or is_still_a_fault(memory.swing, memory.past, cycle)
@@ -252,6 +284,15 @@ def _judge(relay: Distance, signals: Signals, refitted: bool) -> None:
     if started == 0 and memory.sealed_for == 0:
         memory.tripped = 0
     signals.start, signals.operate, signals.alarms = memory.tripped or started, memory.tripped, memory.swing.hold > 0
+
+
+@kernel
+def _already_elapsed(relay: Distance, state: _ZoneState) -> int:
+    """A timer is dated back to the fault, unless the impedance came later than the filters and the CTs explain."""
+    memory, cycle = relay.memory, relay.currents.length
+    inside_for = 0 if may_swing(memory.swing, cycle) else state.inside_for
+    entry_cycles = _ENTRY_IF_SATURATED if memory.distorted_at > 2 * cycle else _ENTRY
+    return memory.fault_age if memory.fault_age - inside_for < entry_cycles * cycle else inside_for
 
 
 @kernel

@@ -3,6 +3,7 @@
 import cmath
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
@@ -28,6 +29,8 @@ _VT_ERRORS = {"capacitive": 0.1, "inductive": 0.02}
 _SECURITY_CYCLES = {"incremental": 1 / 2, "poli2": 24 / 64}
 _PUBLISHED_SECURITY_CYCLES = 2 / 64
 _RESISTANCE_OVER_REACH = 1.5
+_MOST_LOAD = 1.5
+"""Of the rated current."""
 _LEAST_LOAD, _MOST_PHASE_RESISTANCE = 0.6, 0.4
 """Of the impedance of the rated load."""
 
@@ -86,6 +89,11 @@ class DistanceSettings(BayFunction):
         return keys
 
     def plan(self, bay: Bay) -> Plan:
+        # A reconstruction unsettles the phasors each time that it comes or goes, so it must not be all there is.
+        views = [replace(bay, ct=None), bay] if bay.ct else [bay]
+        return Plan([self._element(view) for view in views], [bay], list(self._warnings(bay)))
+
+    def _element(self, bay: Bay) -> Element:
         z1, cycle = complex(self.z1), bay.window.cycle
         phase_voltage = bay.need_rated_voltage("type") / math.sqrt(3)
         rated_load, mutual = phase_voltage / bay.rated_current, (complex(self.z0) - z1) / 3
@@ -116,6 +124,7 @@ class DistanceSettings(BayFunction):
             min_current=self.min_current.of(bay.rated_current),
             phase_voltage=phase_voltage,
             load_impedance=self.load_impedance or _LEAST_LOAD * rated_load,
+            most_load=_MOST_LOAD * bay.rated_current,
             load_cosine=math.cos(math.radians(self.load_angle)),
         )
         set_up_band_pass(relay.currents, cycle)
@@ -126,8 +135,7 @@ class DistanceSettings(BayFunction):
             Source(relay.current, bay, look_back=bay.cycles(0.25)),
             Source(relay.voltage, bay, Quantity.PHASE_VOLTAGES, look_back=bay.cycles(0.25)),
         ]
-        element = Element(step, relay, relay.memory, sources, relay.warm_up, single_pole=self.single_pole)
-        return Plan([element], [bay], list(self._warnings(bay)))
+        return Element(step, relay, relay.memory, sources, relay.warm_up, single_pole=self.single_pole)
 
     def _set_up_zone(self, zone: Zone, settings: ZoneSettings, bay: Bay, rated_load: float) -> None:
         reach, sample = settings.reach * complex(self.z1), 2 * math.pi / bay.window.cycle

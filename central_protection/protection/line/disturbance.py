@@ -3,7 +3,7 @@
 import math
 
 from central_protection.measurement.meter import Meter, history_at, size
-from central_protection.protection.line.loops import Line, Sequences, dot
+from central_protection.protection.line.loops import Line, Sequences, cross, dot
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.record import Record
 
@@ -13,6 +13,8 @@ _COLLAPSED, _SOUND, _SOUND_NEGATIVE = 0.1, 0.7, 0.1
 """Of the rated voltage."""
 _FAR_SOURCE = 0.5
 """Of the line. A change from behind meets the whole line and more."""
+_INDUCTIVE = 0.82
+"""Of the sine of the line's angle. The current of a fault lags by more, and that of a load by less."""
 _ABRUPT = 2.5
 """Times the change from cycle to cycle that there was a moment ago, as in a swing."""
 
@@ -37,6 +39,8 @@ class Past(Record):
     """The positive sequence before the change, run on."""
     behind: bool
     """The change came from behind. A far source that leads or lags widely can mislead the reference, but not this."""
+    inductive: bool
+    """The voltage changed as the change of current would make it in a source. Load and blown fuses do not."""
     fault_share: complex
     """The change of the positive-sequence current over that current."""
     remembered_for: int
@@ -106,6 +110,9 @@ def remember(past: Past, line: Line, seen: Sequences, meter: Meter) -> None:
         if past.age <= 3 * meter.window.length // 2:
             drop = line.z1 * (seen.i1 - past.load)
             past.behind = dot(seen.u1 - past.voltage, drop) > _FAR_SOURCE * dot(drop, drop)
+        if past.from_calm:
+            fall, rise = past.voltage - seen.u1, seen.i1 - past.load
+            past.inductive = abs(cross(fall, rise)) * size(line.z1) > _INDUCTIVE * line.z1.imag * size(fall * rise)
         past.fault_share = 1 - past.load / seen.i1 if flows and past.from_calm and seen.i1 != 0 else 1 + 0j
     elif size(seen.u1) > _COLLAPSED * line.phase_voltage:
         past.reference = seen.u1

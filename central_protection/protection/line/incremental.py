@@ -28,6 +28,9 @@ _MISFIT_WEIGHT = 1.5
 _LEAST_DOUBT = 0.02
 _LEAST_FUNDAMENTAL = 0.25
 """In squares. A sinusoid has 0.5 or more; a spike, or the current of a saturated CT, has little."""
+_LEAST_LIKENESS = 0.9
+"""The correlation of the voltage's fall with the change of the drop. A source makes it nearly 1."""
+_NO_VOLTAGE = 0.15 * math.sqrt(2)
 _NO_CHANGE, _SOME_CHANGE = 0.02, 0.05
 """Of the largest change, in squares."""
 
@@ -59,6 +62,7 @@ class Fit(Record):
     pair_changes: PerPhase[float]
     voltage_changes: PerPhase[float]
     earth_change: float
+    residual_change: float
     """Sums of squares."""
     loop: int
     """NO_LOOP unless the fault is forward, and its phases are clear."""
@@ -99,7 +103,7 @@ def refit(
     if rest:
         return False
     if rows == 0:
-        fit.earth_change = 0.0
+        fit.earth_change = fit.residual_change = 0.0
         for phase in range(3):
             fit.phase_changes[phase] = fit.pair_changes[phase] = fit.voltage_changes[phase] = 0.0
     row = fit.rows[rows]
@@ -144,6 +148,7 @@ def _total(values: Table[float]) -> float:
 def _add_up(fit: Fit, line: Line, row: _Row, slopes: float) -> None:
     earth_drop = line.mutual.real * _total(row.current) + line.mutual.imag * slopes
     fit.earth_change += _total(row.drop_change) ** 2
+    fit.residual_change += _total(row.voltage_change) ** 2
     for phase in range(3):
         row.drop[phase] += earth_drop
         fit.phase_changes[phase] += row.drop_change[phase] ** 2
@@ -166,6 +171,8 @@ def _choose(fit: Fit) -> int:
     if fit.pair_changes[alone] < _NO_CHANGE * _total(fit.pair_changes) / 2:
         fit.phases = 1 << alone
         return alone if earthed else NO_LOOP
+    if not earthed and fit.residual_change > _SOME_CHANGE * _total(fit.voltage_changes):
+        return NO_LOOP  # one or two blown fuses, and a change of load
     if earthed or fit.phase_changes[sound] < _NO_CHANGE * largest:
         fit.phases = phases_of(opposite(sound))
         return opposite(sound) if not earthed or sound == _least(fit.voltage_changes) else NO_LOOP
@@ -182,12 +189,29 @@ def _without_earth(values: Table[float], loop: int) -> float:
 
 
 @kernel
+def _is_fed_from_behind(fit: Fit) -> bool:
+    """The sign alone is not enough: the current of a saturating CT collapses, and its drop turns round."""
+    power = falls = drops = 0.0
+    for index in range(fit.count):
+        row = fit.rows[index]
+        fall, drop = -_without_earth(row.voltage_change, fit.loop), _without_earth(row.drop_change, fit.loop)
+        power, falls, drops = power + fall * drop, falls + fall * fall, drops + drop * drop
+    return power > _LEAST_LIKENESS * math.sqrt(falls * drops)
+
+
+@kernel
+def _has_no_voltage(fit: Fit, line: Line) -> bool:
+    voltage = fit.rows[fit.count - 1].voltage
+    return max(abs(voltage[0]), abs(voltage[1]), abs(voltage[2])) < _NO_VOLTAGE * line.phase_voltage
+
+
+@kernel
 def _solve(fit: Fit, line: Line, vt_error: float) -> bool:
     """Correlates the equation with the fundamental, under a parabolic window. False unless the fault is forward."""
     loop = fit.loop
     earth_factor = (line.mutual / line.z1).real if loop < FIRST_PHASE_LOOP else 0.0
     voltage = drop = current = change = 0j
-    uu = ud = uc = dd = dc = cc = collapse = power = weights = 0.0
+    uu = ud = uc = dd = dc = cc = collapse = weights = 0.0
     for index in range(fit.count):
         row, weight = fit.rows[index], (index + 0.5) * (fit.count - index - 0.5)
         u, d, c = across(row.voltage, loop), across(row.drop, loop), _without_earth(row.current_change, loop)
@@ -197,12 +221,13 @@ def _solve(fit: Fit, line: Line, vt_error: float) -> bool:
         uu, ud, uc = uu + weight * u * u, ud + weight * u * d, uc + weight * u * c
         dd, dc, cc = dd + weight * d * d, dc + weight * d * c, cc + weight * c * c
         collapse += weight * across(row.voltage_change, loop) ** 2
-        power += weight * _without_earth(row.voltage_change, loop) * _without_earth(row.drop_change, loop)
         weights += weight
-    if power >= 0 or cc < weights * line.min_current**2 or cross(drop, change) * cross(drop, current) <= 0:
+    if cc < weights * line.min_current**2 or cross(drop, change) * cross(drop, current) <= 0:
         return False
-    if dot(drop, drop) < _LEAST_FUNDAMENTAL * dd * weights:
+    if dot(drop, drop) < _LEAST_FUNDAMENTAL * dd * weights or not _is_fed_from_behind(fit):
         return False
+    if loop >= FIRST_PHASE_LOOP and cc < 3 * weights * line.most_load**2 and _has_no_voltage(fit, line):
+        return False  # three blown fuses and a change of load would look the same
     m, r = cross(voltage, change) / cross(drop, change), cross(drop, voltage) / cross(drop, change)
     misfit = max(uu + m * m * dd + r * r * cc - 2 * (m * ud + r * uc - m * r * dc), 0.0)
     leverage = math.sqrt(max(dd - dc * dc / cc, 1e-9))

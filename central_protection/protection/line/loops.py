@@ -28,6 +28,8 @@ class Line(Record):
     phase_voltage: float
     load_impedance: float
     load_cosine: float
+    most_load: float
+    """Amperes."""
 
 
 class Sequences(Record):
@@ -123,7 +125,12 @@ def select(line: Line, seen: Sequences, currents: BandPass, voltages: BandPass, 
     for phase in range(3):
         slope = currents.slopes[phase] if replica else 1j * currents.phasors[phase]
         loop.drops[phase] = line.z1.real * currents.phasors[phase] + line.z1.imag * slope + earth_drop
-    earth_loop = _earth_loop(line, seen, voltages.phasors)
+    choose(line, seen, voltages, _earth_loop(line, seen, voltages.phasors), loop)
+
+
+@kernel
+def choose(line: Line, seen: Sequences, voltages: BandPass, earth_loop: int, loop: Loop) -> None:
+    """Among the drops that `select` has left."""
     loop.index, lowest = NO_LOOP, 1e18
     for index in range(6):
         rival = index >= FIRST_PHASE_LOOP and (earth_loop == NO_LOOP or index == opposite(earth_loop))

@@ -8,11 +8,13 @@ from central_protection.realtime.record import Record
 
 _STILL, _SLOW = 0.02, 0.06
 """Of the line's impedance plus that measured."""
+_HEAVY_LOAD = 3
+"""Times the least impedance of load."""
 
 # Cycles.
 _JUMP, _AFTERMATH = 3, 7
 _STILL_CYCLES, _STILL_IF_UNBALANCED, _STILL_IN_A_SWING = 2, 3, 10
-_HOLD = 25
+_HOLD, _AT_REST = 25, 8
 
 
 class _Rest(Record):
@@ -23,6 +25,8 @@ class _Rest(Record):
 class Swing(Record):
     still: _Rest
     slow: _Rest
+    drifted_for: int
+    """Samples for which the load's impedance has kept moving, not far from the zones."""
     hold: int
     """Samples for which a swing is still taken to go on."""
 
@@ -42,7 +46,12 @@ def follow_impedance(swing: Swing, line: Line, seen: Sequences, loop: Loop, past
     if near and not balanced:
         impedance = loop.location * line.z1 + loop.resistance
     _rest(swing.still, line, impedance, _STILL)
+    rested = swing.slow.samples + 1
     _rest(swing.slow, line, impedance, _SLOW)
+    if rested > _AT_REST * cycle or (balanced and size(impedance) > _HEAVY_LOAD * line.load_impedance):
+        swing.drifted_for = 0
+    elif swing.slow.samples == 0 and balanced and not near and past.age > 2 * cycle:
+        swing.drifted_for += rested
     swing.hold = max(swing.hold - 1, 0)
     unexplained = past.age > _AFTERMATH * cycle and run > _JUMP * cycle
     if near and swing.still.samples == 0 and (swing.hold > 0 or (balanced and unexplained)):
@@ -50,12 +59,18 @@ def follow_impedance(swing: Swing, line: Line, seen: Sequences, loop: Loop, past
 
 
 @kernel
+def may_swing(swing: Swing, cycle: int) -> bool:
+    return swing.hold > 0 or swing.drifted_for > cycle
+
+
+@kernel
 def is_fault(swing: Swing, past: Past, unbalanced: bool, cycle: int) -> bool:
     """For an impedance that has entered a zone.
 
     Unbalance alone is no proof: during an external fault the sound loops see the swing, and may look the worst.
+    They do so while the swing still passes for load.
     """
-    if swing.hold > 0:
+    if swing.hold > 0 or (unbalanced and may_swing(swing, cycle)):
         return swing.still.samples > (_STILL_IF_UNBALANCED if unbalanced else _STILL_IN_A_SWING) * cycle
     if (unbalanced or past.from_calm) and past.age < _JUMP * cycle:
         return unbalanced or 2 * swing.slow.samples > cycle
