@@ -79,6 +79,8 @@ class _Memory(Record):
     """Like `past.age`, but it runs on over the abrupt changes that a saturating CT makes."""
     distorted_at: int
     """The fault's age when its currents were last distorted."""
+    busy: bool
+    """The zones had something to judge at the last sample."""
     started: int
     tripped: int
     """Phase masks."""
@@ -248,6 +250,23 @@ def _place(relay: Distance, zone: Zone, state: _ZoneState, polarising: complex, 
 
 @kernel
 def _judge(relay: Distance, signals: Signals, refitted: bool) -> None:
+    memory, loop, cycle = relay.memory, relay.loop, relay.currents.length
+    busy = loop.index != NO_LOOP or relay.fit.loop != NO_LOOP or memory.started != 0
+    started = _run_zones(relay, signals, refitted) if busy or memory.busy else 0
+    if relay.switch_on_to_fault and closes_on_fault(
+        memory.energising, relay.line, relay.bay, relay.seen, loop, relay.rated_current, cycle
+    ):
+        _trip(relay, signals, SWITCH_ON, False)
+    memory.busy, memory.started = busy, started
+    memory.sealed_for = max(memory.sealed_for - 1, 0)
+    if started == 0 and memory.sealed_for == 0:
+        memory.tripped = 0
+    signals.start, signals.operate, signals.alarms = memory.tripped or started, memory.tripped, memory.swing.hold > 0
+
+
+@kernel
+def _run_zones(relay: Distance, signals: Signals, refitted: bool) -> int:
+    """Returns the phases that have started."""
     memory, loop, seen, fit, cycle = relay.memory, relay.loop, relay.seen, relay.fit, relay.currents.length
     unbalanced = (seen.unbalanced or seen.earthed) and not relay.memory.past.pole_is_open
     released = loop.index != NO_LOOP and (unbalanced or _voltage_is_credible(relay))
@@ -275,15 +294,7 @@ def _judge(relay: Distance, signals: Signals, refitted: bool) -> None:
             state.lingering -= 1
             started |= memory.started
         state.elapsed = state.elapsed + 1 if state.lingering else 0
-    if relay.switch_on_to_fault and closes_on_fault(
-        memory.energising, relay.line, relay.bay, seen, loop, relay.rated_current, cycle
-    ):
-        _trip(relay, signals, SWITCH_ON, False)
-    memory.started = started
-    memory.sealed_for = max(memory.sealed_for - 1, 0)
-    if started == 0 and memory.sealed_for == 0:
-        memory.tripped = 0
-    signals.start, signals.operate, signals.alarms = memory.tripped or started, memory.tripped, memory.swing.hold > 0
+    return started
 
 
 @kernel
