@@ -14,12 +14,12 @@ from central_protection.realtime.record import Record, Table
 
 _TERMS = 5
 """The parabola's three, then the cosine and the sine."""
-_SPANS = (1.5, KEPT_CYCLES)
-"""Cycles. The longer is for a CT that leaves too few good samples in the shorter."""
+_ATTEMPTS = ((1.5, 2.0), (KEPT_CYCLES, 3.0))
+"""Cycles, and the most gain. The second is for a CT that leaves too few good samples for the first."""
 _GUARD, _BOTH_WAYS = 0.3, 1.4
 """Flux: how far a good sample is from its extreme, and the swing at which the core may saturate both ways."""
-_MOST_GAIN, _MOST_SCATTER, _MOST_DOUBT = 2.0, 0.02, 0.005
-"""How much the choice of samples magnifies their scatter; the scatter; and the product of the two."""
+_MOST_SCATTER, _MOST_DOUBT = 0.02, 0.005
+"""The doubt is the scatter times the gain, which is how much the choice of samples magnifies it."""
 _LEAST_LOSS, _MOST_SURPLUS = 0.02, 0.1
 """Of the peak: what a saturated core must draw at some sample, and how far a sample may lie on the wrong side."""
 _LOSS_OVER_SCATTER = 15
@@ -69,7 +69,7 @@ def fit_sections(fit: SectionFit, core: Core, radians: float, best: Curve) -> No
     """The remanence is unknown, so it tries each side on which the core may be saturating."""
     trial, back = fit.trial, cmath.rect(1.0, -radians * fit.stride)
     best.valid = best.saturated = False
-    for cycles in _SPANS:
+    for cycles, most_gain in _ATTEMPTS:
         span, lowest, highest = int(cycles * fit.cycle), math.inf, -math.inf
         for age in range(0, span, fit.stride):
             lowest, highest = min(lowest, point(core, age).flux), max(highest, point(core, age).flux)
@@ -77,7 +77,7 @@ def fit_sections(fit: SectionFit, core: Core, radians: float, best: Curve) -> No
         for side in range(1 if both else 2):
             trial.lowest = lowest + guard if both or side == 0 else -math.inf
             trial.highest = highest - guard if both or side == 1 else math.inf
-            if _solve(fit, core, span, back) and (not best.valid or trial.scatter < best.scatter):
+            if _solve(fit, core, span, back, most_gain) and (not best.valid or trial.scatter < best.scatter):
                 best.scatter, best.lowest, best.highest = trial.scatter, trial.lowest, trial.highest
                 for term in range(_TERMS):
                     best.weights[term] = trial.weights[term]
@@ -88,7 +88,7 @@ def fit_sections(fit: SectionFit, core: Core, radians: float, best: Curve) -> No
 
 
 @kernel
-def _solve(fit: SectionFit, core: Core, span: int, back: complex) -> bool:
+def _solve(fit: SectionFit, core: Core, span: int, back: complex, most_gain: float) -> bool:
     """Least squares into `fit.trial`. False unless the samples lie on the curve and pin it down."""
     terms, sums, trial, width = fit.terms, fit.sums, fit.trial, _TERMS + 1
     for index in range(width * width):
@@ -123,7 +123,7 @@ def _solve(fit: SectionFit, core: Core, span: int, back: complex) -> bool:
     variance = 1 / cosine + (1 + (mixed / cosine) ** 2) / sine
     trial.scatter = math.sqrt(max(sums[width * width - 1], 0.0) / (count - _TERMS)) / size(phasor_of(trial))
     gain = math.sqrt(variance * per_cycle / 80)
-    return gain < _MOST_GAIN and trial.scatter < _MOST_SCATTER and gain * trial.scatter < _MOST_DOUBT
+    return gain < most_gain and trial.scatter < _MOST_SCATTER and gain * trial.scatter < _MOST_DOUBT
 
 
 @kernel

@@ -31,10 +31,10 @@ def fault(rate=4000, frequency=50, saturates=True, **keys):
 
 
 def test_a_slice_of_the_study_is_within_the_targets():
-    outcome = conduct(CASES[::7], None, "fit", seed=2)
-    assert outcome.valid[:, 0].mean() > 0.9
-    assert outcome.valid[:, 1].all()
-    assert outcome.errors[outcome.valid[:, 0], 0].max() < 0.015
+    fewest_good_samples = CASES[165:168]
+    outcome = conduct(CASES[::7] + fewest_good_samples, None, "fit", seed=2)
+    assert outcome.valid.all()
+    assert outcome.errors[:, 0].max() < 0.015
     assert outcome.errors[:, 1].max() < 0.005
     assert np.median(outcome.plain_errors) > 0.3
     assert np.median(outcome.delays) < 0.002

@@ -64,6 +64,10 @@ def test_dead_zones_are_within_the_published(radial, published_km):
     assert all(study.sees(km, end, radial) for km, end in zip(published_km, ENDS, strict=True))
 
 
+def test_a_pickup_a_tenth_lower_reaches_the_least_published_dead_zone():
+    assert all(study.sees(km, end, False, pickup=160) for km, end in zip((2.5, 2), ENDS, strict=True))
+
+
 @pytest.mark.parametrize("radial", [False, True])
 @pytest.mark.parametrize("case", study.near_a_bus()[::13], ids=str)
 def test_the_far_end_follows_in_a_dead_zone_and_the_healthy_circuit_stays(case, radial):

@@ -89,23 +89,23 @@ def run_sweep(cases, radial, methods=("combined",), load=150.0, **settings):
     return tallies
 
 
-def sees(km, end, radial, method="combined"):
+def sees(km, end, radial, method="combined", **settings):
     """Whether an end trips within 0.1 s for a three-phase fault that far from the other, on either circuit."""
     for circuit in (1, 2):
         network = double_line(radial, faults=[fault("ABC", KM - km if end == "sending" else km, circuit)])
-        if [trip.bays for trip in watch(simulate(network, 0.2), end, method).trips] != [(str(circuit),)]:
+        if [trip.bays for trip in watch(simulate(network, 0.2), end, method, **settings).trips] != [(str(circuit),)]:
             return False
     return True
 
 
-def dead_zone(end, radial, method):
+def dead_zone(end, radial, method, **settings):
     """In km, by bisection to half a kilometre; infinite beyond 32 km."""
     blind, seen = 0, 32
-    if not sees(seen, end, radial, method):
+    if not sees(seen, end, radial, method, **settings):
         return np.inf
     while seen - blind > 0.5:
         middle = (blind + seen) / 2
-        blind, seen = (blind, middle) if sees(middle, end, radial, method) else (middle, seen)
+        blind, seen = (blind, middle) if sees(middle, end, radial, method, **settings) else (middle, seen)
     return seen
 
 
@@ -229,13 +229,13 @@ def false_trips(kind, count, seed, **settings):
     return [number for number, trial in enumerate(trials) if any(run.trips for run in kind(trial, **settings))]
 
 
-def disturbed_faults(count, seed):
+def disturbed_faults(count, seed, **settings):
     """Faults between 20 and 180 km under the conditions of the quiet trials."""
     tally = Tally()
     for number in range(count):
         trial = Trial(seed, len(QUIET), number)
         case = fault(trial.pick(*KINDS), trial.random.uniform(20, 180), trial.pick(1, 2)) | {"time": trial.time}
-        for run in trial.runs(trial.simulate(faults=[case])):
+        for run in trial.runs(trial.simulate(faults=[case]), **settings):
             tally.add(run, case)
     return tally
 
@@ -247,13 +247,13 @@ def _times(tally):
 def print_sweep(options):
     good = True
     for radial in (False, True):
-        tallies = run_sweep(sweep()[:: options.every], radial, options.methods)
+        tallies = run_sweep(sweep()[:: options.every], radial, options.methods, pickup=options.pickup)
         for method in options.methods:
             ends = [tallies[method, end] for end in ENDS]
             cells = [
                 " / ".join(map(str, cell)) for cell in zip(*((t.wrong, t.missed, _times(t)) for t in ends), strict=True)
             ]
-            zones = " + ".join(f"{dead_zone(end, radial, method):g}" for end in ENDS)
+            zones = " + ".join(f"{dead_zone(end, radial, method, pickup=options.pickup):g}" for end in ENDS)
             print(
                 f"| {'radial' if radial else 'two sources'} | `{method}` | {' | '.join(cells)} | {zones} |", flush=True
             )
@@ -265,7 +265,7 @@ def print_sequence(options):
     bad, waits = 0, []
     cases = list(product(near_a_bus(), (False, True)))[:: options.every]
     for case, radial in cases:
-        trips, first_opening = in_sequence(case, radial)
+        trips, first_opening = in_sequence(case, radial, pickup=options.pickup)
         bad += any([trip.bays for trip in trips[end]] != [(str(case["circuit"]),)] for end in ENDS)
         waits.append(max(trips[end][0].t if trips[end] else np.inf for end in ENDS) - first_opening)
     print(f"sequential tripping: {bad} of {len(cases)} wrong; second trip at most {max(waits) * 1e3:.0f} ms later")
@@ -275,10 +275,10 @@ def print_sequence(options):
 def print_security(options):
     good = True
     for method, kind in product(options.methods, QUIET):
-        tripped = false_trips(kind, options.cases, options.seed, method=method)
+        tripped = false_trips(kind, options.cases, options.seed, method=method, pickup=options.pickup)
         print(f"{method}, {kind.__name__}: {len(tripped)} of {options.cases} tripped {tripped[:10]}", flush=True)
         good &= method != "combined" or not tripped
-    tally = disturbed_faults(options.cases, options.seed)
+    tally = disturbed_faults(options.cases, options.seed, pickup=options.pickup)
     print(f"combined, line faults at both ends: {tally.wrong} wrong, {tally.missed} missed, {_times(tally)} ms")
     return good and not tally.wrong
 
@@ -291,6 +291,7 @@ if __name__ == "__main__":
     parser.add_argument("--every", type=int, default=1, help="take every so-manieth case of the fixed lists")
     parser.add_argument("--cases", type=int, default=200, help="of each kind of random trial")
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--pickup", type=float, default=PICKUP, help="RMS amperes")
     chosen = parser.parse_args()
     results = [parts[part](chosen) for part in chosen.parts]
     sys.exit(not all(results))

@@ -28,6 +28,7 @@ from central_protection.protection.line.loops import (
     Sequences,
     bearing,
     choose,
+    distrust_fault_current,
     dot,
     is_load,
     locate,
@@ -154,6 +155,7 @@ def _measure(relay: Distance) -> None:
         return
     if seen.unbalanced or seen.earthed or not is_load(line, seen.u1 / seen.i1):
         select(line, seen, relay.currents, relay.voltages, relay.method == Method.INCREMENTAL, loop)
+    distorted = 0
     if relay.method == Method.INCREMENTAL and _is_near(relay):
         distorted = distorted_phases(relay.currents, past)
         if loop.index < FIRST_PHASE_LOOP and distorted & ~phases_of(loop.index):
@@ -173,6 +175,8 @@ def _measure(relay: Distance) -> None:
             current *= past.fault_share
         current *= line.tilt
     locate(line, loop, current)
+    if distorted:
+        distrust_fault_current(line, loop)
 
 
 @kernel

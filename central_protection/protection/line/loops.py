@@ -169,3 +169,11 @@ def locate(line: Line, loop: Loop, fault_current: complex) -> None:
         fault_current = current
     loop.location = cross(loop.voltage, fault_current) / cross(loop.drop, fault_current)
     loop.resistance = cross(loop.voltage, loop.drop) / cross(current, loop.drop)
+
+
+@kernel
+def distrust_fault_current(line: Line, loop: Loop) -> None:
+    """A saturating CT turns the estimate of that current, so the plain reactance counts if it lies further off."""
+    by_reactance = (loop.voltage * line.z1 / loop.drop).imag / line.z1.imag
+    if abs(by_reactance) > abs(loop.location):
+        loop.location = by_reactance

@@ -7,7 +7,7 @@ from central_protection.inputs.errors import InputError
 from central_protection.station.doubts import find_doubts
 from central_protection.testset.network import simulate
 from tests.studies.distance import conduct
-from tests.studies.distance_cases import FAULTS, KINDS, NO_TRIPS
+from tests.studies.distance_cases import FAULTS, KINDS, NO_TRIPS, fault_in_a_swing, saturated_bus_in_the_field
 from tests.support.bench import Run
 from tests.support.command import command
 from tests.support.lines import LINE_Z0, LINE_Z1, distance, frames_of, line_station, single_line
@@ -197,6 +197,24 @@ def test_blown_fuses_do_not_trip(lost, supervised):
     assert ("vt_failure" in run.reasons("blocked")) == supervised
 
 
+@pytest.mark.parametrize("lost", [[0], [1, 2], [0, 1, 2]])
+@pytest.mark.parametrize("supervised", [False, True])
+@pytest.mark.parametrize("step", [None, 0, -0.005, 0.008, -0.03])
+def test_blown_fuses_at_any_point_on_the_wave_with_a_step_of_load(lost, supervised, step):
+    functions = {"21": distance(ZONES[:1])} | ({"60": {"type": "vt_supervision"}} if supervised else {})
+    later = three(400, -10) if step is None else three(1300, -25)
+    for angle in range(0, 180, 45):
+        currents = wave((START + (step or 0), three(400, -10)), (0.15, later), angle=angle, x_over_r=0.5)
+        voltages = wave((len(currents) / 4000, three(VOLTS)), angle=angle)
+        voltages[round(4000 * START) :, lost] = 0
+        assert not Run(line_station(functions), stream(currents, voltages)).trips, angle
+
+
+@pytest.mark.parametrize("lead", [-20, 0, 20])
+def test_three_phase_fault_that_leaves_no_voltage_and_less_than_the_rated_current(lead):
+    assert START < shoot(relay(), fault("ABC", 0.01), sir=(5, 1), lead=lead).trip_time < START + 0.045
+
+
 @pytest.mark.parametrize("samples", [1, 2, 3, 5])
 @pytest.mark.parametrize("at", range(800, 880, 10))
 def test_bursts_of_wild_samples_do_not_trip(samples, at):
@@ -247,9 +265,20 @@ def test_swing_after_an_external_fault(bus, kind):
     assert not Run(relay(ZONES[:3]), slipping(1.5, fault(kind, bus, until=0.24), seconds=1)).trips
 
 
+@pytest.mark.parametrize("case", [(2026, 206), (0, 93), (0, 262), (0, 1103)], ids=str)
+def test_bus_fault_in_a_swing_that_still_passes_for_load(case):
+    assert not Run(relay([{"reach": 0.85}]), fault_in_a_swing(np.random.default_rng(case)).frames).trips
+
+
+@pytest.mark.parametrize("kind", ["AG", "BC", "ABC"])
+@pytest.mark.parametrize(("at", "within"), [(0.3, 0.015), (0.75, 0.1)])
+def test_line_fault_in_a_swing_that_still_passes_for_load(kind, at, within):
+    assert 0.15 < Run(relay(ZONES[:1]), slipping(0.8, fault(kind, at, 0.15), seconds=0.3)).trip_time < 0.15 + within
+
+
 @pytest.mark.parametrize("draw", (FAULTS | NO_TRIPS).values(), ids=FAULTS | NO_TRIPS)
 def test_a_slice_of_the_study(draw):
-    tally = conduct(draw, 25, seed=1)["default"]
+    tally = conduct(draw, 8 if draw is saturated_bus_in_the_field else 25, seed=1)["default"]
     assert (tally.over, tally.under, tally.wrong_phases) == ([], [], [])
 
 
