@@ -18,6 +18,8 @@ _ATTEMPTS = ((1.5, 2.0), (KEPT_CYCLES, 3.0))
 """Cycles, and the most gain. The second is for a CT that leaves too few good samples for the first."""
 _GUARD, _BOTH_WAYS = 0.3, 1.4
 """Flux: how far a good sample is from its extreme, and the swing at which the core may saturate both ways."""
+_LEAST_SWING = 0.2
+"""Of the flux. Less does not reach saturation from any remanence."""
 _MOST_SCATTER, _MOST_DOUBT = 0.02, 0.005
 """The doubt is the scatter times the gain, which is how much the choice of samples magnifies it."""
 _LEAST_LOSS, _MOST_SURPLUS = 0.02, 0.1
@@ -84,6 +86,7 @@ def fit_sections(fit: SectionFit, core: Core, radians: float, best: Curve) -> No
                 best.valid = True
         if best.valid:
             _check_rejected(fit, core, span, back, best)
+            best.saturated &= highest - lowest > _LEAST_SWING
             return
 
 

@@ -74,6 +74,12 @@ def test_saturation_raises_an_alarm_for_each_phase_and_is_counted():
     assert not Run(protection(1e5), fault(saturates=False)[:1190]).events
 
 
+def test_a_rising_current_far_from_the_knee_is_no_saturation():
+    rise = (1 - np.cos(np.pi * np.clip(np.arange(1600) / 800 - 0.5, 0, 1))) / 2
+    ct = DESCRIBED | {"saturation_voltage": 150, "resistance": 1}
+    assert not Run(protection(1e5, ct), stream(rise[:, None] * wave((0.4, three(3000))))).events
+
+
 def test_a_reload_adds_and_removes_the_reconstruction():
     frames = fault()
     for first, second, trips in ((None, DESCRIBED, True), (DESCRIBED, None, False)):

@@ -49,6 +49,7 @@ _BLOWN_FUSE = 0.2
 """Of the rated voltage. One or two fuses leave a third of it as negative sequence."""
 _ENTRY, _ENTRY_IF_SATURATED = 2.5, 5.0
 """Cycles that a fault's impedance may take to reach its zone."""
+_RECLAIM_CYCLES = 150
 _RINGING_WEIGHT = 4.0
 _FORWARD_AXIS, _FORWARD_COSINE = 0.5**0.5 * (1 + 1j), 0.17
 """The current lags the polarising voltage by 45 degrees, give or take 80."""
@@ -86,6 +87,8 @@ class _Memory(Record):
     tripped: int
     """Phase masks."""
     sealed_for: int
+    reclaiming_for: int
+    """Samples in which a new trip takes all poles. With little load, the currents do not show that one is open."""
 
 
 class Distance(Record):
@@ -202,7 +205,7 @@ def _flows(relay: Distance) -> bool:
 def _voltage_is_credible(relay: Distance) -> bool:
     """With balanced currents. Blown fuses leave a voltage that is unbalanced or gone, and currents like load."""
     memory, line, seen = relay.memory, relay.line, relay.seen
-    if size(seen.u2) > _BLOWN_FUSE * line.phase_voltage:
+    if size(seen.u2) > _BLOWN_FUSE * line.phase_voltage and not memory.past.pole_is_open:
         return False
     if size(seen.i1) > line.most_load:
         return True
@@ -265,6 +268,7 @@ def _judge(relay: Distance, signals: Signals, refitted: bool) -> None:
     memory.sealed_for = max(memory.sealed_for - 1, 0)
     if started == 0 and memory.sealed_for == 0:
         memory.tripped = 0
+    memory.reclaiming_for = _RECLAIM_CYCLES * cycle if memory.tripped else max(memory.reclaiming_for - 1, 0)
     signals.start, signals.operate, signals.alarms = memory.tripped or started, memory.tripped, memory.swing.hold > 0
 
 
@@ -331,7 +335,8 @@ def _trip(relay: Distance, signals: Signals, zone: int, fast: bool) -> None:
     memory, fit, loop = relay.memory, relay.fit, relay.loop
     fitted = fit.loop != NO_LOOP  # it knows the fault better than phasors that have not settled
     phases = fit.phases if fitted else loop.phases
-    if relay.single_pole and (phases & (phases - 1) or zone != 1 or relay.memory.past.pole_is_open):
+    again = memory.tripped == 0 and memory.reclaiming_for > 0
+    if relay.single_pole and (phases & (phases - 1) or zone != 1 or memory.past.pole_is_open or again):
         phases = ALL_PHASES
     if memory.tripped == 0:
         values = signals.values

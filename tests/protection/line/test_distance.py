@@ -173,11 +173,19 @@ def test_single_pole_only_for_one_phase_in_zone_1(kind, at, phases):
     assert [trip.phases for trip in run.trips] == [phases]
 
 
-def test_second_fault_in_the_dead_time_trips_three_poles():
+@pytest.mark.parametrize(("kind", "at", "sir"), [("CG", 0.5, 1), ("CG", 0.05, 2), ("CA", 0.05, 2)])
+def test_second_fault_in_the_dead_time_trips_three_poles(kind, at, sir):
     orders = switched(("open", 0.18, "sending"), ("open", 0.18, "receiving"), poles="B")
-    run = shoot(relay(single_pole=True), fault("BG"), fault("CG", time=0.4), seconds=0.6, lead=15, switching=orders)
+    faults = fault("BG"), fault(kind, at, time=0.4)
+    run = shoot(relay(single_pole=True), *faults, seconds=0.6, sir=(sir, 1), lead=15, switching=orders)
     assert [trip.phases for trip in run.trips] == ["B", "ABC"]
     assert run.trips[1].t < 0.47
+
+
+@pytest.mark.parametrize(("later", "phases"), [(2.8, "ABC"), (3.2, "C")])
+def test_single_pole_again_only_after_the_reclaim_time(later, phases):
+    faults = fault("BG", until=0.2), fault("CG", time=0.2 + later)
+    assert [trip.phases for trip in shoot(relay(single_pole=True), *faults, seconds=3.5).trips] == ["B", phases]
 
 
 @pytest.mark.parametrize(("degrees", "trips"), [(30, 0), (45, 1)])
