@@ -16,6 +16,8 @@ from central_protection.wire.tape import Tape, frame_at
 
 _LONGEST_SLEEP = 20_000_000
 """Well short of a stall, but longer than a kernel tick, so that no timer has to be reprogrammed for it."""
+_LINGER = 6_000
+"""Nanoseconds awake after a frame. Merging units sample together, and waking for each of them costs more."""
 _LONGEST_PAUSE = 60 * NANOSECONDS
 """Heartbeats are not made up beyond this in a capture whose clock leaps."""
 
@@ -35,6 +37,7 @@ def _run_live(core: Core) -> None:
     _discard_waiting(core)
     _follow_wall_clock(core)
     start_clock(core, read_clock(MONOTONIC, core.scratch))
+    served_at = 0
     while not core.stop:
         core.turns += 1
         if core.wanted_generation != core.generation:
@@ -52,7 +55,8 @@ def _run_live(core: Core) -> None:
             _pass_time(core, min(arrival, core.now + CLOCK_NOISE))
             take_frame(core, held_frame(port), waiting if len(core.ports.ports) > 1 else NO_LAN)
             release(port)
-            _count_latency(core, read_clock(MONOTONIC, core.scratch) - core.arrival)
+            served_at = read_clock(MONOTONIC, core.scratch)
+            _count_latency(core, served_at - core.arrival)
         else:
             _pass_time(core, core.now - CLOCK_NOISE)
         if core.pace.holding and has_caught_up(core.pace, core.arrival, waiting >= 0):
@@ -60,7 +64,7 @@ def _run_live(core: Core) -> None:
         if core.now >= core.output_due:
             serve_outputs(core)
             _follow_wall_clock(core)
-        elif waiting < 0:
+        elif waiting < 0 and core.now - served_at > _LINGER:
             due = min(core.output_due, core.silence_due + CLOCK_NOISE)
             wait_for_frame(core.ports, max(min(due - core.now, _LONGEST_SLEEP), 0))
         fence()

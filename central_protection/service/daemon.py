@@ -25,7 +25,7 @@ from central_protection.service.host.machine import Machine
 from central_protection.service.incidents import Incidents
 from central_protection.service.metrics import EngineCollector, ServiceCollector
 from central_protection.service.persistence import Persistence
-from central_protection.service.realtime_policy import apply_policy
+from central_protection.service.realtime_policy import apply_policy, favour
 from central_protection.service.recorder import Recorder, history_for
 from central_protection.service.reloader import Reloader
 from central_protection.service.reporter import DISK_PATIENCE, Reporter
@@ -111,6 +111,7 @@ class Daemon:
         engine.core.time_quality = _time_quality()
         self._loop.start()
         try:
+            favour(self._loop.native_id or 0)
             self._apply_policy()
             self._protect(requests, url)
         except LoopDiedError as error:

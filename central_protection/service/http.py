@@ -10,8 +10,6 @@ from starlette.types import ASGIApp
 
 from central_protection.inputs.errors import InputError
 
-_NICENESS = 10
-
 
 class HttpServer:
     """Binds at once, so that a port in use is reported before anything else starts."""
@@ -44,8 +42,6 @@ class HttpServer:
         self._thread.start()
 
     def _run(self, tls: ssl.SSLContext | None) -> None:
-        # On Linux this is for one thread, and for those that it starts. The real-time loop comes first.
-        os.nice(_NICENESS)
         self._server.config.load()
         self._server.config.ssl = tls  # checked already, whereas uvicorn's own would fail unseen in this thread
         self._server.run([self._socket])

@@ -2,11 +2,35 @@
 
 import ctypes
 import os
+import platform
+import struct
+from contextlib import suppress
+from pathlib import Path
 
 from central_protection.station.service_settings import RealtimeSettings
 
 _MCL_CURRENT = 1
 _libc = ctypes.CDLL(None, use_errno=True)
+_NICER = 10
+_SHORTEST_SLICE = 100_000
+_SCHED_SETATTR = {"x86_64": 314, "aarch64": 274}
+"""System call numbers, as older C libraries have no wrapper."""
+
+
+def favour(thread: int) -> None:
+    """Puts the loop's thread before the process's others, which needs no privilege. Later threads inherit their place.
+
+    Otherwise a record being written, or a web client, takes half of a core that it shares with the loop.
+    """
+    nice = os.getpriority(os.PRIO_PROCESS, thread)
+    with suppress(OSError):
+        for other in {int(task.name) for task in Path("/proc/self/task").iterdir()} - {thread}:
+            with suppress(ProcessLookupError):
+                os.setpriority(os.PRIO_PROCESS, other, nice + _NICER)
+    # Since Linux 6.12 a thread that wakes waits for the running one's slice, unless its own is shorter.
+    if (call := _SCHED_SETATTR.get(platform.machine())) and os.sched_getscheduler(thread) == os.SCHED_OTHER:
+        attributes = struct.pack("IIQiIQQQ", 48, os.SCHED_OTHER, 0, nice, 0, _SHORTEST_SLICE, 0, 0)
+        _libc.syscall(ctypes.c_long(call), ctypes.c_long(thread), attributes, ctypes.c_long(0))
 
 
 def apply_policy(settings: RealtimeSettings, thread: int) -> list[str]:

@@ -168,6 +168,14 @@ def test_the_loop_is_pinned_and_a_refused_priority_is_an_alarm(network, tmp_path
     assert {cpu} in [os.sched_getaffinity(int(thread.name)) for thread in threads]
 
 
+def test_every_other_thread_gives_way_to_the_loop(start_daemon):
+    daemon = start_daemon(STATION)
+    assert daemon.get("/api/status")[0] == 200
+    threads = Path(f"/proc/{daemon.process.pid}/task").iterdir()
+    first, *others = sorted(os.getpriority(os.PRIO_PROCESS, int(thread.name)) for thread in threads)
+    assert (first, set(others)) == (os.nice(0), {min(os.nice(0) + 10, 19)})
+
+
 def test_systemd_hears_of_readiness_the_loop_and_the_end(start_daemon, tmp_path):
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as manager:
         manager.bind(address := str(tmp_path / "notify"))
