@@ -10,6 +10,8 @@ from central_protection.analyser.publisher import Publisher, envelope_of, publis
 from central_protection.wire.ber import read_element
 from central_protection.wire.goose import GooseMessage, decode_goose
 
+_LAST_COUNT = 2**32 - 1
+
 
 @dataclass(frozen=True, kw_only=True)
 class GooseSurvey(Publisher):
@@ -47,8 +49,10 @@ class GooseTally:
             self._deadline = time + allowed * 1_000_000
 
     def _follow(self, st_num: int, sq_num: int, last_st_num: int, last_sq_num: int) -> None:
+        if last_st_num == _LAST_COUNT > st_num:
+            last_st_num = min(st_num - 1, 0)  # the wrap skips 0, though not with every publisher
         if (st_num, sq_num) < (last_st_num, last_sq_num):
-            self._setbacks += 2**32 - 1 not in (last_st_num, last_sq_num)
+            self._setbacks += last_sq_num != _LAST_COUNT
         elif st_num == last_st_num:
             self._lost += sq_num - last_sq_num - 1
         else:

@@ -7,7 +7,7 @@ from central_protection.engine.prefetch import fetch_frame
 from central_protection.engine.state import LATENCY_BOUNDS, Core, layout_of
 from central_protection.engine.verdicts import update_function
 from central_protection.realtime.compiler import entry, kernel
-from central_protection.realtime.libc import MONOTONIC, NANOSECONDS, read_clock
+from central_protection.realtime.libc import MONOTONIC, NANOSECONDS, NEVER, read_clock
 from central_protection.realtime.memory import fence
 from central_protection.wire.ethernet import GOOSE, SV, open_envelope
 from central_protection.wire.port import earliest_waiting, held_frame, peek, release, wait_for_frame
@@ -132,7 +132,7 @@ def _run_tape(core: Core, tape: Tape, first: int) -> int:
         if not core.started:
             start_clock(core, tape.times[index])
         time = tape.times[index] - core.utc_offset
-        if time < core.now - NANOSECONDS // 10:  # the capture's clock was set back
+        if not core.now - NANOSECONDS // 10 <= time < NEVER:  # the capture's clock was set back, or has leapt too often
             core.utc_offset -= core.now - time
         if not _wait_until(core, tape.times[index] - core.utc_offset):
             return index

@@ -104,6 +104,7 @@ class GooseMessage(Record):
     simulated: bool
     needs_commissioning: bool
     entries: int
+    """0 if the frame does not say."""
     data_start: int
     data_end: int
 
@@ -122,7 +123,13 @@ def decode_goose(frame: Bytes, envelope: Envelope, message: GooseMessage) -> boo
         tag, start, position = read_element(frame, position, limit)
         if tag == BROKEN:
             return False
+        if GOCB_REF <= tag <= ENTRIES:
+            if present >> (tag - GOCB_REF) & 1:
+                return False
+            present |= 1 << (tag - GOCB_REF)
         if tag == ALL_DATA:
+            if message.data_start:
+                return False
             message.data_start = start
             message.data_end = position
         elif tag == GOCB_REF:
@@ -134,9 +141,13 @@ def decode_goose(frame: Bytes, envelope: Envelope, message: GooseMessage) -> boo
         elif tag == TIME_ALLOWED or ST_NUM <= tag <= ENTRIES:
             if position == start or position - start > 8:
                 return False
-            _take_number(message, tag, read_unsigned(frame, start, position) & 0xFFFFFFFF)
-        if GOCB_REF <= tag <= ENTRIES:
-            present |= 1 << (tag - GOCB_REF)
+            value = read_unsigned(frame, start, position)
+            if value >> 32:
+                return False
+            _take_number(message, tag, value)
+    said_empty = present >> (ENTRIES - GOCB_REF) & 1 and message.entries == 0
+    if said_empty and message.data_end > message.data_start:
+        return False
     return present & _REQUIRED == _REQUIRED and message.data_start > 0
 
 

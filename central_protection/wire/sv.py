@@ -47,7 +47,7 @@ def decode_sv(frame: Bytes, envelope: Envelope, message: SvMessage) -> bool:
     tag, start, end = read_element(frame, end, limit)
     if tag | 0x20 == SECURITY | 0x20:  # primitive or constructed
         tag, start, end = read_element(frame, end, limit)
-    if tag != ASDUS:
+    if tag != ASDUS or not _only_later_fields(frame, end, limit):
         return False
     position, limit = start, end
     message.count = 0
@@ -59,6 +59,16 @@ def decode_sv(frame: Bytes, envelope: Envelope, message: SvMessage) -> bool:
             return False
         message.count += 1
     return message.count == announced and announced > 0
+
+
+@kernel
+def _only_later_fields(frame: Bytes, position: int, limit: int) -> bool:
+    """Whether all that follows the ASDUs could be of some later edition."""
+    while position < limit:
+        tag, _, position = read_element(frame, position, limit)
+        if tag == BROKEN or tag == NO_ASDU or tag == ASDUS:
+            return False
+    return True
 
 
 @kernel

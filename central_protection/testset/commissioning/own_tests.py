@@ -26,9 +26,13 @@ class PreparedTest:
     def __init__(self, station: Station, plan: TestPlan, test: OwnTest, plan_path: Path) -> None:
         self._station, self._tolerances, self._test = station, plan.tolerances, test
         self.path = plan_path.parent / (test.scenario or test.record or "")
-        self._input = load_scenario(self.path) if test.scenario else RecordTapes(station, self.path, test.map)
+        place = f"{plan_path}: test {quoted(test.name)}"
+        try:
+            self._input = load_scenario(self.path) if test.scenario else RecordTapes(station, self.path, test.map)
+        except InputError as error:
+            raise InputError(place, str(error)) from None
         if isinstance(self._input, Scenario):
-            self._check(self._input, f"{plan_path}: test {quoted(test.name)}")
+            self._check(self._input, place)
 
     def _check(self, scenario: Scenario, place: str) -> None:
         states = [state.name for state in scenario.states]
