@@ -1,5 +1,6 @@
 """A folder of disturbance records: their names, their listing and their retention."""
 
+import os
 import re
 from contextlib import suppress
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from central_protection.records.comtrade_writer import write_record
 from central_protection.records.fault_record import FaultRecord
 
 _STAMP = "%Y%m%dT%H%M%S_%fZ"
+_TICK = 1_000_000
 _NAME = re.compile(r"(\d{8}T\d{6}_\d{6}Z)_([\w-]+)")
 
 
@@ -67,7 +69,11 @@ class RecordFolder:
         while self.find(name):
             copies += 1
             name = f"{first}-{copies}"
+        newest = max((stored.written for stored in self.listing()), default=0)
         write_record(path := self.path / f"{name}.cfg", record)
+        with suppress(OSError):
+            if path.stat().st_mtime_ns <= newest:  # the clock was set back, and `prune` would take it for the oldest
+                os.utime(path, ns=(newest + _TICK, newest + _TICK))
         return path
 
     def prune(self, most_records: int, most_bytes: int) -> None:

@@ -1,6 +1,7 @@
 """Fault values and disturbance records, through `replay`."""
 
 import math
+import os
 
 import comtrade
 import numpy as np
@@ -13,6 +14,7 @@ from tests.support.bench import bay
 from tests.support.command import command
 from tests.support.daemon import saved
 from tests.support.signals import stream, three, wave
+from tests.support.web import fault_record
 
 HIGH_SET = {"type": "instantaneous_overcurrent", "pickup": "2 kA"}
 TIMED = {"type": "overcurrent", "pickup": "1 kA", "delay": "1.5 s"}
@@ -163,6 +165,15 @@ def test_retention_takes_the_oldest_and_leaves_other_files(tmp_path):
     folder.prune(3, 1)
     assert [one.cfg for one in folder.listing()] == written[-1:]
     assert len(list(tmp_path.glob("*.dat"))) == 1 and (tmp_path / "mine.cfg").exists()
+
+
+def test_retention_keeps_new_records_after_the_clock_was_set_back(tmp_path):
+    record, folder = fault_record(), RecordFolder(tmp_path)
+    for _ in range(2):
+        os.utime(folder.add(record, "before"), (2**32, 2**32))
+    written = [folder.add(record, "after") for _ in range(2)]
+    folder.prune(2, 10**9)
+    assert [one.cfg for one in folder.listing()] == written[::-1]
 
 
 def test_a_folder_that_cannot_be_made_is_named(tmp_path):
