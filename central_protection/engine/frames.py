@@ -7,7 +7,7 @@ from central_protection.engine.contacts import read_contacts, take_goose
 from central_protection.engine.elements import run_feed
 from central_protection.engine.history import remember
 from central_protection.engine.journal import report_alarms, take_time_from_clock
-from central_protection.engine.prefetch import LEAST_FEEDS, fetch_records, fetch_rings, follower_of
+from central_protection.engine.prefetch import fetch_follower
 from central_protection.engine.state import NOBODY, Core, Feed, Probe, layout_of
 from central_protection.engine.verdicts import update_function
 from central_protection.goose.subscriber import expire
@@ -72,16 +72,13 @@ def take_frame(core: Core, frame: Bytes, port: int) -> None:
         sv_id = part(frame, asdu.sv_id_start, asdu.sv_id_length)
         index = look_up(layout.sv_ids, sv_id)
         if index != UNKNOWN:
-            feed, looks_ahead = layout.feeds[index], index != previous and len(layout.feeds) >= LEAST_FEEDS
-            if looks_ahead:
-                fetch_records(follower_of(layout, feed))
-            _take_asdu(core, feed, frame, asdu, lan, index != previous)
-            if looks_ahead:
-                fetch_rings(layout.feeds[feed.follower])
+            _take_asdu(core, layout.feeds[index], frame, asdu, lan, index != previous)
         elif index != previous:
             core.foreign_frames += 1
             _remember_stranger(core, sv_id)
         previous = index
+    if previous >= 0:
+        fetch_follower(layout, layout.feeds[previous])
 
 
 @kernel

@@ -11,7 +11,6 @@ from central_protection.engine.build_outputs import new_breaker
 from central_protection.engine.build_streams import Streams
 from central_protection.engine.handover import Handover, keeping_their_modes, stand_ins
 from central_protection.engine.keeper import Keeper
-from central_protection.engine.prefetch import lines_of
 from central_protection.engine.scope import guarded_bays, trip_kind, tripped_bays, worked_bays
 from central_protection.engine.state import (
     NOBODY,
@@ -250,7 +249,7 @@ class Plant:
 
     def _feed(self, sv_id: str, groups: Sequence[Group]) -> Feed:
         bays = [name for name, tap in self.station.current_taps.items() if tap.sv_id == sv_id]
-        feed = Feed(
+        return Feed(
             index=self._streams.indices[sv_id],
             stream=self.streams[sv_id],
             history=self.histories[sv_id],
@@ -260,5 +259,3 @@ class Plant:
             unguarded=[self.breakers[name] for name in bays if not self._guards[name]],
             up=True,
         )
-        feed.lines = lines_of(feed)
-        return feed

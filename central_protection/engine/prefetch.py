@@ -1,50 +1,18 @@
-"""Fetches a stream's records into the cache while the stream before it is served.
+"""Brings into the cache what the next frame will need, while the loop is busy with this one.
 
-A large station's records outgrow the core's own cache, and the loop would wait for one link after another.
-Streams mostly arrive in the same order at every sample. A wrong guess changes nothing but the time taken.
+A station's rings outgrow the core's own cache, and each sample takes fresh lines of them. Streams mostly arrive
+in the same order at every sample. A wrong guess changes nothing but the time taken.
 """
-
-from collections.abc import Iterator
-
-import numpy as np
-from numpy.typing import NDArray
 
 from central_protection.capture.stream import counts_at, sample_at
 from central_protection.engine.state import Feed, Layout
 from central_protection.measurement.meter import Meter, Reading, history_at, reading_at
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.memory import address_of, part, prefetch, slot
-from central_protection.realtime.record import Bytes, address
+from central_protection.realtime.record import Bytes
 
-LEAST_FEEDS = 24
-"""Fewer stay in the cache by themselves."""
 _LINE = 64
 _READING_SIZE = Reading.dtype.itemsize
-_HEAD = 6 * _LINE
-"""Of an element's state; the rest of a larger one is seldom read."""
-
-
-def lines_of(feed: Feed) -> NDArray[np.int64]:
-    """The cache lines that each sample of the stream reads."""
-    lines = {line for start, size in _places(feed) for line in range(start // _LINE, (start + size - 1) // _LINE + 1)}
-    return _LINE * np.array(sorted(lines), np.int64)
-
-
-def _places(feed: Feed) -> Iterator[tuple[int, int]]:
-    records = [feed.stream, feed.history, *feed.probes, *(probe.meter for probe in feed.probes)]
-    for runner in feed.runners:
-        records += [runner, *runner.needs, runner.status, runner.status.signals]
-        yield runner.state, _HEAD
-    for record in records:
-        yield address(record), record.dtype.itemsize
-
-
-@kernel
-def follower_of(layout: Layout, feed: Feed) -> Feed:
-    """Notes that this feed's turn has come, and guesses whose is next."""
-    layout.feeds[layout.last_served].follower = feed.index
-    layout.last_served = feed.index
-    return layout.feeds[feed.follower]
 
 
 @kernel
@@ -55,14 +23,11 @@ def fetch_frame(frame: Bytes) -> None:
 
 
 @kernel
-def fetch_records(feed: Feed) -> None:
-    for line in feed.lines:
-        prefetch(line)
-
-
-@kernel
-def fetch_rings(feed: Feed) -> None:
-    """Where its next sample goes. Call well after `fetch_records`, as this reads them."""
+def fetch_follower(layout: Layout, served: Feed) -> None:
+    """For the stream that came after this one last time."""
+    layout.feeds[layout.last_served].follower = served.index
+    layout.last_served = served.index
+    feed = layout.feeds[served.follower]
     stream, history, position = feed.stream, feed.history, feed.stream.position + 1
     prefetch(address_of(sample_at(stream, position)))
     prefetch(address_of(sample_at(stream, position - 1)))

@@ -229,9 +229,8 @@ class Feed(Record):
     groups: Table[Link[Group]]
     unguarded: Table[Link[Breaker]]
     up: bool
-    lines: Table[int]
     follower: int
-    """For `engine.prefetch`."""
+    """The feed whose frame last came after this one's."""
 
 
 class Role(IntEnum):

@@ -3,13 +3,15 @@
 import statistics
 import time
 
+import numpy as np
+
 from central_protection.engine.engine import Engine
 from central_protection.service.recorder import history_for
 from central_protection.station.station import load_station
 from tests.benchmarks import stations
 from tests.support.bench import merged
 from tests.support.daemon import saved
-from tests.support.signals import BALANCED, stream, wave, with_noise
+from tests.support.signals import BALANCED, Frames, stream, wave, with_noise
 
 _SIZES, _FULL_SIZE, _RUNS = (6, 15, 30, 60, 120, 240), 60, 7
 _SAMPLES = 500_000
@@ -21,12 +23,13 @@ class Player:
     def __init__(self, folder, contents, load):
         station = load_station(saved(folder / "station.yaml", contents))
         self.engine = Engine(station, history=history_for(station, recording=station.settings.recorder.enabled))
-        self.tape = merged(
-            *(
-                stream(with_noise(wave((1, current * BALANCED)), 0.5, seed), wave((1, voltage * BALANCED)), sv_id=name)
-                for seed, (name, (current, voltage)) in enumerate(load.items())
-            )
-        )
+        streams = [
+            stream(with_noise(wave((1, current * BALANCED)), 0.5, seed), wave((1, voltage * BALANCED)), sv_id=name)
+            for seed, (name, (current, voltage)) in enumerate(load.items())
+        ]
+        # In memory as in a capture: one sample of every stream, then the next.
+        data = np.stack([frames.data for frames in streams], axis=1).reshape(-1, streams[0].data.shape[1])
+        self.tape = merged(Frames(np.repeat(streams[0].times, len(streams)), data))
         self._play()
 
     def _play(self):
