@@ -1,18 +1,18 @@
 """The engine: one station's protection, fed from sockets or from recorded frames."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from central_protection.engine import diagnosis
 from central_protection.engine.events import Event, event_from
 from central_protection.engine.loop import run as run_loop
-from central_protection.engine.plant import FunctionKey, Plant, Site
+from central_protection.engine.plant import Plant, Site
+from central_protection.engine.saved_state import Saved, SavedState
 from central_protection.engine.state import Core, EventRow
 from central_protection.protection.registry import ALL_FUNCTIONS
 from central_protection.realtime.batch import load_all
 from central_protection.realtime.libc import NANOSECONDS
 from central_protection.realtime.record import Rows, octets, ring_length
-from central_protection.station.planning import PlannedFunction
 from central_protection.station.station import Station
 from central_protection.wire.ethernet import LOCAL_SOURCE, MAX_FRAME
 from central_protection.wire.port import set_ports
@@ -28,10 +28,6 @@ _LONGEST_OVERLAP = NANOSECONDS
 def compile_engine() -> None:
     """Compiles or loads the loop and every function, used by the station or not."""
     load_all([run_loop, *(step for settings in ALL_FUNCTIONS.values() for step in settings.steps)])
-
-
-Saved = Mapping[FunctionKey, Mapping[str, float]]
-"""What functions keep over a restart."""
 
 
 class Engine:
@@ -56,6 +52,7 @@ class Engine:
         self._plants = {0: plant}
         self._successor: Plant | None = None
         self._swapped_at = 0
+        self._saved_state = SavedState()
         self.core = core = Core(
             even_layout=plant.layout,
             origin=plant.origin,
@@ -84,7 +81,8 @@ class Engine:
         plant = Plant(station, site, self.plant, overlap=True)
         running = set(map(id, self.plant.planned))
         successor = Plant(station, site, plant) if plant.overlaps else None
-        _restore(plant, [planned for planned in plant.planned if id(planned) not in running], self.save(), 0.0)
+        fresh = [planned for planned in plant.planned if id(planned) not in running]
+        self._saved_state.restore(plant, fresh, self.save(), 0.0)
         self._site, self._successor = site, successor
         self._swap_in(plant)
 
@@ -118,12 +116,11 @@ class Engine:
         )
 
     def save(self) -> Saved:
-        states = ((self.plant.key(planned), planned.settings.save(planned.plan)) for planned in self.plant.planned)
-        return {key: state for key, state in states if state}
+        return self._saved_state.save(self.plant)
 
     def restore(self, saved: Saved, seconds_since: float) -> None:
         """Call before the engine first runs."""
-        _restore(self.plant, self.plant.planned, saved, seconds_since)
+        self._saved_state.restore(self.plant, self.plant.planned, saved, seconds_since)
 
     def run(self) -> None:
         """Protects until `stop` is called. It does not hold the GIL."""
@@ -173,9 +170,3 @@ class Engine:
 
     def findings(self) -> Iterator[str]:
         return diagnosis.findings(self.core, self.plant)
-
-
-def _restore(plant: Plant, functions: Iterable[PlannedFunction], saved: Saved, seconds_since: float) -> None:
-    for planned in functions:
-        if (key := plant.key(planned)) in saved:
-            planned.settings.restore(planned.plan, saved[key], seconds_since)

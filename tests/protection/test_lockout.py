@@ -2,6 +2,7 @@ import pytest
 
 from central_protection.station.doubts import find_doubts
 from tests.support.bench import station
+from tests.support.readouts import readouts
 from tests.support.substation import BUTTON, POSITION, Loop, fault, load, press, settings
 
 LOCKOUT = {"type": "lockout", "after": "any_trip"}
@@ -43,6 +44,25 @@ def test_it_never_lets_go_over_bad_data_a_reload_or_a_restart():
         if step in (150, 300):
             loop.restart_engine()
         assert holds(loop.play(step * 0.005))
+
+
+def in_mode(mode):
+    given = keys()
+    given["bays"]["feeder"]["mode"] = mode
+    return station(**given)
+
+
+@pytest.mark.parametrize("restart", [False, True])
+@pytest.mark.parametrize("mode", ["test", "off"])
+def test_a_time_out_of_service_does_not_reset_it(mode, restart):
+    loop = Loop(load(), fault(0.3), load(1), keys=keys()).play(0.6)
+    loop.engine.reload(in_mode(mode))
+    press(loop, 0.7).play(0.9)
+    if restart:
+        loop.restart_engine()
+    assert readouts(loop.play(1.1).engine)["lockout_latched"] == 0
+    loop.engine.reload(in_mode("on"))
+    assert holds(loop.play())
 
 
 def test_a_reset_outlasts_a_restart():

@@ -1,4 +1,5 @@
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -94,6 +95,19 @@ def test_a_restart_cools_for_the_time_that_passed(seconds_since, share):
     after.restore(before.save(), seconds_since)
     assert level(before) > 0.5
     assert level(after) == pytest.approx(level(before) * share)
+
+
+def test_it_cools_while_its_bay_is_off(monkeypatch):
+    stage = {"type": "thermal_overload", "heating_time_constant": 2, "cooling_time_constant": 8}
+    run, clock = Run(feeder(stage), frames((1, 1.2))), SimpleNamespace(monotonic=lambda: 100)
+    monkeypatch.setattr("central_protection.engine.saved_state.time", clock)
+    hot = level(run.engine)
+    run.engine.reload(feeder(stage, mode="off"))
+    run.play(frames((0.1, 0)).later(1))
+    clock.monotonic = lambda: 108
+    run.engine.reload(feeder(stage))
+    assert hot > 0.5
+    assert level(run.engine) == pytest.approx(hot / math.e)
 
 
 @pytest.mark.parametrize("nonsense", [math.nan, math.inf, -1])

@@ -3,9 +3,10 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
-from central_protection.engine.engine import Engine, Saved
+from central_protection.engine.engine import Engine
 from central_protection.engine.events import Event
 from central_protection.engine.fault_values import HISTORY, FaultValues
+from central_protection.engine.saved_state import Saved
 from central_protection.engine.scope import watched_bays
 from central_protection.protection.bay import TripKind
 from central_protection.station.planning import PlannedFunction
