@@ -124,7 +124,10 @@ def _solve(fit: SectionFit, core: Core, span: int, back: complex, most_gain: flo
     # Elimination has left the squared residual in the corner, and the sinusoid's variances in the rows above it.
     cosine, mixed, sine = sums[3 * width + 3], sums[3 * width + 4], sums[4 * width + 4]
     variance = 1 / cosine + (1 + (mixed / cosine) ** 2) / sine
-    trial.scatter = math.sqrt(max(sums[width * width - 1], 0.0) / (count - _TERMS)) / size(phasor_of(trial))
+    peak = size(phasor_of(trial))
+    if peak == 0:
+        return False
+    trial.scatter = math.sqrt(max(sums[width * width - 1], 0.0) / (count - _TERMS)) / peak
     gain = math.sqrt(variance * per_cycle / 80)
     return gain < most_gain and trial.scatter < _MOST_SCATTER and gain * trial.scatter < _MOST_DOUBT
 
