@@ -44,5 +44,7 @@ def main() -> None:
     try:
         app(prog_name="central-protection")
     except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
+        from central_protection.cli.inspect_tables import visible
+
+        print("error:", "\n".join(map(visible, str(error).split("\n"))), file=sys.stderr)
         sys.exit(2)

@@ -19,6 +19,8 @@ MOST_VALUES = 50_000_000
 _BINARY_TYPES = {"BINARY": "<i2", "BINARY32": "<i4", "FLOAT32": "<f4"}
 _MISSING = {"ASCII": (99_999, 999_999), "BINARY": (-(2**15),), "BINARY32": (-(2**31),), "FLOAT32": ()}
 _NO_STAMP = 2**32 - 1
+_LARGEST = 1e38
+"""Beyond it a number counts as missing, so that no product overflows."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ def decode_samples(data: bytes, cfg: Configuration, place: object, warnings: lis
     elif count < len(raw):
         warnings.append(f"{place}: the {len(raw) - count:,} rows after the {count:,} samples declared were left out")
     ends[-1] = max(ends[-1], count)
-    stamps = stamps[:count]
+    stamps = np.where(abs(stamps[:count]) < _LARGEST, stamps[:count], np.nan)
     stamps = (np.unwrap(stamps, period=2**32) if cfg.format != "ASCII" else stamps) * cfg.tick
     rates = [rate for rate, _ in cfg.rates]
     times = _from_rates(rates, ends, stamps) if all(rates) else _from_stamps(stamps, place)
@@ -149,7 +151,7 @@ def _scaled(column: NDArray[np.generic], line: AnalogLine, form: str) -> Floats:
         column = column.astype(np.uint16)
     with np.errstate(invalid="ignore"):
         raw = column.astype(float)
-    missing = ~(abs(raw) < 1e38)
+    missing = ~(abs(raw) < _LARGEST)
     for mark in _MISSING[form]:
         marked = raw == mark
         if marked.any() and line.least <= mark <= line.most:

@@ -5,6 +5,7 @@ import pytest
 from central_protection.inputs.document import parse_document
 from central_protection.inputs.errors import InputError
 from central_protection.records.comtrade import read_record
+from central_protection.records.pcap import writing_pcap
 from central_protection.scl.reader import read_scl
 from central_protection.wire.tape import tape_of
 from tests.fuzz.harness import watched
@@ -111,3 +112,18 @@ def test_a_wrong_map_in_a_plan_names_the_plan_and_its_test(tmp_path):
     (tmp_path / "plan.yaml").write_text("tests: [{name: May, record: fault.cfg, map: {feeder: [X, Y, Z]}, expect: []}]")
     result = command("test", tmp_path / "station.yaml", tmp_path / "plan.yaml", "--output", tmp_path)
     assert (result.code, "plan.yaml: test 'May': " in result.err) == (2, True)
+
+
+@pytest.mark.parametrize("stamp", [float("inf"), -1e308])
+def test_an_endless_time_stamp_is_a_missing_one(tmp_path, stamp):
+    path = record_file(tmp_path, [[1, 2, 3]] * 3, form="ASCII", rates=[(0, 3)], stamps=[0, stamp, stamp], tail=["1e9"])
+    with watched(), pytest.raises(InputError, match=r"sample 2: .* time stamp is missing"):
+        read_record(path)
+
+
+def test_names_in_an_error_cannot_steer_the_terminal(tmp_path):
+    with writing_pcap(path := tmp_path / "two.pcap") as writer:
+        for sv_id in ("MU01", "\x1b[2J"):
+            for frame in stream(wave((0.01, three(300))), sv_id=sv_id):
+                writer.write(frame)
+    assert "choose from MU01, \\x1b[2J" in command("inspect", path, "--csv", tmp_path / "out.csv").err
