@@ -15,7 +15,9 @@ def report(title, period, run):
     print(f"| | First {period} | Last {period} | Bound |\n|---|---|---|---|")
     for row in rows:
         print(f"| {row.name} | {row.first} | {row.last} | {row.bound}{'' if row.holds else ' **broken**'} |")
-    print("", *(f"{name}: {count:,}" for name, count in ledger.others.items()), *ledger.unexpected[:20], sep="\n")
+    print("", *(f"{name}: {count:,}" for name, count in ledger.others.items()), sep="\n")
+    for event in ledger.unexpected[:20]:
+        print(f"unexpected at {event['t']} s: {event['event']} by {event['source']} {event['function']}")
     sys.stdout.flush()
     return all(row.holds for row in rows)
 

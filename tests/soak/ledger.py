@@ -68,17 +68,28 @@ class Ledger:
 
     def note_metrics(self, samples):
         """Takes only what was read in a quiet reel, past its first second."""
-        t = (total(samples, "sv_samples_total", stream="MU01") - 1) / RATE
+        taken, lost, bridged = (
+            total(samples, f"sv_{kind}samples_total", stream="MU01") for kind in ("", "lost_", "bridged_")
+        )
+        unseen = (lost - bridged) / RATE
+        t = (taken - 1) / RATE + unseen
         place, within = divmod(t, SECONDS)
         if within < 1 or self._reels[int(place)].states is FAULTY:
             return
-        for name, (metric, labels, true, _) in STEADY.items():
-            self._series[name].append((t, total(samples, metric, **labels) / true - 1))
+        try:
+            errors = {
+                name: total(samples, metric, **keys) / true - 1 for name, (metric, keys, true, _) in STEADY.items()
+            }
+        except AssertionError:  # the meter is blocked, and the events say why
+            self.others["readings without values"] += 1
+            return
+        for name, error in errors.items():
+            self._series[name].append((t, error))
         before, after = self._levels[int(place) : int(place) + 2]
         level = total(samples, "thermal_level_ratio", source="feeder")
         self._series["thermal"].append((t, level / (before + (after - before) * within / SECONDS) - 1))
         joules = total(samples, "active_energy_joules_total", direction="forward", **_METER)
-        self._series["energy"].append((t, (joules - self._energies[int(place)]) / _WATTS - within))
+        self._series["energy"].append((t, (joules - self._energies[int(place)]) / _WATTS - within + unseen))
 
     def note_memory(self, t, megabytes):
         self._series["memory"].append((t, megabytes))
