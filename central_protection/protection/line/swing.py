@@ -68,9 +68,9 @@ def is_fault(swing: Swing, past: Past, unbalanced: bool, cycle: int) -> bool:
     """For an impedance that has entered a zone.
 
     Unbalance alone is no proof: during an external fault the sound loops see the swing, and may look the worst.
-    They do so while the swing still passes for load.
+    They do so while the swing still passes for load. Nor is an abrupt change: it may be that fault's clearing.
     """
-    if swing.hold > 0 or (unbalanced and may_swing(swing, cycle)):
+    if may_swing(swing, cycle):
         return swing.still.samples > (_STILL_IF_UNBALANCED if unbalanced else _STILL_IN_A_SWING) * cycle
     if (unbalanced or past.from_calm) and past.age < _JUMP * cycle:
         return unbalanced or 2 * swing.slow.samples > cycle
