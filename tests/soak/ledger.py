@@ -89,7 +89,7 @@ class Ledger:
         level = total(samples, "thermal_level_ratio", source="feeder")
         self._series["thermal"].append((t, level / (before + (after - before) * within / SECONDS) - 1))
         joules = total(samples, "active_energy_joules_total", direction="forward", **_METER)
-        self._series["energy"].append((t, (joules - self._energies[int(place)]) / _WATTS - within + unseen))
+        self._series["energy"].append((t, (joules - self._energies[int(place)]) / _WATTS - within))
 
     def note_memory(self, t, megabytes):
         self._series["memory"].append((t, megabytes))
@@ -101,6 +101,9 @@ class Ledger:
 
     def rows(self):
         """A row holds if every period does, not only the two that it shows."""
+        # After one, the daemon's signal time is no longer the reels', and later commands count as false.
+        breaks = sum(self.others[f"alarm MU01 {reason}"] for reason in ("silent", "restarted", "samples_lost"))
+        yield Row("Breaks in the stream, as when the sender stalls", "", str(breaks), "0", not breaks)
         count = len(self.unexpected)
         yield Row("False trips and closes, in all", "", str(count), "0", not count)
         yield from map(self._command_row, COMMANDS)

@@ -16,20 +16,6 @@ SPARE_BAYS, FAULT_EVERY = 2, 6
 SCRAPE_INTERVAL, SCRAPES_A_RELOAD = 1.0, 13
 COUNTERS = ("sv_frames_total", "sv_lost_samples_total", "sv_bridged_samples_total", "interface_dropped_frames_total")
 COUNTERS += ("loop_stalls_total", "records_written_total", "records_lost_total")
-_MOST_LATE = 350_000_000
-
-
-def punctual(frames):
-    """After a long stall of the sender, skips to the present, as a merging unit's counter would.
-
-    Sent late, the frames would be a stream that restarted, and signal time would no longer be the reels'.
-    """
-    offset, skipping = None, False
-    for due, frame in frames:
-        offset = time.monotonic_ns() - due if offset is None else offset
-        skipping = time.monotonic_ns() - offset - due > (0 if skipping else _MOST_LATE)
-        if not skipping:
-            yield due, frame
 
 
 def soak(seconds, period):
@@ -38,7 +24,7 @@ def soak(seconds, period):
     frames = (frame for place, reel in enumerate(reels) for frame in frames_on(reel.tape(place)))
     with tempfile.TemporaryDirectory() as folder, Network() as network:
         daemon = Daemon(network, saved(Path(folder, "station.yaml"), live_station(**settings(SPARE_BAYS)))).ready()
-        sender = threading.Thread(target=network.play, args=[punctual(frames)], daemon=True)
+        sender = threading.Thread(target=network.play, args=[frames], daemon=True)
         began = time.monotonic()
         sender.start()
         for scrape in count(1):
