@@ -11,6 +11,8 @@ MOST_CHANNELS = 10_000
 MOST_LINE_CHARACTERS = 2000
 """Several times what the standard allows. It also bounds the time that a pattern can take."""
 FORMATS = ("ASCII", "BINARY", "BINARY32", "FLOAT32")
+_MOST_RATIO = 1e12
+"""Far beyond any instrument transformer, and small enough that primary values cannot overflow."""
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _REMEDY = "correct that line, or export the record again"
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
@@ -153,7 +155,7 @@ def _analog(lines: _Lines, number: int, warnings: list[str]) -> AnalogLine:
     ratio = 1.0
     if side.upper().startswith("S"):
         above, below = _number(primary), _number(secondary)
-        if above and below:
+        if above and below and abs(above / below) < _MOST_RATIO:
             ratio = above / below
         else:
             warnings.append(f"{lines.place}: {quoted(name)} is secondary but has no ratio; it is taken as primary")

@@ -127,3 +127,8 @@ def test_names_in_an_error_cannot_steer_the_terminal(tmp_path):
             for frame in stream(wave((0.01, three(300))), sv_id=sv_id):
                 writer.write(frame)
     assert "choose from MU01, \\x1b[2J" in command("inspect", path, "--csv", tmp_path / "out.csv").err
+
+
+def test_a_ratio_that_would_overflow_counts_as_none(tmp_path):
+    record = read_record(record_file(tmp_path, [[1, 2, 3]] * 3, ratio="2,1e-320,S"))
+    assert (list(record.analog[1].primary), "has no ratio" in record.warnings[1]) == ([2, 2, 2], True)
