@@ -32,7 +32,7 @@ demo: $(INSTALLED) ## Run the daemon against a simulated substation
 test: compile ## Run all tests
 	$(BIN)/python -m pytest -n auto -m "not live"
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest -n auto -m "bounds and not live"
-	$(BIN)/python -m pytest -m live
+	$(BIN)/python -m pytest -n auto --dist loadfile -m live
 
 lint: $(INSTALLED) ## Check style, types and the layering of packages
 	$(BIN)/ruff check .

@@ -96,8 +96,9 @@ def _checked_arrival(core: Core, stamp: int) -> int:
 def _end_hold(core: Core) -> None:
     """The loop has caught up: what the functions still ask for is sent."""
     core.pace.holding = False
-    for function in layout_of(core).functions:
-        update_function(core, function)
+    for _ in range(2):  # the second ends the pulse of a relayed trip that was owed
+        for function in layout_of(core).functions:
+            update_function(core, function)
 
 
 @kernel

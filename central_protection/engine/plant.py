@@ -177,7 +177,8 @@ class Plant:
         targets = [target for target in by_target if target.trips or target.closes]
         outputs = Rows(Output, len(targets))
         for output, target in zip(outputs, targets, strict=True):
-            demand = self._keeper.keep(("output", address(state), target), partial(OutputState, kind=target.kind))
+            blank = partial(OutputState, kind=target.kind, is_relayed=not plan.elements)
+            demand = self._keeper.keep(("output", address(state), target), blank)
             assign(output, state=demand, statuses=by_target[target], single_pole=target.single_pole)
             for name in dict.fromkeys(target.trips + target.closes):
                 self._demands[name].append(demand)

@@ -15,9 +15,17 @@ _STALLED = 1 << Cause.STALLED
 def withhold(demand: OutputState, old_poles: int, was_closing: bool) -> bool:
     """Takes back what is new in a demand. True if there was any."""
     fresh = demand.poles & ~old_poles != 0 or (demand.closes and not was_closing)
+    if demand.is_relayed:
+        demand.owed |= demand.poles & ~old_poles
     demand.poles &= old_poles
     demand.closes = demand.closes and was_closing
     return fresh
+
+
+@kernel
+def pay_owed(demand: OutputState) -> None:
+    demand.poles |= demand.owed
+    demand.owed = 0
 
 
 @kernel

@@ -84,6 +84,10 @@ class OutputState(Record):
     poles: int
     closes: bool
     kind: TripKind
+    is_relayed: bool
+    """Another device's command. Unlike a fault, it is not over when its pulse is."""
+    owed: int
+    """The poles of such a command that came during a stall."""
 
 
 class BreakerState(Record):

@@ -3,7 +3,7 @@
 from central_protection.capture.cause import Cause
 from central_protection.engine.journal import commit, draft, report, report_alarms
 from central_protection.engine.outputs import update_breaker
-from central_protection.engine.stalls import awaits_release, tell_withheld, withhold
+from central_protection.engine.stalls import awaits_release, pay_owed, tell_withheld, withhold
 from central_protection.engine.state import NOBODY, Core, Function, Kind, Output, Status
 from central_protection.protection.function import ALL_PHASES, TRIP_VALUES
 from central_protection.realtime.compiler import kernel
@@ -25,7 +25,10 @@ def update_function(core: Core, function: Function) -> None:
         demand = function.outputs[index].state
         old_poles, was_closing = demand.poles, demand.closes
         _set_demand(function.outputs[index])
-        withheld |= core.pace.holding and withhold(demand, old_poles, was_closing)
+        if core.pace.holding:
+            withheld |= withhold(demand, old_poles, was_closing)
+        else:
+            pay_owed(demand)
         new_trips |= (demand.poles != 0 and old_poles == 0) << index
         new_closes |= (demand.closes and not was_closing) << index
         state.tripped |= demand.poles != 0

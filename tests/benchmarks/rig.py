@@ -5,6 +5,7 @@ import os
 import re
 import socket
 import struct
+import tempfile
 import time
 from contextlib import contextmanager, suppress
 from datetime import datetime
@@ -40,8 +41,10 @@ def bench_network():
 
 
 def start_daemon(network, folder, station):
-    """All its threads share one core."""
-    return Daemon(network, saved(folder / "station.yaml", station), through=on_relay_core()).ready()
+    """All its threads share one core. It has a data directory of its own, so it inherits no thermal level."""
+    return Daemon(
+        network, saved(Path(tempfile.mkdtemp(dir=folder), "station.yaml"), station), through=on_relay_core()
+    ).ready()
 
 
 def start_generator(network, folder, streams, states, repeat=1, seed=0):

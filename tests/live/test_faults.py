@@ -12,7 +12,8 @@ from itertools import cycle
 import pytest
 
 from central_protection.records.record_folder import RecordFolder
-from tests.support.daemon import Daemon, saved, total
+from tests.support.daemon import Daemon, high_set_bay, live_station, saved, total
+from tests.support.goose import SUBSCRIPTIONS, states, wired
 from tests.support.network import Network
 from tests.support.signals import stream, three, wave
 from tests.support.stepped_clock import SteppedClock
@@ -156,6 +157,19 @@ def test_a_fault_that_outlasts_a_stop_trips_its_breaker_and_is_no_breaker_failur
             rig.yard.flow = FEEDER_FAULT
             rig.yard.run_for(0.45)
         rig.wait_for("trip")
+
+
+def test_a_trip_input_that_came_and_went_in_a_stop_is_passed_on_once(network, start_daemon):
+    bay = high_set_bay() | {"inputs": {"trip": wired()}}
+    daemon = start_daemon(live_station({"feeder": bay}, subscriptions=SUBSCRIPTIONS))
+    daemon.process.send_signal(signal.SIGSTOP)
+    network.play(states((0, [False]), (0.1, [True]), (0.12, [False]), (0.2, [False])))
+    daemon.process.send_signal(signal.SIGCONT)
+    daemon.wait_for("trip")
+    daemon.wait_for_metric("bay_tripping", 0)
+    assert daemon.stop() == 0
+    assert [event["reason"] for event in daemon.of("blocked") if event["function"] == "external_trip"] == ["stalled"]
+    assert [trip["function"] for trip in daemon.of("trip")] == ["external_trip"]
 
 
 def test_a_stop_longer_than_the_ring_holds(rig):
