@@ -1,4 +1,4 @@
-"""Sixty live bays against the floor in C. The three take turns, so that all meet the same machine."""
+"""Sixty live bays against the floor in C. They take turns, so that all meet the same machine."""
 
 import subprocess
 from dataclasses import dataclass, field
@@ -15,7 +15,7 @@ BAYS, ROUNDS, SHOTS_A_ROUND = 60, 3, 360
 _STEADY = 5
 """Seconds of load before the shots, in which the CPU's share is taken."""
 _PAUSE, _EXTENSION = 0.03, 0.02
-FLOOR, PLAIN, FULL = "Floor in C", "Five stages", "Everything on"
+FLOOR, PLAIN, FULL, PRIORITY = "Floor in C", "Five stages", "Everything on", "The same, with priority"
 
 
 @dataclass
@@ -47,9 +47,11 @@ def _run_floor(folder, into):
         into.latencies += [(at - rig.nanoseconds(frame[14:])) / 1e3 for at, frame in rig.answers(network, generator)]
 
 
-def _run_daemon(folder, into, seed, station, load, faults):
+def _run_daemon(folder, into, seed, station, load, faults, priority=False):
     with rig.bench_network() as network:
         daemon = rig.start_daemon(network, folder, station)
+        if priority:
+            rig.give_priority(daemon)
         generator = rig.start_generator(network, folder, streams_of(load), _states(faults), seed=seed)
         rig.wait_for_samples(network)
         into.shares.append(rig.share_of_a_core(daemon.process, _STEADY))
@@ -65,13 +67,15 @@ def _run_daemon(folder, into, seed, station, load, faults):
 
 def _measure(folder):
     subprocess.run([program("gcc"), "-O2", "-o", folder / "floor", Path(__file__).with_name("floor.c")], check=True)
-    measured = {name: Measured() for name in (FLOOR, PLAIN, FULL)}
+    measured = {name: Measured() for name in (FLOOR, PLAIN, FULL, *[PRIORITY] * rig.may_give_priority())}
     plain = stations.plain_station(BAYS), stations.plain_load(BAYS), stations.plain_faults(BAYS)
     full = stations.full_station(BAYS), stations.full_load(BAYS), stations.full_faults(BAYS)
     for seed in range(ROUNDS):
         _run_floor(folder, measured[FLOOR])
         _run_daemon(folder, measured[PLAIN], seed, *plain)
         _run_daemon(folder, measured[FULL], seed, *full)
+        if PRIORITY in measured:
+            _run_daemon(folder, measured[PRIORITY], seed, *full, priority=True)
     return measured
 
 

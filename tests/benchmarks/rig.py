@@ -5,6 +5,7 @@ import os
 import re
 import socket
 import struct
+import subprocess
 import tempfile
 import time
 from contextlib import contextmanager, suppress
@@ -45,6 +46,17 @@ def start_daemon(network, folder, station):
     return Daemon(
         network, saved(Path(tempfile.mkdtemp(dir=folder), "station.yaml"), station), through=on_relay_core()
     ).ready()
+
+
+def may_give_priority():
+    return subprocess.run([program("chrt"), "--fifo", "1", "true"], capture_output=True).returncode == 0
+
+
+def give_priority(daemon):
+    """What `realtime.priority` does. The daemon has no right to it inside the namespace."""
+    threads = [int(thread.name) for thread in Path(f"/proc/{daemon.process.pid}/task").iterdir()]
+    loop = min(threads, key=lambda thread: os.getpriority(os.PRIO_PROCESS, thread))
+    os.sched_setscheduler(loop, os.SCHED_FIFO, os.sched_param(40))
 
 
 def start_generator(network, folder, streams, states, repeat=1, seed=0):
