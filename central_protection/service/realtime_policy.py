@@ -18,17 +18,18 @@ _SCHED_SETATTR = {"x86_64": 314, "aarch64": 274}
 
 
 def favour(thread: int) -> None:
-    """Puts the loop's thread before the process's others, which needs no privilege. Later threads inherit their place.
+    """Puts the loop's thread before the others, which needs no privilege. Call once, from the one that started it.
 
     Otherwise a record being written, or a web client, takes half of a core that it shares with the loop.
+    Later threads inherit their place.
     """
-    nice = os.getpriority(os.PRIO_PROCESS, thread)
+    nice = os.nice(0)
     with suppress(OSError):
         for other in {int(task.name) for task in Path("/proc/self/task").iterdir()} - {thread}:
             with suppress(ProcessLookupError):
                 os.setpriority(os.PRIO_PROCESS, other, nice + _NICER)
     # Since Linux 6.12 a thread that wakes waits for the running one's slice, unless its own is shorter.
-    if (call := _SCHED_SETATTR.get(platform.machine())) and os.sched_getscheduler(thread) == os.SCHED_OTHER:
+    if (call := _SCHED_SETATTR.get(platform.machine())) and os.sched_getscheduler(0) == os.SCHED_OTHER:
         attributes = struct.pack("IIQiIQQQ", 48, os.SCHED_OTHER, 0, nice, 0, _SHORTEST_SLICE, 0, 0)
         _libc.syscall(ctypes.c_long(call), ctypes.c_long(thread), attributes, ctypes.c_long(0))
 
