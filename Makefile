@@ -40,7 +40,7 @@ lint: $(INSTALLED) ## Check style, types and the layering of packages
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: compile ## Measure speed, and print the tables of docs/performance.md
+bench: compile ## Measure speed, and print the tables of docs/evidence/performance.md
 	@$(BIN)/python -m tests.benchmarks
 
 compile: $(INSTALLED) ## Fill the compile cache

@@ -1,4 +1,4 @@
-"""Prints the tables of docs/performance.md: python -m tests.benchmarks [--only NAME ...] [--plot FILE]"""
+"""Prints the tables of docs/evidence/performance.md: python -m tests.benchmarks [--only NAME ...] [--plot FILE]"""
 
 import argparse
 import os

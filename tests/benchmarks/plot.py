@@ -1,4 +1,4 @@
-"""The latency plot of docs/performance.md."""
+"""The latency plot of docs/evidence/performance.md."""
 
 import numpy as np
 from matplotlib.figure import Figure

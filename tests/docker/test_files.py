@@ -26,7 +26,7 @@ def test_every_alert_has_a_case_that_fires_it_and_a_line_in_the_manual():
     alerts = {rule["alert"] for group in groups for rule in group["rules"]}
     cases = [case for test in yaml.safe_load(CASES.read_text())["tests"] for case in test.get("alert_rule_test", ())]
     assert {case["alertname"] for case in cases if case.get("exp_alerts")} == alerts
-    manual = (ROOT / "docs/monitoring.md").read_text()
+    manual = (ROOT / "docs/guide/monitoring.md").read_text()
     assert {alert for alert in alerts if f"`{alert}`" not in manual} == set()
 
 

@@ -1,4 +1,4 @@
-"""Fuzzes every parser with bounds checks on, and counts inputs and findings. See docs/limits.md."""
+"""Fuzzes every parser with bounds checks on, and counts inputs and findings. See docs/reference/limits.md."""
 
 import argparse
 import faulthandler

@@ -1,4 +1,4 @@
-"""Faults of the host, the network and the merging units, against one daemon. See docs/endurance.md.
+"""Faults of the host, the network and the merging units, against one daemon. See docs/evidence/endurance.md.
 
 After each, `case` checks that nothing else tripped, that protection came back unaided, and that real faults trip.
 """

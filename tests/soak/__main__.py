@@ -1,4 +1,4 @@
-"""Runs the soaks of docs/endurance.md and prints their tables. The exit code is 1 if a bound is broken."""
+"""Runs the soaks of docs/evidence/endurance.md and prints their tables. The exit code is 1 if a bound is broken."""
 
 import argparse
 import sys

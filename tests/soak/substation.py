@@ -132,7 +132,7 @@ class Reel:
         return frames.without([gap + lost for gap in gaps for lost in range(self._chance.integers(1, 4))])
 
     def heated(self, level):
-        """The feeder's thermal level after this reel, by the laws in docs/thermal.md."""
+        """The feeder's thermal level after this reel, by the laws in docs/functions/thermal.md."""
         for seconds, heat in self._heats:
             share = seconds / HEATING
             level = level + heat * share if heat > 4 else heat + (level - heat) * math.exp(-share)

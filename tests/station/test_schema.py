@@ -67,7 +67,7 @@ def test_it_is_a_schema_of_draft_7():
     Draft7Validator.check_schema(SCHEMA)
 
 
-@pytest.mark.parametrize("name", ["station.schema.json", "settings.md"])
+@pytest.mark.parametrize("name", ["station.schema.json", "reference/settings.md"])
 def test_what_is_published_is_current(name):
     is_current = (DOCS / name).read_text("utf-8") == generated()[DOCS / name]
     assert is_current, "run python -m tests.support.reference"

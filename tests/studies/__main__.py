@@ -1,4 +1,4 @@
-"""Prints the table in docs/study.md: python -m tests.studies [--cases N] [--seed N] [--only TEXT]"""
+"""Prints the table in docs/evidence/study.md: python -m tests.studies [--cases N] [--seed N] [--only TEXT]"""
 
 import argparse
 import sys

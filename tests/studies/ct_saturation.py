@@ -1,4 +1,6 @@
-"""Prints the table in docs/ct-saturation.md: python -m tests.studies.ct_saturation [--seed N] [--rate N] [--only TEXT]
+"""Prints the accuracy table in docs/functions/ct-saturation.md.
+
+python -m tests.studies.ct_saturation [--seed N] [--rate N] [--only TEXT]
 
 Each row has the same 192 earth faults. The seed is the noise's.
 """

@@ -1,4 +1,7 @@
-"""Prints the tables in docs/distance.md: python -m tests.studies.distance [--cases N] [--seed N] [--only TEXT]"""
+"""Prints the tables in docs/functions/distance.md.
+
+python -m tests.studies.distance [--cases N] [--seed N] [--only TEXT]
+"""
 
 import argparse
 from dataclasses import dataclass, field

@@ -1,4 +1,4 @@
-"""Repeats the published tests in signal time, for docs/study.md: python -m tests.studies.published"""
+"""Repeats the published tests in signal time, for docs/evidence/study.md: python -m tests.studies.published"""
 
 import numpy as np
 

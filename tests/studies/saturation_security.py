@@ -1,4 +1,6 @@
-"""Prints the second table in docs/ct-saturation.md: python -m tests.studies.saturation_security [--cases N] [--seed N]
+"""Prints the security table in docs/functions/ct-saturation.md.
+
+python -m tests.studies.saturation_security [--cases N] [--seed N]
 
 The CT is described to the station, rightly or up to 30 % wrong, and meets currents that are not what the fit expects.
 """

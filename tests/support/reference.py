@@ -1,5 +1,6 @@
 """Writes the JSON Schema and the settings reference anew: `python -m tests.support.reference`."""
 
+import os
 import re
 
 from central_protection.station.schema import schema_text
@@ -16,7 +17,7 @@ which of them go together, and what holds where an optional key is left out.
 
 ## In an editor
 
-[station.schema.json](station.schema.json) is the same as a JSON Schema. To get the one of the installed release:
+[station.schema.json](../station.schema.json) is the same as a JSON Schema. To get the one of the installed release:
 
     central-protection schema --output station.schema.json
 
@@ -49,12 +50,13 @@ TOPICS = {
     "Realtime": "running.md#real-time-options",
     "Web": "web.md#access",
 }
-"""Where sections are explained. Any other, and every function type, is looked for in the pages."""
-OVERVIEWS = {"settings.md", "functions.md", "study.md", "station-file.md", "coordination.md", "architecture.md"}
+"""Where sections are explained. Any other, and every function type, is looked for in the functions' pages."""
+REFERENCE = DOCS / "reference"
+FUNCTIONS = DOCS / "functions"
 
 
 def generated():
-    return {DOCS / "station.schema.json": schema_text(), DOCS / "settings.md": reference_text()}
+    return {DOCS / "station.schema.json": schema_text(), REFERENCE / "settings.md": reference_text()}
 
 
 def reference_text():
@@ -74,7 +76,7 @@ def _add_section(sections, title, model, name, level="##", topic=None):
     settings = [setting for setting in settings_of(model) if setting.key != "type"]
     lines = [f"{level} {title}", ""]
     if topic:
-        lines += [f"Explained in [{headings(DOCS / topic.split('#')[0])[0]}]({topic}).", ""]
+        lines += [f"Explained in [{headings(REFERENCE / topic.split('#')[0])[0]}]({topic}).", ""]
     lines += ["| Key | Takes | Default |", "|---|---|---|", *map(_row, settings)] if settings else ["It has no keys."]
     sections[title] = "\n".join(lines) + "\n"
     nested = [setting for setting in settings if setting.shape.section]
@@ -102,7 +104,7 @@ def _row(setting):
 
 def explained_in(name, model):
     """The page that shows this name and the most of its keys, at a heading with the name if there is one."""
-    topics = [page for page in pages() if page.parent == DOCS and page.name not in OVERVIEWS]
+    topics = [page for page in pages() if page.parent == FUNCTIONS and page.name != "README.md"]
     texts = {
         page: text for page in topics if re.search(rf"(`|type: ){name}\b|\b{name}:", text := page.read_text("utf-8"))
     }
@@ -117,7 +119,8 @@ def explained_in(name, model):
         return None
     named = [heading for heading in headings(page)[1:] if _letters(name) in _letters(heading)]
     named.sort(key=lambda heading: f"`{name}`" not in heading)
-    return f"{page.name}#{anchor(named[0])}" if named else page.name
+    path = os.path.relpath(page, REFERENCE)
+    return f"{path}#{anchor(named[0])}" if named else path
 
 
 def _letters(text):

@@ -29,7 +29,7 @@ def test_two_states_play_one_network_without_a_seam(end, sign, volts):
 
 
 def test_the_manuals_example_trips_a_distance_relay():
-    text = re.search(r"```yaml\n(.*?)```", (ROOT / "docs/network-model.md").read_text(), re.DOTALL)[1]
+    text = re.search(r"```yaml\n(.*?)```", (ROOT / "docs/reference/network-model.md").read_text(), re.DOTALL)[1]
     frames = [frame for tape in Generator(parse_scenario(text)).tapes() for frame in frames_on(tape)]
     (trip,) = Run(line_station({"21": distance([{"reach": 0.8}], 8 + 46j, 22 + 128j)}), frames).trips
     assert (trip.phases, trip.extra["location_percent"]) == ("A", pytest.approx(50, abs=1))

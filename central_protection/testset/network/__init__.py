@@ -1,4 +1,4 @@
-"""A three-phase, time-domain model of a line between two buses. See docs/network-model.md.
+"""A three-phase, time-domain model of a line between two buses. See docs/reference/network-model.md.
 
 network = Network(
     sending={"source": {"voltage": "230 kV", "z1": 8 + 46j}},
