@@ -6,11 +6,11 @@ from os import PathLike
 from pathlib import Path
 
 from central_protection.engine.engine import Engine
-from central_protection.engine.events import Event
-from central_protection.engine.fault_values import HISTORY, FaultValues
+from central_protection.engine.observe.events import Event
+from central_protection.engine.observe.fault_values import HISTORY, FaultValues
 from central_protection.inputs.errors import InputError
+from central_protection.replaying.recordings import open_recording
 from central_protection.station.station import Station, load_station
-from central_protection.testset.recordings import open_recording
 
 __all__ = ["Event", "InputError", "Station", "load_station", "replay"]
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from central_protection.cli.output import count, out
 from central_protection.scl.compare import Comparison
 from central_protection.scl.reader import read_scl
-from central_protection.station.doubts import find_doubts
+from central_protection.station.setting_warnings import find_doubts
 from central_protection.station.station import load_station
 
 

@@ -8,7 +8,7 @@ from rich.text import Text
 from central_protection.cli.output import out
 
 if TYPE_CHECKING:  # the engine is slow to import, and `events` does without it
-    from central_protection.engine.events import Event
+    from central_protection.engine.observe.events import Event
 
 _STYLES = {"trip": "bold red", "alarm": "yellow", "blocked": "yellow", "start": "cyan"}
 

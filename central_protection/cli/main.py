@@ -44,7 +44,7 @@ def main() -> None:
     try:
         app(prog_name="central-protection")
     except InputError as error:
-        from central_protection.cli.inspect_tables import visible
+        from central_protection.cli.inspect.tables import visible
 
         print("error:", "\n".join(map(visible, str(error).split("\n"))), file=sys.stderr)
         sys.exit(2)

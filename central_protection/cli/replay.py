@@ -8,18 +8,18 @@ from pathlib import Path
 from central_protection.cli.event_text import print_event
 from central_protection.cli.output import count, err, progress_bar, warn
 from central_protection.engine.engine import Engine
-from central_protection.engine.events import Event
-from central_protection.engine.fault_values import FaultValues
+from central_protection.engine.observe.events import Event
+from central_protection.engine.observe.fault_values import FaultValues
 from central_protection.inputs.errors import InputError, quoted
 from central_protection.records.comtrade import record_files
 from central_protection.records.files import refuse_overwriting
 from central_protection.records.kinds import kind_of
 from central_protection.records.pcap import writing_pcap
 from central_protection.records.record_folder import RecordFolder
+from central_protection.replaying.record_tapes import RecordTapes
+from central_protection.replaying.recordings import open_recording
 from central_protection.service.recorder import Recorder, history_for
 from central_protection.station.station import load_station
-from central_protection.testset.record_tapes import RecordTapes
-from central_protection.testset.recordings import open_recording
 
 
 def replay_file(

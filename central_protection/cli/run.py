@@ -5,7 +5,7 @@ from pathlib import Path
 
 from central_protection.cli.event_text import print_event
 from central_protection.cli.output import discard_stdout
-from central_protection.engine.events import Event
+from central_protection.engine.observe.events import Event
 from central_protection.inputs.errors import InputError
 from central_protection.inputs.values import parse_endpoint
 from central_protection.service.daemon import Options, serve

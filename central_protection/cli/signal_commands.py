@@ -53,7 +53,7 @@ def inspect(
     encoding: Encoding = None,
 ) -> None:
     """Show what is in a capture, a fault record or an SCL file, or on the wire."""
-    from central_protection.cli.inspect import Request, inspect_input
+    from central_protection.cli.inspect.command import Request, inspect_input
 
     request = Request(
         as_json=as_json,

@@ -62,7 +62,7 @@ def test(
     ] = None,
 ) -> None:
     """Test every function against its settings, in signal time or live, and write a report."""
-    from central_protection.cli.commissioning import Wiring, commission
+    from central_protection.cli.test import Wiring, commission
 
     raise typer.Exit(commission(station, plan, output, Wiring(interfaces or [], simulate), repeat))
 

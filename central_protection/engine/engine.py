@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from central_protection.engine import diagnosis
-from central_protection.engine.events import Event, event_from
-from central_protection.engine.loop import run as run_loop
-from central_protection.engine.plant import Plant, Site
-from central_protection.engine.saved_state import Saved, SavedState
-from central_protection.engine.state import Core, EventRow
+from central_protection.engine.build.built_station import Plant, Site
+from central_protection.engine.build.saved_state import Saved, SavedState
+from central_protection.engine.loop.records import Core, EventRow
+from central_protection.engine.loop.run import run as run_loop
+from central_protection.engine.observe import diagnosis
+from central_protection.engine.observe.events import Event, event_from
 from central_protection.protection.registry import ALL_FUNCTIONS
 from central_protection.realtime.batch import load_all
 from central_protection.realtime.libc import NANOSECONDS
@@ -33,7 +33,7 @@ def compile_engine() -> None:
 class Engine:
     """With `connections`, call `run` in a thread of its own. Without, call `play`.
 
-    It keeps at least `history` seconds of every stream for `engine.history.recall`.
+    It keeps at least `history` seconds of every stream for `observe.history.recall`.
     """
 
     def __init__(

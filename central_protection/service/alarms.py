@@ -4,7 +4,7 @@ import threading
 from datetime import UTC, datetime
 from typing import Any
 
-from central_protection.engine.events import Event
+from central_protection.engine.observe.events import Event
 from central_protection.service.view import ServiceAlarm, ServiceView
 
 SERVICE = "service"

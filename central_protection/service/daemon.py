@@ -13,8 +13,8 @@ from pathlib import Path
 from prometheus_client import ProcessCollector
 
 from central_protection.engine.engine import TIME_ACCURACY_UNSPECIFIED, Engine
-from central_protection.engine.events import Event
-from central_protection.engine.fault_values import FaultValues
+from central_protection.engine.observe.events import Event
+from central_protection.engine.observe.fault_values import FaultValues
 from central_protection.inputs.errors import InputError
 from central_protection.records.event_log import EventLog
 from central_protection.service import interfaces
@@ -34,7 +34,7 @@ from central_protection.service.view import ServiceView
 from central_protection.service.watchdog import HUNG_AFTER, LoopDiedError, Watchdog, notify
 from central_protection.service.web.app import serve_web
 from central_protection.service.worker import Worker
-from central_protection.station.doubts import find_doubts
+from central_protection.station.setting_warnings import find_doubts
 from central_protection.station.station import Station
 
 _log = logging.getLogger(__name__)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from central_protection.engine.scene import CURRENT_NAMES, VOLTAGE_NAMES, Scene
-from central_protection.engine.scope import watched_bays
+from central_protection.engine.build.affected_bays import watched_bays
+from central_protection.engine.observe.event_samples import CURRENT_NAMES, VOLTAGE_NAMES, Scene
 from central_protection.protection.function import Quantity
 from central_protection.realtime.libc import nanoseconds
 from central_protection.records.fault_record import AnalogChannel, FaultRecord, Floats, StatusChannel

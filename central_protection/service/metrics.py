@@ -11,9 +11,9 @@ from central_protection import __version__
 from central_protection.capture.cause import Cause, reasons_in
 from central_protection.capture.supervision import is_up
 from central_protection.engine.engine import Engine
-from central_protection.engine.inspection import block_reasons, function_alarms, rms_values
-from central_protection.engine.pace import STALL
-from central_protection.engine.state import LATENCY_BOUNDS
+from central_protection.engine.loop.host_clock import STALL
+from central_protection.engine.loop.records import LATENCY_BOUNDS
+from central_protection.engine.observe.present_state import block_reasons, function_alarms, rms_values
 from central_protection.realtime.libc import NANOSECONDS
 from central_protection.service.alarms import INTERFACE_REASONS, REASONS, SERVICE
 from central_protection.service.archive import Archive

@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, TypeVar
 
+from central_protection.engine.build.saved_state import Saved
 from central_protection.engine.engine import Engine
-from central_protection.engine.saved_state import Saved
 from central_protection.inputs.errors import InputError
 from central_protection.service.alarms import Alarms
 from central_protection.service.data_directory import DataDirectory

@@ -4,10 +4,10 @@ from collections import defaultdict, deque
 from collections.abc import Iterable
 from datetime import timedelta
 
-from central_protection.engine import fault_values
 from central_protection.engine.engine import Engine
-from central_protection.engine.events import Event
-from central_protection.engine.scene import Scene
+from central_protection.engine.observe import fault_values
+from central_protection.engine.observe.event_samples import Scene
+from central_protection.engine.observe.events import Event
 from central_protection.service.disturbance import SIGNALS, Change, Disturbance, Signal
 from central_protection.station.station import Station
 

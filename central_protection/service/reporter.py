@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 
-from central_protection.engine.events import Event
+from central_protection.engine.observe.events import Event
 from central_protection.inputs.errors import InputError, file_error
 from central_protection.records.event_log import DamagedLogError, EventLogWriter
 from central_protection.service.alarms import Alarms

@@ -6,7 +6,7 @@ import threading
 import time
 from contextlib import suppress
 
-from central_protection.engine.state import Core
+from central_protection.engine.loop.records import Core
 
 HUNG_AFTER = 5.0
 _LONGEST_STEP = 0.1

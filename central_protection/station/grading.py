@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from central_protection.inputs.errors import KeyPath, quoted
-from central_protection.protection.curves import CURVES, Curve
-from central_protection.protection.instantaneous import InstantaneousSettings
-from central_protection.protection.logic_busbar import LogicBusbarSettings
-from central_protection.protection.overcurrent import EarthFaultSettings, OvercurrentSettings
+from central_protection.protection.current.instantaneous import InstantaneousSettings
+from central_protection.protection.current.overcurrent import EarthFaultSettings, OvercurrentSettings
+from central_protection.protection.elements.curves import CURVES, Curve
+from central_protection.protection.zone.logic_busbar import LogicBusbarSettings
 from central_protection.station.settings import StationSettings
 from central_protection.station.supply import Supply, crosses_transformer, find_supplies, voltage_ratio, winding_bays
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from central_protection.inputs.errors import KeyPath, SettingError
 from central_protection.protection.bay import Bay
-from central_protection.protection.ct_saturation import bay_as_seen_by
-from central_protection.protection.external_trip import ExternalTripSettings
+from central_protection.protection.breaker.external_trip import ExternalTripSettings
 from central_protection.protection.function import BayFunction, FunctionSettings, Plan
+from central_protection.protection.supervision.ct_saturation import bay_as_seen_by
 from central_protection.station.settings import StationSettings
 
 

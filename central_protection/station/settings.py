@@ -24,8 +24,8 @@ from central_protection.inputs.values import (
     quantity,
     whole,
 )
-from central_protection.protection.arc_detection import ArcSettings
 from central_protection.protection.function import BayFunction, ZoneFunction
+from central_protection.protection.line.arc_detection import ArcSettings
 from central_protection.protection.registry import BAY_FUNCTIONS, ZONE_FUNCTIONS
 from central_protection.station.service_settings import (
     EventLogSettings,

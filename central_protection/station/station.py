@@ -11,9 +11,9 @@ from central_protection.inputs.document import Document, parse_document, read_do
 from central_protection.inputs.errors import InputError, KeyPath, SettingError, quoted, suggest
 from central_protection.inputs.model import validate
 from central_protection.measurement.ct_core import CtModel
-from central_protection.protection.arc_detection import ArcSettings
 from central_protection.protection.bay import Bay, BayState
 from central_protection.protection.function import Element, Quantity, Source
+from central_protection.protection.line.arc_detection import ArcSettings
 from central_protection.station.control_block import control_blocks
 from central_protection.station.planning import PlannedFunction, plan_functions
 from central_protection.station.settings import (

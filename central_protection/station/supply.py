@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from central_protection.inputs.errors import quoted
-from central_protection.protection.busbar_differential import BusbarDifferentialSettings
-from central_protection.protection.logic_busbar import LogicBusbarSettings
-from central_protection.protection.transformer_differential import TransformerDifferentialSettings
+from central_protection.protection.zone.busbar_differential import BusbarDifferentialSettings
+from central_protection.protection.zone.logic_busbar import LogicBusbarSettings
+from central_protection.protection.zone.transformer_differential import TransformerDifferentialSettings
 from central_protection.station.settings import StationSettings
 
 _PLAINLY_LARGER = 1.5

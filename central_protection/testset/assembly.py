@@ -9,7 +9,6 @@ from central_protection.measurement.sequence import rotation_operator
 from central_protection.realtime.libc import NEVER, IoVector, nanoseconds
 from central_protection.realtime.record import Rows, assign
 from central_protection.testset.chance import seed
-from central_protection.testset.conventions import SV_APPID, SV_GROUP, USUAL_ASDUS
 from central_protection.testset.ct import set_up_ct
 from central_protection.testset.inrush import set_up_inrush
 from central_protection.testset.merging_unit import MOST_FRAMES_AT_ONCE, MergingUnit, Signal, Waves
@@ -19,6 +18,7 @@ from central_protection.testset.switchgear import Operation
 from central_protection.testset.switchgear_assembly import new_breaker, set_up_switching
 from central_protection.testset.trip_monitor import Sender, Trip
 from central_protection.wire import ethernet, sv
+from central_protection.wire.conventions import SV_APPID, SV_GROUP, USUAL_ASDUS
 from central_protection.wire.directory import fill_directory
 from central_protection.wire.sv_encoder import set_up_sv_encoder
 from central_protection.wire.tape import blank_tape

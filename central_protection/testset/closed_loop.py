@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 
 from central_protection.engine.engine import Engine
-from central_protection.engine.events import Event
-from central_protection.engine.fault_values import HISTORY, FaultValues
+from central_protection.engine.observe.events import Event
+from central_protection.engine.observe.fault_values import HISTORY, FaultValues
 from central_protection.station.station import Station
 from central_protection.testset.generator import Generator
 from central_protection.testset.scenario import Scenario

@@ -10,10 +10,10 @@ from collections.abc import Iterator, Sequence
 from central_protection.realtime.libc import NANOSECONDS, NEVER
 from central_protection.realtime.record import text_of
 from central_protection.testset.assembly import assemble
-from central_protection.testset.conventions import FILE_EPOCH, TICK
 from central_protection.testset.scenario import Scenario
 from central_protection.testset.sequencer import run as run_sequencer
 from central_protection.testset.shots import BreakerOperation, Shot
+from central_protection.wire.conventions import FILE_EPOCH, TICK
 from central_protection.wire.ethernet import LOCAL_SOURCE
 from central_protection.wire.port import set_ports
 from central_protection.wire.sockets import Connection

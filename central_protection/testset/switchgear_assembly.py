@@ -6,13 +6,13 @@ from central_protection.protection.function import ALL_PHASES
 from central_protection.realtime.libc import NEVER, nanoseconds
 from central_protection.realtime.record import Rows, assign
 from central_protection.testset.breaker import Breaker
-from central_protection.testset.conventions import GOOSE_APPID, GOOSE_GROUP
 from central_protection.testset.merging_unit import MergingUnit
 from central_protection.testset.scenario import State
 from central_protection.testset.switchgear import Order, Switching
 from central_protection.testset.switching import BreakerSettings
 from central_protection.wire import ethernet
 from central_protection.wire.ber import element
+from central_protection.wire.conventions import GOOSE_APPID, GOOSE_GROUP
 from central_protection.wire.goose import BIT_STRING, set_up_encoder
 
 

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from central_protection.engine.inspection import block_reasons
+from central_protection.engine.observe.present_state import block_reasons
 from central_protection.inputs.errors import InputError
 from tests.support.bench import Run, bay, station
 from tests.support.signals import stream, three, wave

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from central_protection.engine.history import recall
-from central_protection.engine.inspection import rms_values
+from central_protection.engine.observe.history import recall
+from central_protection.engine.observe.present_state import rms_values
 from tests.support.bench import Run, bay, feeder, station
 from tests.support.signals import stream, three, wave
 

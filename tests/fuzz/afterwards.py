@@ -4,16 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from central_protection.commissioning.derived import chosen_functions
+from central_protection.commissioning.excerpt import FOLLOWERS
+from central_protection.commissioning.families import DERIVED_TESTS
+from central_protection.commissioning.framing import Framer
+from central_protection.commissioning.plan import TestPlan
+from central_protection.commissioning.shot import Step, Untestable
+from central_protection.commissioning.signal_bench import EngineResponse, SignalBench, bays_fed
+from central_protection.commissioning.tester import Probe
 from central_protection.engine.engine import Engine
-from central_protection.testset.commissioning.derived import chosen_functions
-from central_protection.testset.commissioning.excerpt import FOLLOWERS
-from central_protection.testset.commissioning.families import DERIVED_TESTS
-from central_protection.testset.commissioning.framing import Framer
-from central_protection.testset.commissioning.plan import TestPlan
-from central_protection.testset.commissioning.probe import Probe
-from central_protection.testset.commissioning.shot import Step, Untestable
-from central_protection.testset.commissioning.signal_bench import EngineResponse, SignalBench, bays_fed
-from central_protection.testset.stream_frames import Sender
+from central_protection.replaying.stream_frames import Sender
 from central_protection.wire.ethernet import LOCAL_SOURCE
 from tests.fuzz.extremes import PATTERNS, everywhere, tape_of_stretches, whole_station
 from tests.fuzz.harness import Finding

@@ -8,10 +8,10 @@ from itertools import islice
 import numpy as np
 import yaml
 
+from central_protection.commissioning.plan import TestPlan
 from central_protection.inputs.errors import InputError
 from central_protection.records.pcap import writing_pcap
 from central_protection.station.settings import StationSettings
-from central_protection.testset.commissioning.plan import TestPlan
 from central_protection.testset.generator import Generator
 from central_protection.testset.scenario import Scenario, load_scenario
 from tests.fuzz.harness import as_user

@@ -7,9 +7,9 @@ from functools import cache
 import numpy as np
 
 from central_protection.engine.engine import Engine
-from central_protection.engine.fault_values import HISTORY, FaultValues
+from central_protection.engine.observe.fault_values import HISTORY, FaultValues
 from central_protection.inputs.errors import InputError
-from central_protection.station.doubts import find_doubts
+from central_protection.station.setting_warnings import find_doubts
 from central_protection.station.settings import StationSettings
 from central_protection.station.station import parse_station
 from central_protection.wire.tape import tape_of

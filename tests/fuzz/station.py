@@ -46,7 +46,7 @@ zones:
 
 def everything():
     """As the content of a station file. The thermal stage stands apart, as its trip rightly lasts."""
-    path = ROOT / "tests/testset/commissioning/every_function.yaml"
+    path = ROOT / "tests/commissioning/every_function.yaml"
     content = yaml.load(path.read_text(), yaml.BaseLoader)
     del content["bays"]["in"]["functions"]["th"]
     content["bays"]["f1"]["functions"]["ar"] |= {"reclaim_time": "500 ms", "dead_times": ["300 ms"]}

@@ -17,7 +17,7 @@ from scapy.utils import rdpcap
 from central_protection.analyser.scan import Listener, listen
 from central_protection.analyser.survey import Surveyor
 from central_protection.engine.engine import Engine
-from central_protection.engine.fault_values import FaultValues
+from central_protection.engine.observe.fault_values import FaultValues
 from central_protection.records.comtrade import read_record
 from central_protection.records.event_log import EventLog, EventLogWriter, Query
 from central_protection.records.pcap import Capture, writing_pcap

@@ -4,7 +4,7 @@ import tracemalloc
 
 import pytest
 
-from central_protection.cli.inspect_scl import inspect_scl
+from central_protection.cli.inspect.scl import inspect_scl
 from central_protection.inputs.errors import InputError
 from central_protection.scl import markup
 from central_protection.scl.model import Address

@@ -10,7 +10,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from central_protection.engine.events import Event
+from central_protection.engine.observe.events import Event
 from central_protection.records.event_log import EventLog, EventLogWriter
 from central_protection.service import reporter
 from central_protection.service.alarms import Alarms

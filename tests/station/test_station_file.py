@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from central_protection import InputError, load_station
-from central_protection.station.doubts import find_doubts
+from central_protection.station.setting_warnings import find_doubts
 from central_protection.station.station import parse_station
 from tests.support.command import command
 

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from central_protection.protection.arc_detection import ArcSettings
 from central_protection.protection.bay import ArcVerdict, Bay
+from central_protection.protection.line.arc_detection import ArcSettings
 from central_protection.testset.network import simulate
 from tests.support.long_line import CT, impedances, long_line
 

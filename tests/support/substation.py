@@ -3,8 +3,8 @@
 import json
 
 from central_protection.testset.closed_loop import ClosedLoop
-from central_protection.testset.conventions import FILE_EPOCH
 from central_protection.testset.scenario import parse_scenario
+from central_protection.wire.conventions import FILE_EPOCH
 from central_protection.wire.tape import tape_of
 from tests.support.bench import bay, station
 from tests.support.goose import SUBSCRIPTIONS, message, wired

@@ -5,9 +5,9 @@ import pytest
 from scapy.layers.l2 import Ether
 
 from central_protection.inputs.errors import InputError
-from central_protection.testset.conventions import FILE_EPOCH
 from central_protection.testset.generator import Generator
 from central_protection.testset.scenario import parse_scenario
+from central_protection.wire.conventions import FILE_EPOCH
 from central_protection.wire.layers import SV
 from central_protection.wire.tape import frames_on
 from tests.support.substation import CLOSING, OPENING, Loop, fault, load, scenario

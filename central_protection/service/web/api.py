@@ -10,8 +10,8 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 from central_protection import __version__
+from central_protection.engine.build.built_station import Plant
 from central_protection.engine.engine import Engine
-from central_protection.engine.plant import Plant
 from central_protection.inputs.errors import InputError, quoted
 from central_protection.inputs.values import parse_integer
 from central_protection.records.event_log import Query

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from central_protection.engine.inspection import differential_points
-from central_protection.protection.busbar_differential import BusbarDifferentialSettings
-from central_protection.protection.curves import CURVES
-from central_protection.protection.instantaneous import InstantaneousSettings
-from central_protection.protection.overcurrent import EarthFaultSettings, OvercurrentSettings
-from central_protection.protection.transformer_differential import FIRST_KNEE, TransformerDifferentialSettings
+from central_protection.engine.observe.present_state import differential_points
+from central_protection.protection.current.instantaneous import InstantaneousSettings
+from central_protection.protection.current.overcurrent import EarthFaultSettings, OvercurrentSettings
+from central_protection.protection.elements.curves import CURVES
+from central_protection.protection.zone.busbar_differential import BusbarDifferentialSettings
+from central_protection.protection.zone.transformer_differential import FIRST_KNEE, TransformerDifferentialSettings
 from central_protection.station.grading import Characteristic
 from central_protection.station.planning import PlannedFunction
 

@@ -3,9 +3,9 @@
 from collections import Counter
 from typing import Any
 
-from central_protection.protection.busbar_differential import BusbarDifferentialSettings
-from central_protection.protection.logic_busbar import LogicBusbarSettings
-from central_protection.protection.transformer_differential import TransformerDifferentialSettings
+from central_protection.protection.zone.busbar_differential import BusbarDifferentialSettings
+from central_protection.protection.zone.logic_busbar import LogicBusbarSettings
+from central_protection.protection.zone.transformer_differential import TransformerDifferentialSettings
 from central_protection.station.settings import StationSettings
 
 

@@ -4,9 +4,9 @@ import cmath
 import math
 from dataclasses import asdict
 
-from central_protection.engine.inspection import phasors
-from central_protection.engine.plant import Plant
-from central_protection.engine.scope import watched_bays
+from central_protection.engine.build.affected_bays import watched_bays
+from central_protection.engine.build.built_station import Plant
+from central_protection.engine.observe.present_state import phasors
 from central_protection.measurement.sequence import rotation_operator
 from central_protection.service.web.characteristics import characteristic
 from central_protection.service.web.settings import setting_rows

@@ -6,11 +6,11 @@ from typing import Any
 from central_protection.capture.cause import EXPLANATIONS, Cause, reasons_in
 from central_protection.capture.stream import Counters, Stream
 from central_protection.capture.supervision import is_up
+from central_protection.engine.build.affected_bays import watched_bays
+from central_protection.engine.build.built_station import Plant
 from central_protection.engine.engine import Engine
-from central_protection.engine.inspection import block_reasons, fault_detectors, function_alarms, rms_values
-from central_protection.engine.plant import Plant
-from central_protection.engine.scope import watched_bays
-from central_protection.engine.state import Subscription
+from central_protection.engine.loop.records import Subscription
+from central_protection.engine.observe.present_state import block_reasons, fault_detectors, function_alarms, rms_values
 
 Json = dict[str, Any]
 _EXPLAINED = {cause.name.lower(): text for cause, text in EXPLANATIONS.items()}

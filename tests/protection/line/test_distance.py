@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from central_protection.inputs.errors import InputError
-from central_protection.station.doubts import find_doubts
+from central_protection.station.setting_warnings import find_doubts
 from central_protection.testset.network import simulate
 from tests.studies.distance import conduct
 from tests.studies.distance_cases import FAULTS, KINDS, NO_TRIPS, fault_in_a_swing, saturated_bus_in_the_field

@@ -1,9 +1,9 @@
 """The elements that need no voltage: summed increments, and the summed change of phase angle."""
 
-from central_protection.protection.differential import sample_of
 from central_protection.protection.line.transverse.conductor import Conductor, a_cycle_ago, aged, lag_product, replay
 from central_protection.protection.line.transverse.state import NEITHER, ROOT_2, Zone
 from central_protection.protection.line.transverse.supervision import slope_of
+from central_protection.protection.zone.differential import sample_of
 from central_protection.realtime.compiler import kernel
 
 _LOCK, _UNLOCK = 0.05, 0.2

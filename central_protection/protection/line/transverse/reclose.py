@@ -4,9 +4,9 @@ The conductor has no past to compare with, so its neighbour's last cycle before 
 Load returns in phase with that; fault current does not.
 """
 
-from central_protection.protection.differential import sample_of
 from central_protection.protection.line.transverse.conductor import lag_product, replay
 from central_protection.protection.line.transverse.state import ROOT_2, Reclosing, Zone
+from central_protection.protection.zone.differential import sample_of
 from central_protection.realtime.compiler import kernel
 
 _WAIT_CYCLES, _CHECK_CYCLES = 150, 15

@@ -1,6 +1,5 @@
 """Joins the elements: one step judges both circuits, and outlets hand each verdict to its breaker."""
 
-from central_protection.protection.differential import sample_of
 from central_protection.protection.function import ALL_PHASES, Signals
 from central_protection.protection.line.transverse.conductor import take
 from central_protection.protection.line.transverse.indicators import choose, gather, indication, lock_register
@@ -13,6 +12,7 @@ from central_protection.protection.line.transverse.supervision import (
     watch_start,
     watch_through_fault,
 )
+from central_protection.protection.zone.differential import sample_of
 from central_protection.realtime.compiler import entry, kernel
 from central_protection.realtime.record import Link, Record
 

@@ -11,7 +11,6 @@ from central_protection.inputs.errors import SettingError
 from central_protection.inputs.model import Model
 from central_protection.inputs.values import ANGLE, RATIO, TIME, CurrentLevel, Level, Name, Seconds, quantity
 from central_protection.protection.bay import Bay, TripKind
-from central_protection.protection.differential import terminal_source
 from central_protection.protection.function import (
     Element,
     NoMemory,
@@ -26,6 +25,7 @@ from central_protection.protection.line.transverse.conductor import set_up_condu
 from central_protection.protection.line.transverse.polarised import Polarised, step_polarised
 from central_protection.protection.line.transverse.scheme import ELEMENTS, Outlet, step_outlet, step_zone
 from central_protection.protection.line.transverse.state import ROOT_2, Release, Zone
+from central_protection.protection.zone.differential import terminal_source
 from central_protection.realtime.record import assign
 
 Method = Literal["combined", "voltage_polarised", "increments", "absolute_increments", "phase_angle"]

@@ -4,9 +4,9 @@ from enum import IntEnum
 from typing import Annotated, TypeVar
 
 from central_protection.protection.bay import BayState
-from central_protection.protection.differential import Terminal
 from central_protection.protection.function import Signals
 from central_protection.protection.line.transverse.conductor import Conductor, FrontEnd
+from central_protection.protection.zone.differential import Terminal
 from central_protection.realtime.record import Link, PerPhase, Record, Table
 
 T = TypeVar("T")

@@ -4,9 +4,9 @@ import math
 
 from central_protection.measurement.meter import size
 from central_protection.protection.bay import Position
-from central_protection.protection.differential import reading_of, sample_of
 from central_protection.protection.line.transverse.conductor import a_cycle_ago, aged
 from central_protection.protection.line.transverse.state import ROOT_2, Phase, Zone
+from central_protection.protection.zone.differential import reading_of, sample_of
 from central_protection.realtime.compiler import kernel
 
 _START = 0.05

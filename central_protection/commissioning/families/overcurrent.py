@@ -1,0 +1,180 @@
+"""Overcurrent, earth fault and negative sequence: pickup, drop-off, time curve, direction and inrush blocking."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+from scipy.optimize import brentq
+
+from central_protection.commissioning.results import Chart, amount
+from central_protection.commissioning.shot import Step, Untestable, balanced, one_phase, polar, sagging
+from central_protection.commissioning.tester import RISE, SETTLE, Probe
+from central_protection.protection.bay import Bay
+from central_protection.protection.current.instantaneous import InstantaneousSettings
+from central_protection.protection.current.negative_sequence import NegativeSequenceSettings
+from central_protection.protection.current.overcurrent import OvercurrentSettings
+from central_protection.protection.elements.curves import CURVES
+from central_protection.protection.elements.direction import DirectionSettings
+
+Settings = OvercurrentSettings | InstantaneousSettings | NegativeSequenceSettings
+_CURVE_MULTIPLES, _DEFINITE_MULTIPLES = (1.5, 2, 3, 5, 10, 20), (1.5, 2, 5)
+_MEASURING_CYCLES = 1.5
+
+
+def operate_time(settings: Settings, bay: Bay, current: float) -> float:
+    pickup = settings.pickup.of(bay.rated_current)
+    if current <= pickup:
+        return math.inf
+    if isinstance(settings, InstantaneousSettings):
+        return 0.0
+    if settings.delay is not None:
+        return settings.delay
+    if isinstance(settings, NegativeSequenceSettings):
+        heating = (settings.k or 0) * bay.rated_current**2 / (current**2 - pickup**2)
+        return min(max(heating, settings.min_time), settings.max_time or math.inf)
+    assert settings.curve
+    k, alpha, c, _ = CURVES[settings.curve]
+    return float(max(settings.time_multiplier * (k / ((current / pickup) ** alpha - 1) + c), settings.min_time))
+
+
+def central_lag(direction: DirectionSettings) -> float:
+    """Degrees by which a current in the middle of the sector lags its voltage."""
+    return direction.characteristic_angle + (180 if direction.mode == "reverse" else 0)
+
+
+@dataclass
+class Stage:
+    probe: Probe
+    settings: Settings
+
+    def __post_init__(self) -> None:
+        self.bay = self.probe.bay
+        self.direction: DirectionSettings | None = getattr(self.settings, "direction", None)
+        self.pickup = self.settings.pickup.of(self.bay.rated_current)
+        gate = self.direction.min_current if self.direction else None
+        self.least_current = gate.of(self.bay.rated_current) if gate else 0.0
+        """Below this it has no direction."""
+
+    def fault(self, current: float, phase: int = 0, turn: float = 0.0, rise: float = RISE) -> Step:
+        """It lasts the operate time; below the pickup, that of a current as far above it as is tolerated."""
+        bay, near = self.bay, self.pickup * (1 + self.probe.tolerances.level)
+        seconds = operate_time(self.settings, bay, max(current, near))
+        if isinstance(self.settings, NegativeSequenceSettings):
+            return Step(seconds, {bay.name: balanced(bay, current).conj()}, rise=rise)
+        if not self.direction:
+            return Step(seconds, {bay.name: one_phase(bay, current, phase)}, rise=rise)
+        currents = one_phase(bay, polar(current, -central_lag(self.direction) - turn), phase)
+        return Step(seconds, {bay.name: currents}, {bay.name: sagging(bay, phase)}, rise=rise)
+
+    def levels(self) -> None:
+        probe, tolerance = self.probe, self.probe.tolerances.level
+        pickup = max(self.pickup, self.least_current)
+        for phase, letter in enumerate("ABC" if "overcurrent" in self.settings.type else "A"):
+            name = f"Pickup, phase {letter}" if "overcurrent" in self.settings.type else "Pickup"
+            hint = "the pickup, or the scale of the current, differs from the settings"
+            probe.limit(name, partial(self._picks_up, phase), pickup, tolerance * pickup, "A", hint)
+        level = self.pickup * self.settings.reset_ratio
+        probe.limit("Drop-off", self._holds_on, level, tolerance * level, "A", "the pickup or reset_ratio differs")
+
+    def _picks_up(self, phase: int, current: float) -> bool:
+        return self.probe.picks_up(self.fault(current, phase))
+
+    def _holds_on(self, current: float) -> bool:
+        if self.least_current > 0.9 * self.pickup * self.settings.reset_ratio:
+            raise Untestable("the direction's min_current ends the start first")
+        started = replace(self.fault(max(1.2 * self.pickup, 1.2 * current)), seconds=SETTLE)
+        hold = 2 * SETTLE + getattr(self.settings, "reset_time", 0)
+        return self.probe.holds_on(started, replace(self.fault(current, rise=SETTLE), seconds=hold))
+
+    def curve(self) -> None:
+        probe, base = self.probe, max(self.pickup, self.least_current)
+        time: Callable[[float], float] = partial(operate_time, self.settings, self.bay)
+        is_inverse = time(1.5 * base) != time(20 * base)
+        currents = [multiple * base for multiple in (_CURVE_MULTIPLES if is_inverse else _DEFINITE_MULTIPLES)]
+        measuring = _MEASURING_CYCLES / self.bay.frequency
+        for current in [one for one in currents if time(one) <= probe.longest_shot / 5] or currents[-1:]:
+            probe.timing(
+                f"Time at {amount(current, 'A')}",
+                self.fault(current, rise=0),
+                max(measuring - time(current), 0),
+                x=current,
+                explain=partial(self._explain_time, current) if is_inverse else lambda _: "",
+            )
+        nearest = 0.05 if is_inverse else 1e-6
+        line = [
+            (float(one), time(one))
+            for one in self.pickup * (1 + np.geomspace(nearest, 1.3 * currents[-1] / self.pickup))
+        ]
+        if time(base * 2) > 0:
+            probe.section.chart = Chart("Current (A)", "Time (s)", [[(self.pickup, 3 * line[0][1]), *line]], "log")
+        else:
+            limit = probe.window(0, measuring)[1]
+            corner = [(self.pickup, 1.5 * limit), (self.pickup, limit), (line[-1][0], limit)]
+            probe.section.chart = Chart("Current (A)", "Time, and its limit (s)", [corner])
+
+    def _explain_time(self, current: float, measured: float) -> str:
+        def excess(multiple: float) -> float:
+            return operate_time(self.settings, self.bay, multiple * self.pickup) - measured
+
+        if excess(1.001) * excess(1000) >= 0:
+            return ""
+        pickup = current / brentq(excess, 1.001, 1000)
+        return f"that fits a pickup of {amount(pickup, 'A')}, or another curve or multiplier"
+
+    def sector(self, direction: DirectionSettings) -> None:
+        probe, centre, current = self.probe, central_lag(direction), max(self.pickup, self.least_current)
+
+        def operates(lag: float) -> bool:
+            # The angle settles below the pickup first: a quickly rising current seems turned.
+            approach = replace(self.fault(0.6 * self.pickup, turn=lag - centre), seconds=SETTLE)
+            fault = self.fault(2 * current, turn=lag - centre, rise=2 * SETTLE)
+            return probe.picks_up(fault, [Step(SETTLE), approach], 3 * SETTLE)
+
+        with probe.trying("Direction"):
+            seen = operates(centre), operates(centre + 180)
+            other = "reverse" if direction.mode == "forward" else "forward"
+            words = {(True, False): direction.mode, (False, True): other, (True, True): "both ways"}
+            hint = f"the CT of {self.bay.name} is reversed; check its wiring and `invert_current`" * (
+                seen == (False, True)
+            )
+            probe.judge("Direction", seen == (True, False), direction.mode, words.get(seen, "neither way"), hint)
+        for name, side in (("leading", -1), ("lagging", 1)):
+            edge, inwards = (
+                centre + side * direction.half_width,
+                -side * min(probe.tolerances.angle, direction.half_width),
+            )
+            probe.limit(
+                f"Sector limit, {name}", operates, edge, inwards, "deg", "the sector is turned or of another width"
+            )
+
+    def inrush(self) -> None:
+        blocking = getattr(self.settings, "inrush_blocking", None)
+        if not blocking:
+            return
+        current = min(3 * self.pickup, math.sqrt(self.pickup * blocking.max_current.of(self.bay.rated_current)))
+
+        def operates(share: float) -> bool:
+            if current < 1.05 * max(self.pickup, self.least_current):
+                raise Untestable("max_current is too close to the pickup")
+            distorted = replace(self.fault(current), harmonics={2: share})
+            # Below the pickup first, since a rising current has a second harmonic of its own.
+            approach = replace(self.fault(0.6 * self.pickup), seconds=SETTLE, harmonics={2: share})
+            return self.probe.picks_up(replace(distorted, rise=0.5), [Step(SETTLE), approach], 0.5 + SETTLE)
+
+        limit = blocking.second_harmonic
+        inwards = -self.probe.tolerances.characteristic * limit
+        self.probe.limit("Second-harmonic blocking", operates, limit, inwards, "%", "second_harmonic differs")
+
+
+def test_stage(probe: Probe, settings: Settings) -> None:
+    stage = Stage(probe, settings)
+    if stage.direction:
+        stage.sector(stage.direction)
+    stage.levels()
+    stage.curve()
+    stage.inrush()
+
+
+TESTS = dict.fromkeys(("instantaneous_overcurrent", "overcurrent", "earth_fault", "negative_sequence"), test_stage)

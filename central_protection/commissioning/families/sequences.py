@@ -1,0 +1,112 @@
+"""What follows a trip: breaker failure and lockout. And the trip that an input asks for."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from central_protection.commissioning.shot import (
+    INPUT_LEAD,
+    PREFAULT,
+    Misbehaviour,
+    Shot,
+    Step,
+    Untestable,
+    balanced,
+)
+from central_protection.commissioning.tester import RISE, SETTLE, Probe, Timed
+from central_protection.protection.bay import TripKind
+from central_protection.protection.breaker.breaker_failure import BreakerFailureSettings
+from central_protection.protection.breaker.external_trip import ExternalTripSettings
+from central_protection.protection.breaker.lockout import LockoutSettings
+
+_CURRENT_CHECK = 0.04
+"""Seconds before its delay ends at which a breaker surely counts as having opened."""
+
+
+def borrow(probe: Probe, suits: Callable[[Timed], bool], what: str) -> Timed:
+    """The quickest such fault that trips this bay; by preference, with one of its own functions."""
+    tripping = (fault for fault in probe.faults if probe.bay.name in (bay.name for bay in fault.function.plan.trips))
+    if found := [fault for fault in tripping if suits(fault)]:
+        return min(found, key=lambda fault: (fault.function.source != probe.bay.name, fault.latest))
+    raise Untestable(f"no tested function trips this bay {what}")
+
+
+def _current(probe: Probe, fault: Timed) -> float:
+    currents = fault.shot.steps[0].currents
+    return float(abs(currents[probe.bay.name]).max()) if probe.bay.name in currents else 0.0
+
+
+def trip_time(probe: Probe, shot: Shot) -> float:
+    """Of the bay's first trip, by whichever function."""
+    bay, zones = probe.bay.name, probe.station.settings.zones
+    everything = [(bay, name) for name in (*probe.station.settings.bays[bay].functions, "external_trip")]
+    everything += [(name, zone.type) for name, zone in zones.items()]
+    if times := probe.fire(shot).times("trip", bay, everything):
+        return times[0]
+    raise Misbehaviour("the fault that should start it did not trip the bay")
+
+
+def test_breaker_failure(probe: Probe, settings: BreakerFailureSettings) -> None:
+    bay, pickup = probe.bay, settings.pickup.of(probe.bay.rated_current)
+    waited = probe.window(settings.delay)[1] + SETTLE
+    key = next((key for key in ("breaker_failure_start", "trip") if key in bay.inputs), None)
+    if key:
+
+        def ordered(current: float) -> Shot:
+            flowing = Step(SETTLE, {bay.name: balanced(bay, current)}, rise=RISE)
+            return Shot([replace(flowing, seconds=waited, inputs={(bay.name, key): True})], [Step(PREFAULT), flowing])
+
+        hint, tolerance = "the pickup differs from the settings", probe.tolerances.level * pickup
+        if pickup < bay.rated_current:  # or other stages may start it before the input does
+            probe.limit("Current check", lambda current: probe.gives(ordered(current)), pickup, tolerance, "A", hint)
+    if key and pickup < bay.rated_current / 1.5:
+        shot, started = ordered(1.5 * pickup), 0.0
+    else:
+        fault = borrow(probe, lambda fault: _current(probe, fault) > 1.2 * pickup, "with a current above the pickup")
+        shot, started = fault.shot, trip_time(probe, fault.shot)
+    stuck = probe.fire(replace(shot, steps=[replace(shot.steps[0], seconds=started + waited)]))
+    # The trip may be quicker than the current check.
+    measuring = 1 / bay.frequency
+    retrip_delay = settings.delay / 2 if settings.retrip_delay is None else settings.retrip_delay
+    with probe.trying(name := "Retrip of a stuck breaker"):
+        probe.judge_time(name, [time - started for time in stuck.times("trip")], probe.window(retrip_delay, measuring))
+    others = [name for name in probe.in_service(settings.trips) if name != bay.name]
+    for other in others:
+        with probe.trying(name := f"A stuck breaker opens {other}"):
+            times = [time - started for time in stuck.times("trip", other)]
+            probe.judge_time(name, times, probe.window(settings.delay, measuring))
+    with probe.trying(name := "A sound breaker opens no other"):
+        flowing = settings.delay - _CURRENT_CHECK - probe.latency
+        if flowing <= 0 or not others:
+            raise Untestable("the delay is shorter than any breaker" if others else "it trips no other bay in service")
+        cleared = [replace(shot.steps[0], seconds=started + flowing), Step(SETTLE, inputs=shot.steps[0].inputs)]
+        opened = bool(probe.fire(replace(shot, steps=cleared)).times("trip", others[0]))
+        probe.judge(name, not opened, "no trip", f"opens {others[0]}" if opened else "no trip")
+
+
+def test_lockout(probe: Probe, settings: LockoutSettings) -> None:
+    bay, kinds = probe.bay, [TripKind.FINAL, *[TripKind.FAULT] * (settings.after == "any_trip")]
+    fault = borrow(probe, lambda fault: fault.function.settings.trip_kind in kinds, "in a way that latches")
+    sound = replace(fault.shot.before[0], seconds=1.0)
+    held = fault.shot.steps[0].seconds + sound.seconds
+    reset = replace(sound, seconds=SETTLE, inputs={(bay.name, "reset"): True})
+    response = probe.fire(replace(fault.shot, steps=[*fault.shot.steps, sound, reset]))
+    latched, releases = bool(response.times("trip")), response.times("reset")
+    holds = latched and not any(time < held - INPUT_LEAD for time in releases)
+    probe.judge("Holds the trip", holds, "latched", "latched" if holds else "released" if latched else "no trip")
+    with probe.trying(name := "Reset by its input"):
+        if "reset" not in bay.inputs:
+            raise Untestable("the bay has no `reset` input")
+        if fault.function.settings.type == "thermal_overload":
+            raise Untestable("the thermal trip that latched it still stands")
+        probe.judge_time(name, [max(time - held, 0) for time in releases], probe.window(0))
+
+
+def test_trip_input(probe: Probe, settings: ExternalTripSettings) -> None:
+    probe.timing("Time from the input", Step(0, inputs={(probe.bay.name, "trip"): True}))
+
+
+TESTS = {
+    "breaker_failure": test_breaker_failure,
+    "lockout": test_lockout,
+    "external_trip": test_trip_input,
+}

@@ -1,0 +1,111 @@
+"""Builds the GOOSE subscriptions, and the contacts that wire them to bays."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from functools import cached_property, partial
+
+import numpy as np
+
+from central_protection.capture.cause import Cause
+from central_protection.engine.build.carry_over import Keeper
+from central_protection.engine.loop.records import (
+    NOBODY,
+    BayContacts,
+    Contact,
+    Role,
+    Status,
+    Subscription,
+    SubscriptionState,
+    Veto,
+)
+from central_protection.goose.subscriber import ANY
+from central_protection.protection.bay import Bay, BayState
+from central_protection.protection.function import Signals
+from central_protection.realtime.record import assign
+from central_protection.station.planning import PlannedFunction
+from central_protection.station.station import Station
+from central_protection.wire.ethernet import MAX_FRAME
+
+
+class Contacts:
+    def __init__(self, station: Station, bays: Mapping[str, BayState], keeper: Keeper) -> None:
+        self._station, self._keeper = station, keeper
+        self._subjects = {name: len(station.streams) + index for index, name in enumerate(station.subscriptions)}
+        self._vetoes: dict[tuple[str, str | None], list[Veto]] = defaultdict(list)
+        self.trips: dict[str, list[Contact]] = defaultdict(list)
+        self._wired: dict[str, dict[str, list[Contact]]] = {name: defaultdict(list) for name in station.subscriptions}
+        self._in_service: set[str] = set()
+        """The subscriptions that bear on a bay whose mode is on."""
+        self._bays = {name: self._wire(name, bays[name]) for name in station.bays}
+        self.subscriptions = {name: self._subscription(name) for name in station.subscriptions}
+
+    def vetoes(self, function: PlannedFunction, worked: Sequence[Bay]) -> list[Veto]:
+        """What blocks an element that works these bays: their modes, or else the block inputs."""
+        bays, source = self._station.settings.bays, function.source
+        own, modes = bays[source].mode if source in bays else None, {bays[bay.name].mode for bay in worked}
+        if own == "off" or modes == {"off"}:
+            return [Veto(active=True, cause=Cause.SWITCHED_OFF, subject=NOBODY)]
+        if own == "test" and "on" in modes:  # what a bay under test decides must not reach a bay in service
+            return [Veto(active=True, cause=Cause.IN_TEST, subject=NOBODY)]
+        return self._vetoes[source, function.name] + self._vetoes[source, None]
+
+    @cached_property
+    def _zones_in_service(self) -> set[str]:
+        bays = self._station.settings.bays
+        return {
+            function.source
+            for function in self._station.plan_functions()
+            if function.source not in bays and any(bays[bay.name].mode == "on" for bay in function.plan.trips)
+        }
+
+    def _wire(self, name: str, state: BayState) -> BayContacts:
+        bay, contacts = self._station.settings.bays[name], []
+        for role, _, settings in bay.inputs.listed():
+            if role == "trip" and bay.mode == "off":
+                continue
+            targets = getattr(settings, "functions", None) or []
+            zones = [target for target in targets if target not in bay.functions]
+            in_service = bay.mode == "on" or any(zone in self._zones_in_service for zone in zones)
+            if in_service:
+                self._in_service.add(settings.subscription)
+            contact = Contact(
+                role=Role[role.upper()],
+                member=settings.member,
+                quality_member=settings.quality_member or 0,
+                inverted=settings.invert,
+                if_lost=getattr(settings, "if_lost", False),
+                accepts_test=not in_service,
+                bay=state,
+            )
+            assign(contact.veto, cause=Cause.EXTERNAL_BLOCK, subject=self._subjects[settings.subscription])
+            if contact.role == Role.TRIP:
+                key = ("contact", name, bay.mode, repr(settings))
+                contact.status = self._keeper.keep(key, lambda: Status(signals=Signals()))
+                self.trips[name].append(contact)
+            elif contact.role == Role.BLOCK:
+                for target in targets or [None]:
+                    self._vetoes[(str(target), None) if target in zones else (name, target)].append(contact.veto)
+            contacts.append(contact)
+            self._wired[settings.subscription][name].append(contact)
+        return BayContacts(bay=state, contacts=contacts)
+
+    def _subscription(self, name: str) -> Subscription:
+        station, wired = self._station, self._wired[name]
+        settings = station.subscriptions[name]
+        out_of_service = name not in self._in_service
+        fields: dict[str, int] = {"accepts_simulation": station.settings.simulation and out_of_service}
+        for key in ("appid", "destination", "conf_rev", "entries"):
+            fields[key] = ANY if getattr(settings, key) is None else getattr(settings, key)
+        state = self._keeper.keep(("subscription", name, settings.gocb_ref, *fields.values()), partial(_state, fields))
+        return Subscription(
+            subject=self._subjects[name],
+            state=state,
+            contacts=[contact for contacts in wired.values() for contact in contacts],
+            bays=[self._bays[bay] for bay in wired],
+        )
+
+
+def _state(fields: Mapping[str, int]) -> SubscriptionState:
+    state = SubscriptionState()
+    assign(state.subscriber, data=np.zeros(MAX_FRAME), **fields)
+    return state

@@ -1,0 +1,88 @@
+"""Turns what a function's elements say into demands on breakers, and events."""
+
+from central_protection.capture.cause import Cause
+from central_protection.engine.loop.journal import commit, draft, report, report_alarms
+from central_protection.engine.loop.outputs import update_breaker
+from central_protection.engine.loop.records import NOBODY, Core, Function, Kind, Output, Status
+from central_protection.engine.loop.stalls import awaits_release, pay_owed, tell_withheld, withhold
+from central_protection.protection.function import ALL_PHASES, TRIP_VALUES
+from central_protection.realtime.compiler import kernel
+
+
+@kernel
+def update_function(core: Core, function: Function) -> None:
+    state = function.state
+    phases = alarms = 0
+    blocked = withheld = False
+    for status in function.statuses:
+        phases |= status.start | status.operate | status.signals.latched
+        alarms |= status.alarms
+        blocked |= status.blocked
+    was_started = state.started
+    state.started, state.blocked, state.tripped = phases != 0, blocked, False
+    new_trips = new_closes = 0
+    for index in range(len(function.outputs)):
+        demand = function.outputs[index].state
+        old_poles, was_closing = demand.poles, demand.closes
+        _set_demand(function.outputs[index])
+        if core.pace.holding:
+            withheld |= withhold(demand, old_poles, was_closing)
+        else:
+            pay_owed(demand)
+        new_trips |= (demand.poles != 0 and old_poles == 0) << index
+        new_closes |= (demand.closes and not was_closing) << index
+        state.tripped |= demand.poles != 0
+    # The breakers come first: nothing may stand between a decision and its GOOSE.
+    for breaker in function.breakers:
+        update_breaker(core, breaker)
+    report_alarms(core, function.index, NOBODY, state.alarms, alarms)
+    state.alarms = alarms
+    if not blocked and state.told_causes and not awaits_release(core, state):
+        state.told_causes = 0
+        report(core, Kind.UNBLOCKED, function.index, 0)
+    if state.started != was_started:
+        state.start_count += state.started
+        report(core, Kind.START if state.started else Kind.RESET, function.index, phases)
+    for index in range(len(function.outputs)):
+        if (new_trips | new_closes) >> index & 1:
+            state.trip_count += new_trips >> index & 1
+            _tell_output(core, function, index, Kind.TRIP if new_trips >> index & 1 else Kind.CLOSE)
+    if withheld:
+        tell_withheld(core, function)
+    for status in function.statuses:
+        _tell_block(core, function, status)
+
+
+@kernel
+def _set_demand(output: Output) -> None:
+    operate = 0
+    closes = False
+    for status in output.statuses:
+        operate |= status.operate | status.signals.latched
+        closes |= status.closes
+    single = output.single_pole and operate & ALL_PHASES != 0
+    output.state.poles = operate & ALL_PHASES if single else ALL_PHASES * (operate != 0)
+    output.state.closes = closes
+
+
+@kernel
+def _tell_output(core: Core, function: Function, index: int, kind: Kind) -> None:
+    row = draft(core, kind, function.index, 0)
+    row.output = index
+    for status in function.outputs[index].statuses:
+        row.detail |= status.start | status.operate | status.signals.latched
+        if status.operate or status.closes:
+            for value in range(TRIP_VALUES):
+                row.values[value] = status.signals.values[value]
+    commit(core)
+
+
+@kernel
+def _tell_block(core: Core, function: Function, status: Status) -> None:
+    """Each cause once for each block. Filling the windows after a start is no news."""
+    state = function.state
+    if status.blocked and status.cause != Cause.STARTING and not state.told_causes >> status.cause & 1:
+        state.told_causes |= 1 << status.cause
+        row = draft(core, Kind.BLOCKED, function.index, status.alarms)
+        row.cause, row.subject = status.cause, status.culprit
+        commit(core)

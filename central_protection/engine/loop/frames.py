@@ -1,0 +1,192 @@
+"""One frame's way through the engine, and the passing of time between frames."""
+
+from central_protection.capture.sequence import next_sample, offer
+from central_protection.capture.stream import counts_at, sample_at
+from central_protection.capture.supervision import admit, fall_silent, is_up, review_alarms
+from central_protection.engine.loop.demands import update_function
+from central_protection.engine.loop.elements import run_feed
+from central_protection.engine.loop.goose_inputs import read_contacts, take_goose
+from central_protection.engine.loop.history import remember
+from central_protection.engine.loop.journal import report_alarms, take_time_from_clock
+from central_protection.engine.loop.prefetch import fetch_follower
+from central_protection.engine.loop.records import NOBODY, Core, Feed, Probe, layout_of
+from central_protection.goose.subscriber import expire
+from central_protection.measurement.meter import measure, reading_at
+from central_protection.realtime.compiler import kernel
+from central_protection.realtime.lanes import Lanes, four, put
+from central_protection.realtime.libc import NANOSECONDS, NEVER
+from central_protection.realtime.memory import call, copy, fence, part
+from central_protection.realtime.record import Bytes, Table
+from central_protection.wire.directory import UNKNOWN, look_up, same_bytes
+from central_protection.wire.ethernet import GOOSE, SV, open_envelope
+from central_protection.wire.prp import NO_LAN, lan_of
+from central_protection.wire.sv import Asdu, decode_sv
+
+_FIRST_HEARTBEAT = 5 * NANOSECONDS
+"""How long a new subscription may stay unheard without an alarm."""
+
+
+@kernel
+def start_clock(core: Core, now: int) -> None:
+    core.started = True
+    core.arrival = core.now = core.played_at = now
+    adopt_layout(core)
+
+
+@kernel
+def adopt_layout(core: Core) -> None:
+    """Brings the wanted layout into force, between two frames."""
+    fence()
+    core.generation = core.wanted_generation
+    core.output_due = core.silence_due = core.arrival
+    layout = layout_of(core)
+    for feed in layout.feeds:
+        if not feed.stream.ever_received and not feed.stream.alarms:
+            feed.stream.silent_at = core.arrival + feed.stream.silence
+    take_time_from_clock(core)
+    for subscription in layout.subscriptions:
+        if subscription.state.subscriber.expires == 0:
+            subscription.state.subscriber.expires = core.arrival + _FIRST_HEARTBEAT
+        read_contacts(core, subscription)
+    for function in layout.functions:
+        update_function(core, function)
+
+
+@kernel
+def take_frame(core: Core, frame: Bytes, port: int) -> None:
+    """The caller has set `core.arrival` and `core.now`. With two ports, `port` is the LAN; else NO_LAN."""
+    envelope, message, layout = core.envelope, core.message, layout_of(core)
+    whole = open_envelope(frame, envelope)
+    if envelope.ether_type == GOOSE and len(layout.subscriptions):
+        core.malformed_goose_frames += not whole
+        if whole:
+            take_goose(core, frame)
+    if envelope.ether_type != SV:
+        return
+    if not (whole and decode_sv(frame, envelope, message)):
+        core.malformed_frames += 1
+        return
+    lan = lan_of(frame, envelope.apdu_end) if port == NO_LAN else port
+    previous = UNKNOWN - 1
+    for asdu in part(message.asdus, 0, message.count):
+        sv_id = part(frame, asdu.sv_id_start, asdu.sv_id_length)
+        index = look_up(layout.sv_ids, sv_id)
+        if index != UNKNOWN:
+            _take_asdu(core, layout.feeds[index], frame, asdu, lan, index != previous)
+        elif index != previous:
+            core.foreign_frames += 1
+            _remember_stranger(core, sv_id)
+        previous = index
+    if previous >= 0:
+        fetch_follower(layout, layout.feeds[previous])
+
+
+@kernel
+def _take_asdu(core: Core, feed: Feed, frame: Bytes, asdu: Asdu, lan: int, first_in_frame: bool) -> None:
+    stream = feed.stream
+    if admit(stream, core.envelope, asdu, core.arrival):
+        duplicates = stream.counters.duplicate_samples
+        stream.frame_size = core.message.count
+        offer(stream, frame, asdu, lan, core.arrival)
+        second_copy = stream.redundant and stream.counters.duplicate_samples != duplicates
+        stream.counters.frames += first_in_frame and not second_copy
+        for heard in range(2):
+            if lan == heard or lan == NO_LAN:
+                stream.lan_heard_at[heard] = core.arrival
+        core.silence_due = min(core.silence_due, stream.silent_at)
+        while next_sample(stream):
+            core.t = core.origin.latest_t = stream.position / stream.rate
+            core.origin.latest_arrival = core.arrival
+            _measure(feed)
+            remember(feed.history, stream)
+            _review(core, feed, True)
+        if is_up(stream):
+            return
+    else:
+        stream.counters.rejected_frames += first_in_frame
+        if stream.alarms == stream.told_alarms:
+            return
+    take_time_from_clock(core)
+    _review(core, feed, False)
+
+
+@kernel
+def _review(core: Core, feed: Feed, moved: bool) -> None:
+    stream = feed.stream
+    review_alarms(stream, core.arrival)
+    if stream.alarms != stream.told_alarms:
+        report_alarms(core, NOBODY, feed.index, stream.told_alarms, stream.alarms)
+        stream.told_alarms = stream.alarms
+    if moved or not is_up(stream):
+        run_feed(core, feed, moved)
+
+
+@kernel
+def _measure(feed: Feed) -> None:
+    stream = feed.stream
+    sample, counts = sample_at(stream, stream.position), counts_at(stream, stream.position)
+    invalid, from_test = sample.invalid_channels, -1 if stream.simulated else sample.test_channels
+    unbroken = stream.run > 1 and not stream.rate_check.wrong
+    for probe in feed.probes:
+        put(reading_at(probe.meter, probe.meter.position + 1).raw, _values_of(probe, counts))
+        phases_usable = unbroken and not invalid & probe.phase_mask
+        neutral_usable = unbroken and not invalid & probe.neutral_mask
+        if probe.reconstruction:
+            call(probe.mend_samples, probe.reconstruction, probe.meter)
+        measure(
+            probe.meter,
+            phases_usable,
+            neutral_usable,
+            sample.bridged,
+            from_test & (probe.phase_mask | probe.neutral_mask) != 0,
+        )
+        if probe.reconstruction:
+            call(probe.mend_reading, probe.reconstruction, probe.meter)
+
+
+@kernel
+def _values_of(probe: Probe, counts: Table[float]) -> Lanes:
+    a, b, c = _value_of(probe, counts, 0), _value_of(probe, counts, 1), _value_of(probe, counts, 2)
+    return four(a, b, c, _value_of(probe, counts, 3))
+
+
+@kernel
+def _value_of(probe: Probe, counts: Table[float], index: int) -> float:
+    return 0.0 if probe.channels[index] < 0 else counts[probe.channels[index]] * probe.scale
+
+
+@kernel
+def check_silence(core: Core) -> None:
+    """Call when `core.arrival` has reached `core.silence_due`."""
+    core.silence_due = NEVER
+    until = core.arrival
+    for feed in layout_of(core).feeds:
+        if feed.stream.silent_at <= until:
+            core.arrival = feed.stream.silent_at
+            fall_silent(feed.stream)
+            take_time_from_clock(core)
+            _review(core, feed, False)
+        core.silence_due = min(core.silence_due, feed.stream.silent_at)
+    for subscription in layout_of(core).subscriptions:
+        subscriber = subscription.state.subscriber
+        if subscriber.expires <= until:
+            core.arrival = subscriber.expires
+            expire(subscriber)
+            read_contacts(core, subscription)
+        core.silence_due = min(core.silence_due, subscriber.expires)
+    core.arrival = until
+
+
+@kernel
+def _remember_stranger(core: Core, sv_id: Bytes) -> None:
+    if core.stranger_count == len(core.strangers):
+        return
+    fresh = core.strangers[core.stranger_count]
+    sv_id = part(sv_id, 0, min(len(sv_id), len(fresh.sv_id)))
+    for stranger in part(core.strangers, 0, core.stranger_count):
+        if same_bytes(sv_id, part(stranger.sv_id, 0, stranger.sv_id_length)):
+            return
+    copy(fresh.sv_id, sv_id)
+    fresh.sv_id_length = len(sv_id)
+    fresh.appid = core.envelope.appid
+    core.stranger_count += 1

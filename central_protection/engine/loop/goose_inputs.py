@@ -1,0 +1,115 @@
+"""GOOSE inputs: from a subscribed frame to the state of the bays that it is wired to."""
+
+from central_protection.capture.cause import Cause
+from central_protection.engine.loop.demands import update_function
+from central_protection.engine.loop.journal import report_alarms, take_time_from_clock
+from central_protection.engine.loop.records import NOBODY, BayContacts, Contact, Core, Role, Subscription, layout_of
+from central_protection.goose.subscriber import Refusal, Subscriber, receive
+from central_protection.protection.bay import Position
+from central_protection.protection.function import ALL_PHASES
+from central_protection.realtime.compiler import kernel
+from central_protection.realtime.libc import NEVER
+from central_protection.realtime.memory import part
+from central_protection.realtime.record import Bytes
+from central_protection.wire.ber import BROKEN
+from central_protection.wire.data_set import NO_QUALITY, count_entries, find_member, quality_beside, read_quality
+from central_protection.wire.directory import UNKNOWN, look_up
+from central_protection.wire.goose import BIT_STRING, BOOLEAN, QUALITY_TEST, QUALITY_VALIDITY, decode_goose
+
+REFUSALS = (
+    Cause.TIME_ALLOWED_EXPIRED,
+    Cause.WRONG_APPID,
+    Cause.WRONG_DESTINATION,
+    Cause.WRONG_CONF_REV,
+    Cause.WRONG_DATA_SET,
+    Cause.NEEDS_COMMISSIONING,
+    Cause.SIMULATED,
+)
+"""What it means that a subscription is not alive, by its last `Refusal`."""
+assert len(REFUSALS) == len(Refusal)
+_MOVING, _OPEN, _CLOSED = 0, 1, 2
+
+
+@kernel
+def take_goose(core: Core, frame: Bytes) -> None:
+    layout, message = layout_of(core), core.goose
+    if not decode_goose(frame, core.envelope, message):
+        core.malformed_goose_frames += 1
+        return
+    index = look_up(layout.gocb_refs, part(frame, message.gocb_ref_start, message.gocb_ref_length))
+    if index == UNKNOWN:
+        return
+    entries = count_entries(part(frame, message.data_start, message.data_end - message.data_start))
+    if entries == BROKEN or (message.entries != 0 and message.entries != entries):
+        core.malformed_goose_frames += 1
+        return
+    message.entries = entries
+    subscription = layout.subscriptions[index]
+    subscriber = subscription.state.subscriber
+    if receive(subscriber, frame, core.envelope, message, core.arrival) or not subscriber.alive:
+        core.silence_due = min(core.silence_due, subscriber.expires)
+        read_contacts(core, subscription)
+
+
+@kernel
+def read_contacts(core: Core, subscription: Subscription) -> None:
+    """Call whenever the subscriber's data or life has changed."""
+    take_time_from_clock(core)
+    state, subscriber = subscription.state, subscription.state.subscriber
+    alarms = 0
+    just_begun = subscriber.expires != NEVER and subscriber.refusal == Refusal.NONE
+    if not subscriber.alive and not just_begun:
+        alarms = 1 << REFUSALS[subscriber.refusal.value]
+    for contact in subscription.contacts:
+        value, doubt = _read(contact, subscriber)
+        alarms |= (doubt != Cause.NONE) << doubt
+        known = subscriber.alive and doubt == Cause.NONE
+        if contact.role == Role.BREAKER_POSITION:
+            contact.bay.position = _position(value, contact.inverted) if known else Position.UNKNOWN
+        else:
+            contact.veto.active = (value == _CLOSED) != contact.inverted if known else contact.if_lost
+        if contact.role == Role.TRIP and contact.veto.active != (contact.status.operate != 0):
+            contact.status.operate = ALL_PHASES * contact.veto.active
+            update_function(core, contact.function)
+    report_alarms(core, NOBODY, subscription.subject, state.alarms, alarms)
+    state.alarms = alarms
+    for bay in subscription.bays:
+        _combine(bay)
+
+
+@kernel
+def _read(contact: Contact, subscriber: Subscriber) -> tuple[int, Cause]:
+    """The member as a double point, and what is wrong with it."""
+    if not subscriber.alive:
+        return _MOVING, Cause.NONE
+    data = part(subscriber.data, 0, subscriber.data_length)
+    tag, start, end = find_member(data, contact.member)
+    if tag == BOOLEAN and end - start == 1:
+        value = _CLOSED if data[start] else _OPEN
+    elif tag == BIT_STRING and end - start == 2 and data[start] == 6 and contact.role == Role.BREAKER_POSITION:
+        value = data[start + 1] >> 6
+    else:
+        return _MOVING, Cause.WRONG_DATA_SET
+    named = contact.quality_member
+    quality = read_quality(data, named) if named else quality_beside(data, contact.member)
+    if quality == NO_QUALITY:
+        return value, Cause.WRONG_DATA_SET
+    if quality & QUALITY_VALIDITY:
+        return value, Cause.BAD_QUALITY
+    return value, Cause.TEST_QUALITY if quality & QUALITY_TEST and not contact.accepts_test else Cause.NONE
+
+
+@kernel
+def _position(value: int, inverted: bool) -> Position:
+    if value == _OPEN or value == _CLOSED:
+        return Position.CLOSED if (value == _CLOSED) != inverted else Position.OPEN
+    return Position.MOVING if value == _MOVING else Position.UNKNOWN
+
+
+@kernel
+def _combine(wired: BayContacts) -> None:
+    closed = 0
+    for contact in wired.contacts:
+        closed |= contact.veto.active << contact.role
+    wired.bay.breaker_failure_start = closed >> Role.BREAKER_FAILURE_START & 1 != 0
+    wired.bay.reset = closed >> Role.RESET & 1 != 0

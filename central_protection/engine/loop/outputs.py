@@ -1,0 +1,114 @@
+"""Trip logic: from the functions' demands to each bay's GOOSE."""
+
+from central_protection.capture.supervision import is_up
+from central_protection.engine.loop.records import Breaker, Core, Member, Reach, layout_of
+from central_protection.goose.publisher import announce, repeat
+from central_protection.protection.bay import TripKind
+from central_protection.realtime.compiler import kernel
+from central_protection.realtime.libc import NEVER
+from central_protection.realtime.record import Bytes
+from central_protection.wire.ber import read_unsigned, write_unsigned
+from central_protection.wire.goose import QUALITY_GOOD, QUALITY_INVALID, QUALITY_TEST
+from central_protection.wire.port import transmit
+from central_protection.wire.prp import SUPERVISION_INTERVAL, SUPERVISION_SEQUENCE_AT, with_trailer
+from central_protection.wire.tape import record_frame
+
+_FINAL_KINDS = 1 << TripKind.FINAL | 1 << TripKind.BACKUP
+
+
+@kernel
+def update_breaker(core: Core, breaker: Breaker) -> None:
+    """Sends at once if anything in the bay's data set has changed."""
+    state = breaker.state
+    if state.in_test != breaker.in_test:  # the rest of a test pulse would be a real trip
+        state.in_test, state.poles, state.pulse_ends = breaker.in_test, 0, 0
+    poles, closes = _gather_demands(breaker)
+    if poles & ~state.poles:
+        state.pulse_ends = core.now + breaker.pulse
+    if core.now < state.pulse_ends:
+        poles |= state.poles
+        core.output_due = min(core.output_due, state.pulse_ends)
+    guarded = len(breaker.guards) == 0 and is_up(breaker.stream)
+    for guard in breaker.guards:
+        guarded = guarded or not guard.blocked
+    state.poles, state.closing = poles, closes and poles == 0 and not core.stop
+    # A trip was decided on good data, and a subscriber would ignore it if it were marked invalid.
+    state.valid = poles != 0 or (guarded and not core.stop and not breaker.is_off)
+    if not breaker.publishes:
+        return
+    changed = state.publisher.st_num == 0
+    for member in breaker.members:
+        size, value = 2 if member.is_quality else 1, _value_of(core, breaker, member)
+        changed |= read_unsigned(breaker.encoder.data, member.offset, member.offset + size) != value
+        write_unsigned(breaker.encoder.data, member.offset, size, value)
+    if changed:
+        utc = core.now + core.utc_offset
+        _send(core, announce(state.publisher, breaker.encoder, breaker.min_time, core.now, utc, core.time_quality))
+        core.output_due = min(core.output_due, state.publisher.due)
+
+
+@kernel
+def _gather_demands(breaker: Breaker) -> tuple[int, bool]:
+    """The poles to trip and whether to close. The bay's functions learn of it too."""
+    bay = breaker.bay
+    poles = kinds = 0
+    closes = False
+    if not breaker.is_off:
+        for demand in breaker.demands:
+            poles |= demand.poles
+            kinds |= (demand.poles != 0) << demand.kind
+            closes |= demand.closes
+    bay.trips += poles != 0 and bay.trip_poles == 0
+    bay.final_trips += kinds & _FINAL_KINDS != 0 and bay.trip_kinds & _FINAL_KINDS == 0
+    bay.trip_poles, bay.trip_kinds = poles, kinds
+    return poles, closes
+
+
+@kernel
+def _value_of(core: Core, breaker: Breaker, member: Member) -> int:
+    state = breaker.state
+    if member.shows == Reach.TRIP:
+        value, valid = state.poles & member.poles != 0, state.valid
+    elif member.shows == Reach.CLOSE:
+        value, valid = state.closing, state.valid
+    else:
+        function = member.function
+        value = function.tripped if member.shows == Reach.FUNCTION_TRIP else function.started
+        value = value and not breaker.is_off
+        valid = value or not (function.blocked or core.stop or breaker.is_off)
+    if member.is_quality:
+        return (QUALITY_GOOD if valid else QUALITY_INVALID) | QUALITY_TEST * breaker.in_test
+    return int(value)
+
+
+@kernel
+def serve_outputs(core: Core) -> None:
+    """Ends the pulses and sends the repeats that are due."""
+    core.output_due = NEVER
+    for breaker in layout_of(core).breakers:
+        update_breaker(core, breaker)
+        if breaker.publishes:
+            publisher = breaker.state.publisher
+            if publisher.due <= core.now:
+                _send(core, repeat(publisher, breaker.encoder, breaker.max_time, core.now))
+            core.output_due = min(core.output_due, publisher.due)
+    if len(core.ports.ports) > 1:
+        if core.supervision_due <= core.now:
+            core.supervision_due = core.now + SUPERVISION_INTERVAL
+            core.supervision_count += 1
+            write_unsigned(core.supervision, SUPERVISION_SEQUENCE_AT, 2, core.supervision_count)
+            _send(core, core.supervision)
+        core.output_due = min(core.output_due, core.supervision_due)
+
+
+@kernel
+def _send(core: Core, frame: Bytes) -> None:
+    ports = core.ports.ports
+    if len(ports) == 0:
+        record_frame(core.sent, frame, core.now + core.utc_offset)
+    elif len(ports) == 1:
+        transmit(ports[0], frame)
+    else:
+        core.prp_sequence += 1
+        for lan in range(len(ports)):
+            transmit(ports[lan], with_trailer(frame, core.prp_room, core.prp_sequence, lan))

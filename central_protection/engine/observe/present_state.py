@@ -1,0 +1,110 @@
+"""Reads the state of a running engine from another thread, for people to look at."""
+
+import cmath
+import math
+from dataclasses import dataclass
+from typing import Any, cast
+
+from central_protection.capture.alignment import names_a_clock
+from central_protection.capture.cause import Cause
+from central_protection.capture.supervision import is_up
+from central_protection.engine.build.affected_bays import guarded_bays
+from central_protection.engine.build.built_station import Plant
+from central_protection.engine.loop.records import NOBODY
+from central_protection.measurement.meter import NEUTRAL, Reading
+from central_protection.protection.function import PHASE_LETTERS
+from central_protection.realtime.record import Rows
+from central_protection.station.planning import PlannedFunction
+from central_protection.station.station import Tap
+
+_ATTEMPTS = 8
+
+
+def latest_reading(plant: Plant, tap: Tap) -> Reading:
+    """The reading before the newest, which the loop may be in the middle of."""
+    meter = plant.meters[tap]
+    return meter.readings[(meter.position - 1) % len(meter.readings)]
+
+
+def rms_values(plant: Plant, tap: Tap) -> dict[str, float | None]:
+    """By phase letter, for the channels that the stream has; None while there is no good window."""
+    if tap not in plant.meters:
+        return {}
+    reading, up = latest_reading(plant, tap), is_up(plant.streams[tap.sv_id])
+    length = plant.meters[tap].window.length
+    values = {}
+    for index, channel in enumerate(tap.channels):
+        if channel is not None:
+            run = reading.neutral_run if index == NEUTRAL else reading.phases_run
+            values[PHASE_LETTERS[index]] = float(reading.rms[index]) if up and run >= length else None
+    return values
+
+
+@dataclass(frozen=True)
+class Phasors:
+    """RMS phasors by phase letter, as they stood at the top of the stream's second."""
+
+    values: dict[str, complex]
+    clock: int | None
+    """The stream's smpSynch if that names a clock. Angles compare between streams that share one."""
+
+
+def phasors(plant: Plant, tap: Tap) -> Phasors:
+    """Leaves out the channels that have no settled window of good samples."""
+    if tap not in plant.meters or not is_up(stream := plant.streams[tap.sv_id]):
+        return Phasors({}, None)
+    meter = plant.meters[tap]
+    readings, window = cast(Rows[Reading], meter.readings).array, meter.window
+    for _ in range(_ATTEMPTS):  # the loop may move on in between, and one sample is several degrees
+        smp_cnt, position = stream.smp_cnt, meter.position
+        reading = readings[(position - 1) % len(readings)].copy()
+        if (smp_cnt, position) == (stream.smp_cnt, meter.position):
+            break
+    else:
+        return Phasors({}, None)
+    middle_of_window = smp_cnt - 1 - (window.length - 1) / 2
+    turn_back = cmath.rect(1, -2 * math.pi * middle_of_window / window.cycle)
+    values = {
+        PHASE_LETTERS[index]: complex(reading["phasor"][index]) * turn_back
+        for index, channel in enumerate(tap.channels)
+        if channel is not None and reading["neutral_run" if index == NEUTRAL else "phases_run"] > window.span
+    }
+    smp_synch = stream.samples[stream.position % len(stream.samples)].smp_synch
+    trusted = names_a_clock(smp_synch) or (smp_synch == 1 and plant.station.settings.trust_local_clock)
+    return Phasors(values, smp_synch if trusted else None)
+
+
+def differential_points(planned: PlannedFunction) -> dict[str, tuple[float, float]]:
+    """The restraint and the spill of each phase, in the zone's unit."""
+    zone: Any = planned.plan.elements[0].state
+    spill = zone.spill.readings[(zone.spill.position - 1) % len(zone.spill.readings)].fundamental
+    return {PHASE_LETTERS[phase]: (float(zone.restraint[phase]), float(spill[phase])) for phase in range(3)}
+
+
+def fault_detectors(plant: Plant) -> dict[str, list[bool]]:
+    """For each bay, whether each element that finds its faults is running."""
+    found: dict[str, list[bool]] = {name: [] for name in plant.bays}
+    for planned in plant.planned:
+        for element in planned.plan.elements:
+            for name in guarded_bays(planned, element):
+                found[name].append(element.signals.available)
+    return found
+
+
+def block_reasons(plant: Plant, index: int) -> list[tuple[str, str]]:
+    """Each reason why a function is blocked, with the svID to blame or an empty text."""
+    reasons: list[tuple[str, str]] = []
+    for status in plant.functions[index].statuses:
+        cause, culprit = status.cause, status.culprit
+        if status.blocked and cause == Cause.NONE:
+            reasons += [(reason, "") for reason in function_alarms(plant, index)]
+        elif status.blocked:
+            reasons.append(
+                (cause.name.lower(), "" if culprit == NOBODY else plant.subjects[culprit % len(plant.subjects)])
+            )
+    return list(dict.fromkeys(reasons))
+
+
+def function_alarms(plant: Plant, index: int) -> list[str]:
+    standing = plant.functions[index].state.alarms
+    return [reason for bit, reason in enumerate(plant.planned[index].settings.alarms) if standing >> bit & 1]

@@ -1,0 +1,1 @@
+"""What follows a trip: breaker failure, reclosing and lockout."""

@@ -1,0 +1,1 @@
+"""The parts that several functions share: timers, curves, direction and harmonic blocking."""

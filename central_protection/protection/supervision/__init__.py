@@ -1,0 +1,1 @@
+"""Functions that trip nothing: VT and CT supervision, and metering."""

@@ -1,0 +1,1 @@
+"""Functions on one bay's voltages: level and frequency."""

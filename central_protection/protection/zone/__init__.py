@@ -1,0 +1,1 @@
+"""Functions that compare several bays: busbar and transformer protection."""

@@ -1,0 +1,106 @@
+"""Turns a fault record into the SV frames that a station expects, so that it takes the engine's one way."""
+
+from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from central_protection.inputs.errors import InputError, quoted
+from central_protection.records.comtrade import read_record
+from central_protection.records.phase_sets import PhaseSet
+from central_protection.records.playing import SetPlayer, envelopes, playable_seconds, samples_in
+from central_protection.records.selection import SelectionError, names_of
+from central_protection.replaying.record_map import BayChannels, RecordMap
+from central_protection.replaying.stream_frames import LARGEST_COUNT, Sender, StreamFrames, merged
+from central_protection.station.station import Station, Tap
+from central_protection.wire.conventions import GRID
+from central_protection.wire.tape import Tape
+
+
+class RecordTapes:
+    """Iterating gives tapes, as with a `Capture`. What the record does not hold is sent as invalid."""
+
+    def __init__(self, station: Station, path: Path, channels: BayChannels, encoding: str | None = None) -> None:
+        self._station, self._path = station, path
+        self.record = record = read_record(path, encoding)
+        try:
+            self._seconds = playable_seconds(record, station.settings.frequency)
+        except SelectionError as error:
+            raise InputError(path, str(error)) from None
+        self._map = RecordMap(station, record, path, channels)
+        self._players = self._wire_up()
+        self.choices = [
+            f"{bay}: " + "; ".join(f"{quantity}s {names_of(record, found)}" for quantity, found in feed.items())
+            for bay, feed in self._map.feeds.items()
+            if feed
+        ]
+        self.warnings = [*record.warnings, *self._doubts()]
+        self.frames = self.position = 0
+        self.size = int(self._seconds * GRID) + 1
+
+    def _wire_up(self) -> dict[str, list[tuple[Tap, SetPlayer]]]:
+        station = self._station
+        players: dict[str, list[tuple[Tap, SetPlayer]]] = {sv_id: [] for sv_id in station.streams}
+        owners: dict[tuple[str, int], tuple[str, object]] = {}
+        for bay, feed in self._map.feeds.items():
+            for quantity, found in feed.items():
+                tap = (station.current_taps if quantity == "current" else station.voltage_taps)[bay]
+                for channel, source in zip(tap.channels, (*found.phases, found.phases), strict=True):
+                    if channel is None:
+                        continue
+                    owner, taken = owners.setdefault((tap.sv_id, channel), (bay, source))
+                    if taken != source:
+                        raise InputError(
+                            self._path,
+                            f"bays {quoted(owner)} and {quoted(bay)} share channel {channel + 1} of stream "
+                            f"{quoted(tap.sv_id)}, but are given different channels of the record",
+                            "map that signal for one of them only",
+                        )
+                players[tap.sv_id].append((tap, self._player(found, tap)))
+        return players
+
+    def _player(self, found: PhaseSet, tap: Tap) -> SetPlayer:
+        return SetPlayer(self.record, found, self._station.settings.frequency, self._station.sample_rate(tap.sv_id))
+
+    def _doubts(self) -> Iterator[str]:
+        feeds, taps = self._map.feeds, self._station.current_taps
+        fed = {taps[bay] for bay, feed in feeds.items() if "current" in feed}
+        if unfed := [bay for bay in taps if taps[bay] not in fed]:
+            yield f"no currents are mapped to {', '.join(unfed)}: functions that need them are blocked"
+        if dark := [bay for bay in feeds if self._map.needs_voltage(bay) and not self._map.has_voltage(bay)]:
+            yield f"no voltages are mapped to {', '.join(dark)}: functions that need them are blocked"
+        for start, end in envelopes(self.record, self._station.settings.frequency)[:10]:
+            fate = "the replay ends before it" if start >= self._seconds else "functions are blocked there"
+            yield f"{self._path}: from {start:.3f} s to {end:.3f} s it holds no waveform, at most an envelope; {fate}"
+
+    def __iter__(self) -> Iterator[Tape]:
+        start = (self.record.start - datetime(1970, 1, 1, tzinfo=UTC)) // timedelta(microseconds=1) * 1000
+        return self.tapes(start, Sender())
+
+    def tapes(self, epoch: int, sender: Sender) -> Iterator[Tape]:
+        """The first sample has the Unix time `epoch` and smpCnt 0."""
+        streams = {sv_id: StreamFrames(self._station, sv_id, sender) for sv_id in self._players}
+        stride = max(GRID * 50_000 // sum(stream.rate for stream in streams.values()), 1)
+        for tick in range(0, self.size, stride):
+            blocks = []
+            for sv_id, stream in streams.items():
+                end = min((tick + stride) * stream.rate // GRID, samples_in(self._seconds, stream.rate))
+                numbers = np.arange(tick * stream.rate // GRID, end)
+                blocks.append(stream.block(self._counts(sv_id, stream, numbers), numbers, epoch))
+            tape = merged(blocks)
+            self.frames, self.position = self.frames + tape.count, min(tick + stride, self.size)
+            yield tape
+
+    def _counts(self, sv_id: str, stream: StreamFrames, numbers: NDArray[np.int64]) -> NDArray[np.float64]:
+        counts = np.full((len(numbers), stream.channels), np.nan)
+        for tap, player in self._players[sv_id] if len(numbers) else ():
+            values = player.samples(numbers[0] / stream.rate, len(numbers)) / abs(tap.scale)
+            for column, channel in enumerate(tap.channels):
+                if channel is not None:
+                    counts[:, channel] = values[:, column]
+        clipped = f"{self._path}: some values do not fit stream {quoted(sv_id)} and were clipped; check the ratios"
+        if (abs(counts) > LARGEST_COUNT).any() and clipped not in self.warnings:
+            self.warnings.append(clipped)
+        return counts
