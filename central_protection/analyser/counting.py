@@ -21,7 +21,7 @@ class SampleCounter:
         self.stated_rate = stated_rate
         self.samples = self.duplicates = self.reordered = self.restarts = self.highest = 0
         self._wraps = Counter[int]()
-        self._paced_samples = self._paced_time = 0
+        self._timed_samples = self._paced_time = 0
         self._last: tuple[int, int] | None = None
         self._position = self._lowest = 0
         self._newest = -1
@@ -32,9 +32,9 @@ class SampleCounter:
         return max(self._newest - self._lowest + 1 - self.samples, 0)
 
     @property
-    def pace(self) -> float | None:
+    def arrival_rate(self) -> float | None:
         """Samples a second by the capture's clock."""
-        return self._paced_samples * NANOSECONDS / self._paced_time if self._paced_time > 0 else None
+        return self._timed_samples * NANOSECONDS / self._paced_time if self._paced_time > 0 else None
 
     @property
     def wraps_at(self) -> int | None:
@@ -44,16 +44,16 @@ class SampleCounter:
 
     @property
     def rate(self) -> int | None:
-        pace, wrap = self.pace, self.wraps_at
-        if wrap and (wrap in SAMPLE_RATES or (pace and abs(pace / wrap - 1) < 0.03)):
+        arrival_rate, wrap = self.arrival_rate, self.wraps_at
+        if wrap and (wrap in SAMPLE_RATES or (arrival_rate and abs(arrival_rate / wrap - 1) < 0.03)):
             return wrap
-        if pace is None:
+        if arrival_rate is None:
             return self.stated_rate
-        nearest = min(SAMPLE_RATES, key=lambda rate: abs(pace / rate - 1))
+        nearest = min(SAMPLE_RATES, key=lambda rate: abs(arrival_rate / rate - 1))
         # Over a few frames, the jitter of their arrival is a large share of the time.
-        if abs(pace / nearest - 1) < min(0.03 + 4 / self._paced_samples, 0.1):
+        if abs(arrival_rate / nearest - 1) < min(0.03 + 4 / self._timed_samples, 0.1):
             return nearest
-        return self.stated_rate or max(round(pace), 1)
+        return self.stated_rate or max(round(arrival_rate), 1)
 
     def take(self, counts: Integers, times: Integers) -> tuple[Integers, Integers]:
         """The rows that bring a new sample, and each one's place in samples from the stream's first."""
@@ -81,13 +81,13 @@ class SampleCounter:
         self._wraps.update((1 - steps[(counts == 0) & (steps < -8)]).tolist())
         steady = (abs(steps) <= _NEAR) & (abs(waits) < _CLOCK_DOUBT * NANOSECONDS)
         moved = np.flatnonzero(waits)
-        if not self._paced_samples and len(moved):
-            # The first frame's samples took no time that was seen; nor does the pace end in mid-frame.
+        if not self._timed_samples and len(moved):
+            # The first frame's samples took no time that was seen; nor does the timing end in mid-frame.
             steady[: moved[0]] = False
-        self._paced_samples += int(steps[steady].sum())
+        self._timed_samples += int(steps[steady].sum())
         self._paced_time += int(waits[steady].sum())
-        if self._paced_samples <= 0:
-            self._paced_samples = self._paced_time = 0
+        if self._timed_samples <= 0:
+            self._timed_samples = self._paced_time = 0
 
     def _unwrapped(self, steps: Integers, waits: Integers) -> Integers:
         rate = self.rate or 0

@@ -28,11 +28,11 @@ def measure_frequency(times: Floats, values: Floats) -> float | None:
     if not _enough(times) or not values.size:
         return None
     strongest = values[:, [np.argmax(values.std(axis=0))]]
-    best, reach = (_LOWEST + _HIGHEST) / 2, (_HIGHEST - _LOWEST) / 2
+    best, half_range = (_LOWEST + _HIGHEST) / 2, (_HIGHEST - _LOWEST) / 2
     for points in (17, 7, 7, 7, 7, 7, 7, 7, 7):
-        trials = np.linspace(best - reach, best + reach, points)
+        trials = np.linspace(best - half_range, best + half_range, points)
         best = min(trials, key=lambda frequency: _fit(times, strongest, frequency)[1][0])
-        reach = trials[1] - trials[0]
+        half_range = trials[1] - trials[0]
     explained = abs(_fit(times, strongest, best)[0][0]) ** 2 > 0.5 * strongest.var() > 0
     return round(float(best), 3) if explained and _LOWEST < best < _HIGHEST else None
 

@@ -177,8 +177,8 @@ class StreamTally:
             found.append(f"F{rate}S{self.asdus} is not a variant of 9-2LE or IEC 61869-9")
         if rate and (counter.highest >= rate or counter.wraps_at not in (None, rate)):
             found.append(f"smpCnt reaches {counter.highest}; it should wrap after {rate - 1}")
-        if rate and counter.pace and counter.samples > rate / 2 and abs(counter.pace / rate - 1) > 0.01:
-            found.append(f"{counter.pace:.0f} samples arrive each second, not {rate}")
+        if rate and counter.arrival_rate and counter.samples > rate / 2 and abs(counter.arrival_rate / rate - 1) > 0.01:
+            found.append(f"{counter.arrival_rate:.0f} samples arrive each second, not {rate}")
         if rate and stated and frequency:
             per_cycle = self._fields.get(sv.SMP_MOD, 0) == 0
             if stated * (nominal_frequency(frequency) if per_cycle else 1) != rate:

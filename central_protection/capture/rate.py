@@ -1,7 +1,7 @@
 """Notices a stream that runs at another rate than the configured one.
 
-The wrap of smpCnt settles it, but can be a second away. Until then a steady pace at another standard rate
-counts as wrong too, because a misread rate distorts every measurement.
+The wrap of smpCnt settles it, but can be a second away. Until then steady arrivals at another standard rate
+count as wrong too, because a misread rate distorts every measurement.
 """
 
 from central_protection.capture.stream import Stream
@@ -48,7 +48,7 @@ def note_jump(stream: Stream, smp_cnt: int) -> None:
 
 
 @kernel
-def note_pace(stream: Stream, smp_cnt: int, arrival: int) -> None:
+def note_arrival_rate(stream: Stream, smp_cnt: int, arrival: int) -> None:
     check = stream.rate_check
     samples = smp_cnt - check.pace_smp_cnt
     if check.proven or 0 <= samples < _PACE_SAMPLES:

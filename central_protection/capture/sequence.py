@@ -2,7 +2,7 @@
 
 from central_protection.capture.bridging import bridge
 from central_protection.capture.cause import Cause
-from central_protection.capture.rate import counter_fits, note_jump, note_pace, note_wrap
+from central_protection.capture.rate import counter_fits, note_arrival_rate, note_jump, note_wrap
 from central_protection.capture.stream import RING, Stream, counter_distance, counts_at, sample_at
 from central_protection.capture.supervision import has_both_lans, note_break, note_quality
 from central_protection.realtime.compiler import kernel
@@ -23,7 +23,7 @@ def offer(stream: Stream, frame: Bytes, asdu: Asdu, lan: int, arrival: int) -> N
     if old and stream.receiving and lan != stream.last_lan:
         stream.counters.duplicate_samples += 1  # a LAN that had stalled; a restart would show on the other too
         return
-    note_pace(stream, asdu.smp_cnt, arrival)
+    note_arrival_rate(stream, asdu.smp_cnt, arrival)
     if not counter_fits(stream, asdu.smp_cnt):
         if stream.rate_check.wrong:
             stream.silent_at = arrival + stream.silence

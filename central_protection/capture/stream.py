@@ -105,7 +105,7 @@ class Stream(Record):
     rejected_value: int
     """What the refused frame had in the field that differs."""
     rival_heard_at: int
-    doubted_at: int
+    flagged_at: int
     lan_heard_at: Annotated[Table[int], 2]
     alarms: int
     told_alarms: int

@@ -7,7 +7,7 @@ from central_protection.realtime.libc import NANOSECONDS, NEVER
 from central_protection.wire.ethernet import Envelope
 from central_protection.wire.sv import Asdu
 
-_CALM = 0.1
+_ALARM_HOLD = 0.1
 """Seconds of good samples that clear an alarm, so that a flickering fault gives one alarm and not thousands."""
 _RIVAL_MEMORY = NANOSECONDS
 _RIVAL, _WRONG_RATE = 1 << Cause.TWO_PUBLISHERS, 1 << Cause.WRONG_RATE
@@ -47,14 +47,14 @@ def admit(stream: Stream, envelope: Envelope, asdu: Asdu, arrival: int) -> bool:
 def note_break(stream: Stream, cause: Cause) -> None:
     stream.run = 0
     if not stream.rate_check.wrong:
-        _doubt(stream, cause)
+        _flag(stream, cause)
 
 
 @kernel
-def _doubt(stream: Stream, cause: Cause) -> None:
+def _flag(stream: Stream, cause: Cause) -> None:
     stream.last_break = cause
     stream.alarms |= 1 << cause
-    stream.doubted_at = stream.position
+    stream.flagged_at = stream.position
 
 
 @kernel
@@ -62,10 +62,10 @@ def note_quality(stream: Stream) -> None:
     sample = sample_at(stream, stream.position)
     if sample.invalid_channels & stream.watched_channels:
         stream.counters.invalid_samples += 1
-        _doubt(stream, Cause.BAD_QUALITY)
+        _flag(stream, Cause.BAD_QUALITY)
     elif sample.test_channels & stream.watched_channels and not stream.accepts_test:
         stream.counters.invalid_samples += 1
-        _doubt(stream, Cause.TEST_QUALITY)
+        _flag(stream, Cause.TEST_QUALITY)
 
 
 @kernel
@@ -77,7 +77,7 @@ def review_alarms(stream: Stream, arrival: int) -> None:
         stream.last_break = Cause.WRONG_RATE
     elif not stream.receiving:
         return
-    if stream.position - stream.doubted_at < _CALM * stream.rate:
+    if stream.position - stream.flagged_at < _ALARM_HOLD * stream.rate:
         kept |= stream.alarms & _PASSING
     if arrival - stream.rival_heard_at < _RIVAL_MEMORY:
         kept |= stream.alarms & _RIVAL

@@ -6,31 +6,31 @@ from pathlib import Path
 from central_protection.cli.output import count, out
 from central_protection.scl.compare import Comparison
 from central_protection.scl.reader import read_scl
-from central_protection.station.setting_warnings import find_doubts
+from central_protection.station.setting_warnings import setting_warnings
 from central_protection.station.station import load_station
 
 
 def check_station(path: Path, scl_path: Path | None, as_json: bool) -> bool:
     """False if the station disagrees with the SCL file."""
     station = load_station(path)
-    doubts, differences = find_doubts(station), []
+    warnings, differences = setting_warnings(station), []
     if scl_path:
         comparison = Comparison(station, read_scl(scl_path))
-        doubts, differences = doubts + comparison.warnings, comparison.differences
+        warnings, differences = warnings + comparison.warnings, comparison.differences
     totals = {
         "bay": len(station.bays),
         "stream": len(station.streams),
         "function": len(station.plan_functions()),
     }
     if as_json:
-        result = {"name": station.name, **{f"{noun}s": n for noun, n in totals.items()}, "warnings": doubts}
+        result = {"name": station.name, **{f"{noun}s": n for noun, n in totals.items()}, "warnings": warnings}
         print(json.dumps(result | ({"differences": differences} if scl_path else {})))
         return not differences
-    for doubt in doubts:
-        out.print(f"warning: {doubt}", style="yellow")
+    for warning in warnings:
+        out.print(f"warning: {warning}", style="yellow")
     for difference in differences:
         out.print(f"difference: {difference}", style="red")
-    totals["warning"] = len(doubts)
+    totals["warning"] = len(warnings)
     out.print(f"{path} is valid: {', '.join(count(number, noun) for noun, number in totals.items())}")
     if differences:
         out.print(f"It disagrees with {scl_path} in {count(len(differences), 'place')}")

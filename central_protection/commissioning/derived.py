@@ -9,7 +9,7 @@ from central_protection.commissioning.families import DERIVED_TESTS
 from central_protection.commissioning.plan import TestPlan
 from central_protection.commissioning.results import Check, Section
 from central_protection.commissioning.shot import Bench, NoAnswer, Untestable
-from central_protection.commissioning.tester import Probe, Timed
+from central_protection.commissioning.tester import FunctionTester, Timed
 from central_protection.station.planning import PlannedFunction
 from central_protection.station.station import Station
 
@@ -23,26 +23,26 @@ def chosen_functions(station: Station, plan: TestPlan) -> list[PlannedFunction]:
 def derived_sections(station: Station, plan: TestPlan, bench: Bench) -> Iterator[Section]:
     faults: list[Timed] = []
     for function in chosen_functions(station, plan):
-        probe, began = Probe(station, function, bench, plan, faults), time.monotonic()
+        tester, began = FunctionTester(station, function, bench, plan, faults), time.monotonic()
         try:
-            with probe.trying("All tests"):
-                _test(probe)
-                probe.repeat(plan.repeat)
+            with tester.trying("All tests"):
+                _test(tester)
+                tester.repeat(plan.repeat)
         except NoAnswer as reason:
-            probe.section.checks.append(Check("Remaining tests", "failed", note=str(reason)))
-        probe.section.settings = _as_written(station, function)
-        probe.section.seconds = time.monotonic() - began
-        yield probe.section
+            tester.section.checks.append(Check("Remaining tests", "failed", note=str(reason)))
+        tester.section.settings = _as_written(station, function)
+        tester.section.seconds = time.monotonic() - began
+        yield tester.section
 
 
-def _test(probe: Probe) -> None:
-    function = probe.function
+def _test(tester: FunctionTester) -> None:
+    function = tester.function
     if function.settings.type not in DERIVED_TESTS:
         raise Untestable("no test can be derived for this type; add a scenario or a record to the plan")
-    worked = [function.source] if function.source in probe.station.bays else [bay.name for bay in function.plan.trips]
-    if not probe.in_service(worked):
+    worked = [function.source] if function.source in tester.station.bays else [bay.name for bay in function.plan.trips]
+    if not tester.in_service(worked):
         raise Untestable("its bay is `off`")
-    DERIVED_TESTS[function.settings.type](probe, function.settings)
+    DERIVED_TESTS[function.settings.type](tester, function.settings)
 
 
 def _as_written(station: Station, function: PlannedFunction) -> str:

@@ -43,8 +43,8 @@ class Excerpts:
         part.settings = whole.settings.model_copy(update={"bays": settings, "zones": zones})
         part.bays = {name: whole.bays[name] for name in settings}
         part.streams = {sv_id: whole.streams[sv_id] for sv_id in streams_of(whole, settings)}
-        part.current_taps = {name: whole.current_taps[name] for name in settings}
-        part.voltage_taps = {name: whole.voltage_taps[name] for name in settings}
+        part.current_channels = {name: whole.current_channels[name] for name in settings}
+        part.voltage_channels = {name: whole.voltage_channels[name] for name in settings}
         used = {wire.subscription for bay in settings.values() for _, _, wire in bay.inputs.listed()}
         part.subscriptions = {name: one for name, one in whole.subscriptions.items() if name in used}
         part.control_blocks = {}
@@ -64,5 +64,7 @@ def _bears_on(function: PlannedFunction, under_test: PlannedFunction, bays: Coll
 
 
 def streams_of(station: Station, bays: Collection[str]) -> list[str]:
-    taps = (taps[bay] for bay in bays for taps in (station.current_taps, station.voltage_taps))
-    return list(dict.fromkeys(tap.sv_id for tap in taps))
+    channel_sets = (
+        channel_sets[bay] for bay in bays for channel_sets in (station.current_channels, station.voltage_channels)
+    )
+    return list(dict.fromkeys(channel_set.sv_id for channel_set in channel_sets))

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from central_protection.commissioning.excerpt import streams_of
-from central_protection.commissioning.goose_inputs import Contacts
+from central_protection.commissioning.goose_inputs import GooseInputs
 from central_protection.commissioning.shot import Shot
 from central_protection.commissioning.waveforms import Waveforms
 from central_protection.realtime.libc import NANOSECONDS
@@ -18,7 +18,7 @@ from central_protection.wire.tape import Tape
 
 class Framer:
     def __init__(self, sender: Sender) -> None:
-        self._sender, self._contacts = sender, Contacts()
+        self._sender, self._goose_inputs = sender, GooseInputs()
 
     def tapes(self, station: Station, shot: Shot, bays: Sequence[str], epoch: int) -> Iterator[Tape]:
         """A second at a time, from the Unix time `epoch`, which is a whole number of ticks.
@@ -29,7 +29,7 @@ class Framer:
         waves = {sv_id: Waveforms(station, sv_id, shot, bays) for sv_id in streams_of(station, bays)}
         sent = station.streams if self._sender.simulated else waves
         streams = {sv_id: StreamFrames(station, sv_id, self._sender, packed=True) for sv_id in sent}
-        messages = list(self._contacts.frames(station, shot, epoch, self._sender))
+        messages = list(self._goose_inputs.frames(station, shot, epoch, self._sender))
         ticks = math.ceil(shot.seconds * GRID)
         for first in range(0, ticks, GRID):
             last = min(first + GRID, ticks)

@@ -16,7 +16,7 @@ from central_protection.wire.tape import Frame
 _HEARTBEAT, _ALLOWED_MS = 1.0, 2000
 
 
-class Contacts:
+class GooseInputs:
     def __init__(self) -> None:
         self._st_num = 0  # It rises from shot to shot, or a running relay would take the frames as stale.
 

@@ -149,7 +149,7 @@ class LiveResponse:
         trips = [event for event in self.rehearsal.events if event.event == "trip" and bay in event.bays]
         own = next((event for event in trips if (event.source, event.function) in functions), None)
         # What only follows a trip, such as a lockout, cannot mask it.
-        followers = {(one.source, one.name) for one in self.rehearsal.engine.plant.planned if _follows(one)}
+        followers = {(one.source, one.name) for one in self.rehearsal.engine.built.planned if _follows(one)}
         ignored = {*functions, *(followers if own and own is trips[0] else ())}
         other = next((event for event in trips if (event.source, event.function) not in ignored), None)
         if other is None:

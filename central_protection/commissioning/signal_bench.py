@@ -53,7 +53,7 @@ class EngineResponse:
     def readouts(self) -> Mapping[tuple[str, ...], float]:
         return {
             (readout.name, *readout.labels.values()): readout.value
-            for planned in self.engine.plant.planned
+            for planned in self.engine.built.planned
             if (planned.source, planned.name) == self.function
             for readout in planned.settings.readouts(planned.plan)
         }
@@ -91,7 +91,7 @@ class SignalBench:
         response = EngineResponse((function.source, function.name), shot.origin, events, engine)
         if "in_test" in response.reasons("blocked"):
             raise Untestable("its bay is in test, and it would trip one in service")
-        final = {(one.source, one.name) for one in engine.plant.planned if one.settings.trip_kind != TripKind.FAULT}
+        final = {(one.source, one.name) for one in engine.built.planned if one.settings.trip_kind != TripKind.FAULT}
         if "final_trip" in response.reasons("alarm") and final and response.times("trip", function.source, final):
             raise Untestable("masked: another function's trip for this fault forbids reclosing")
         return response

@@ -41,7 +41,7 @@ class Timed:
     latest: float
 
 
-class Probe:
+class FunctionTester:
     """Tests one function, and collects the checks in `section`."""
 
     def __init__(

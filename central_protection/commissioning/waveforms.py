@@ -16,7 +16,7 @@ from central_protection.commissioning.shot import (
     phase_voltage,
 )
 from central_protection.replaying.stream_frames import LARGEST_COUNT, channel_count
-from central_protection.station.station import Station, Tap
+from central_protection.station.station import ChannelSet, Station
 from central_protection.testset.ct import saturate
 from central_protection.wire.conventions import GRID
 
@@ -27,8 +27,8 @@ class Waveforms:
     def __init__(self, station: Station, sv_id: str, shot: Shot, bays: Sequence[str]) -> None:
         self._station, self._sv_id, self._bays = station, sv_id, bays
         currents, voltages = (
-            {bay: tap for bay, tap in taps.items() if tap.sv_id == sv_id}
-            for taps in (station.current_taps, station.voltage_taps)
+            {bay: channel_set for bay, channel_set in channel_sets.items() if channel_set.sv_id == sv_id}
+            for channel_sets in (station.current_channels, station.voltage_channels)
         )
         self._current_taps, self._voltage_taps = currents, voltages
         self._rate, self.channels = station.sample_rate(sv_id), channel_count(station, sv_id)
@@ -48,13 +48,15 @@ class Waveforms:
         """A core remembers, so the whole shot is worked out at once."""
         values = self._ideal(np.arange((shot.seconds + 2 / GRID) * self._rate) / self._rate)
         for name in shot.cts.keys() & self._current_taps.keys():
-            tap, frequency = self._current_taps[name], self._station.settings.frequency
-            phases = [channel for channel in tap.channels[:3] if channel is not None]
+            channel_set, frequency = self._current_taps[name], self._station.settings.frequency
+            phases = [channel for channel in channel_set.channels[:3] if channel is not None]
             for channel in phases:
-                values[:, channel] = saturate(values[:, channel] * tap.scale, shot.cts[name], self._rate, frequency)
-                values[:, channel] /= tap.scale
-            if tap.channels[3] is not None:
-                values[:, tap.channels[3]] = values[:, phases].sum(axis=1)
+                values[:, channel] = saturate(
+                    values[:, channel] * channel_set.scale, shot.cts[name], self._rate, frequency
+                )
+                values[:, channel] /= channel_set.scale
+            if channel_set.channels[3] is not None:
+                values[:, channel_set.channels[3]] = values[:, phases].sum(axis=1)
         return values
 
     def _ideal(self, seconds: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -89,8 +91,8 @@ class Waveforms:
 
     def _overtone_counts(self, overtone: Overtone) -> Phasors:
         peaks = np.zeros(self.channels, complex)
-        for taps, phasors in ((self._current_taps, overtone.currents), (self._voltage_taps, overtone.voltages)):
-            for channel, peak in _spread(taps[overtone.bay], phasors) if overtone.bay in taps else ():
+        for channel_sets, phasors in ((self._current_taps, overtone.currents), (self._voltage_taps, overtone.voltages)):
+            for channel, peak in _spread(channel_sets[overtone.bay], phasors) if overtone.bay in channel_sets else ():
                 peaks[channel] = peak
         return peaks
 
@@ -117,11 +119,11 @@ class Waveforms:
         return peaks
 
 
-def _channels(taps: Sequence[Tap]) -> list[int]:
-    return [channel for tap in taps for channel in tap.channels if channel is not None]
+def _channels(channel_sets: Sequence[ChannelSet]) -> list[int]:
+    return [channel for channel_set in channel_sets for channel in channel_set.channels if channel is not None]
 
 
-def _spread(tap: Tap, phasors: Phasors) -> list[tuple[int, complex]]:
+def _spread(channel_set: ChannelSet, phasors: Phasors) -> list[tuple[int, complex]]:
     """The neutral carries the sum. The scale's sign undoes `invert_current`, as the real CT would."""
-    pairs = zip(tap.channels, (*phasors, phasors.sum()), strict=True)
-    return [(channel, math.sqrt(2) * phasor / tap.scale) for channel, phasor in pairs if channel is not None]
+    pairs = zip(channel_set.channels, (*phasors, phasors.sum()), strict=True)
+    return [(channel, math.sqrt(2) * phasor / channel_set.scale) for channel, phasor in pairs if channel is not None]

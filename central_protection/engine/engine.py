@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from central_protection.engine.build.built_station import Plant, Site
+from central_protection.engine.build.built_station import BuiltStation, Installation
 from central_protection.engine.build.saved_state import Saved, SavedState
 from central_protection.engine.loop.records import Core, EventRow
 from central_protection.engine.loop.run import run as run_loop
@@ -46,28 +46,28 @@ class Engine:
         compile_engine()
         self.connections, self._on_goose = connections, on_goose
         source = connections[0].address if connections else LOCAL_SOURCE
-        self._site = Site(source, len(connections) or len(station.settings.interfaces) or 1, history)
-        self.plant = plant = Plant(station, self._site)
-        plant.apply_policy()
-        self._plants = {0: plant}
-        self._successor: Plant | None = None
+        self._installation = Installation(source, len(connections) or len(station.settings.interfaces) or 1, history)
+        self.built = built = BuiltStation(station, self._installation)
+        built.apply_policy()
+        self._generations = {0: built}
+        self._successor: BuiltStation | None = None
         self._swapped_at = 0
         self._saved_state = SavedState()
         self.core = core = Core(
-            even_layout=plant.layout,
-            origin=plant.origin,
-            sent=blank_tape(0 if connections else 256 + 16 * len(plant.breakers)),
+            even_layout=built.layout,
+            origin=built.origin,
+            sent=blank_tape(0 if connections else 256 + 16 * len(built.bay_outputs)),
             prp_room=octets(bytes(2 * MAX_FRAME + TRAILER_SIZE)),
             supervision=octets(supervision_frame(source)),
             slice=_SLICE if history else 0,
             time_quality=TIME_ACCURACY_UNSPECIFIED,
         )
-        core.journal.rows = Rows(EventRow, ring_length(16_384 + 16 * len(plant.functions)))
+        core.journal.rows = Rows(EventRow, ring_length(16_384 + 16 * len(built.functions)))
         set_ports(core.ports, [connection.port for connection in connections])
 
     @property
     def station(self) -> Station:
-        return self.plant.station
+        return self.built.station
 
     def reload(self, station: Station, history: float | None = None) -> None:
         """Builds the new settings beside the running ones, which the loop then swaps between two frames.
@@ -77,33 +77,33 @@ class Engine:
         """
         if self.reloading:
             raise RuntimeError("the loop has not yet taken up the last reload")
-        site = self._site if history is None else replace(self._site, history=history)
-        plant = Plant(station, site, self.plant, overlap=True)
-        running = set(map(id, self.plant.planned))
-        successor = Plant(station, site, plant) if plant.overlaps else None
-        fresh = [planned for planned in plant.planned if id(planned) not in running]
-        self._saved_state.restore(plant, fresh, self.save(), 0.0)
-        self._site, self._successor = site, successor
-        self._swap_in(plant)
+        installation = self._installation if history is None else replace(self._installation, history=history)
+        built = BuiltStation(station, installation, self.built, overlap=True)
+        running = set(map(id, self.built.planned))
+        successor = BuiltStation(station, installation, built) if built.overlaps else None
+        fresh = [planned for planned in built.planned if id(planned) not in running]
+        self._saved_state.restore(built, fresh, self.save(), 0.0)
+        self._installation, self._successor = installation, successor
+        self._swap_in(built)
 
     @property
     def reloading(self) -> bool:
         return self._successor is not None or self.core.generation != self.core.wanted_generation
 
-    def _swap_in(self, plant: Plant) -> None:
-        core, generation = self.core, plant.layout.generation
-        setattr(core, "odd_layout" if generation & 1 else "even_layout", plant.layout)
-        plant.apply_policy()
-        self.plant = self._plants[generation] = plant
+    def _swap_in(self, built: BuiltStation) -> None:
+        core, generation = self.core, built.layout.generation
+        setattr(core, "odd_layout" if generation & 1 else "even_layout", built.layout)
+        built.apply_policy()
+        self.built = self._generations[generation] = built
         self._swapped_at = core.arrival
-        core.slice = _OVERLAP_SLICE if self._successor else _SLICE if self._site.history else 0
+        core.slice = _OVERLAP_SLICE if self._successor else _SLICE if self._installation.history else 0
         core.wanted_generation = generation
 
     def _end_overlap(self) -> None:
         core = self.core
         if self._successor is None or core.generation != core.wanted_generation:
             return
-        if not self.plant.warming_up or core.arrival - self._swapped_at > _LONGEST_OVERLAP:
+        if not self.built.warming_up or core.arrival - self._swapped_at > _LONGEST_OVERLAP:
             successor, self._successor = self._successor, None
             self._swap_in(successor)
 
@@ -116,11 +116,11 @@ class Engine:
         )
 
     def save(self) -> Saved:
-        return self._saved_state.save(self.plant)
+        return self._saved_state.save(self.built)
 
     def restore(self, saved: Saved, seconds_since: float) -> None:
         """Call before the engine first runs."""
-        self._saved_state.restore(self.plant, self.plant.planned, saved, seconds_since)
+        self._saved_state.restore(self.built, self.built.planned, saved, seconds_since)
 
     def run(self) -> None:
         """Protects until `stop` is called. It does not hold the GIL."""
@@ -147,7 +147,7 @@ class Engine:
 
     def finish(self) -> Iterator[Event]:
         """After the last tape: raises the alarm for streams that it was too short to miss."""
-        for stream in self.plant.streams.values():
+        for stream in self.built.streams.values():
             if not stream.ever_received and not stream.alarms:
                 stream.silent_at = self.core.silence_due = self.core.now
         if self.core.started:
@@ -158,15 +158,15 @@ class Engine:
         journal, generation = self.core.journal, self.core.generation
         ring, written = journal.rows, journal.written
         rows = [ring[index % len(ring)] for index in range(journal.read, written)]
-        events = [event_from(row, self._plants[row.generation]) for row in rows]
+        events = [event_from(row, self._generations[row.generation]) for row in rows]
         journal.read = written
-        for old in [old for old in self._plants if old < generation]:
-            del self._plants[old]
+        for old in [old for old in self._generations if old < generation]:
+            del self._generations[old]
         self._end_overlap()
-        return [diagnosis.explained(event, self.core, self.plant) for event in events]
+        return [diagnosis.explained(event, self.core, self.built) for event in events]
 
-    def strangers(self) -> list[str]:
-        return diagnosis.strangers(self.core)
+    def unknown_streams(self) -> list[str]:
+        return diagnosis.unknown_streams(self.core)
 
     def findings(self) -> Iterator[str]:
-        return diagnosis.findings(self.core, self.plant)
+        return diagnosis.findings(self.core, self.built)

@@ -59,5 +59,5 @@ def fundamental(core: Core, kinks: Kinks, length: int) -> tuple[complex, bool]:
         mean += change / length
         squares += change * change / length
         turn *= step
-    clean = squares - mean * mean < (1 + _MOST_DISTORTION**2) * size(total) ** 2 / 2
-    return total / (1 - cmath.rect(1.0, -kinks.radians)), clean
+    undistorted = squares - mean * mean < (1 + _MOST_DISTORTION**2) * size(total) ** 2 / 2
+    return total / (1 - cmath.rect(1.0, -kinks.radians)), undistorted

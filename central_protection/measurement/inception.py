@@ -5,17 +5,17 @@ from central_protection.realtime.compiler import kernel
 
 
 @kernel
-def samples_since_inception(meter: Meter, position: int, channel: int, reach: int) -> int:
+def samples_since_inception(meter: Meter, position: int, channel: int, look_back: int) -> int:
     """How long before `position` the waveform left its old course: at most `reach`, and 0 if it did not.
 
     The old course is the previous cycle, shifted and scaled to fit the half cycle before the search. The
     fit keeps an off-nominal frequency from looking like a change.
     """
-    first = position - reach
-    calm_start = first - meter.window.length // 2
-    along, across = _fit_previous_cycle(meter, channel, calm_start, first)
+    first = position - look_back
+    prefault_start = first - meter.window.length // 2
+    along, across = _fit_previous_cycle(meter, channel, prefault_start, first)
     background = largest = 0.0
-    for at in range(calm_start, first):
+    for at in range(prefault_start, first):
         background = max(background, abs(_departure(meter, channel, at, along, across)))
     for at in range(first, position + 1):
         largest = max(largest, abs(_departure(meter, channel, at, along, across)))

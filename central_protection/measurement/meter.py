@@ -73,7 +73,7 @@ class Meter(Record):
     sums: _Sums
     fresh_sums: _Sums
     """They start from nothing once a window and then replace the others, so rounding errors cannot pile up."""
-    wary: bool
+    screening: bool
     """Some suspicion is open, or resting."""
     suspicions: PerChannel[_Suspicion]
     history: Table[Values]
@@ -130,7 +130,7 @@ def measure(meter: Meter, phases_usable: bool, neutral_usable: bool, bridged: bo
     reading.real_run = 0 if from_test else previous.real_run + 1
     raw = _measured_channels(reading.raw)
     reading.raw[RESIDUAL] = residual = raw[A] + raw[B] + raw[C]
-    if meter.wary or _leaps(meter, raw, previous):
+    if meter.screening or _leaps(meter, raw, previous):
         _screen_all(meter, reading, previous)
     else:
         put(history_at(meter, meter.position), raw)
@@ -152,10 +152,10 @@ def _leaps(meter: Meter, raw: Lanes, previous: Reading) -> bool:
 
 @kernel
 def _screen_all(meter: Meter, reading: Reading, previous: Reading) -> None:
-    meter.wary = False
+    meter.screening = False
     for channel in range(RESIDUAL):
         _screen(meter, channel, reading.raw[channel], previous.rms[channel])
-        meter.wary |= meter.suspicions[channel].open or meter.suspicions[channel].rest > 0
+        meter.screening |= meter.suspicions[channel].open or meter.suspicions[channel].rest > 0
     for position in range(meter.position - 1, meter.position + 1):
         values = history_at(meter, position)
         values[RESIDUAL] = values[A] + values[B] + values[C]

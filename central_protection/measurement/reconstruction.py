@@ -73,7 +73,7 @@ def _radians(meter: Meter) -> float:
 
 
 @entry
-def mend_samples(state: Reconstruction, meter: Meter) -> None:
+def reconstruct_samples(state: Reconstruction, meter: Meter) -> None:
     raw = reading_at(meter, meter.position + 1).raw
     for index in range(3):
         phase = state.phases[index]
@@ -104,8 +104,8 @@ def _estimate(state: Reconstruction, meter: Meter) -> None:
         if state.by_flux_difference:
             # Alone it takes a step for the knee, and may then read several times the current.
             fitted = phase.phasor
-            phase.phasor, clean = fundamental(phase.core, state.kinks, meter.window.length)
-            phase.valid &= clean and size(phase.phasor - fitted) < _AGREEMENT * size(fitted)
+            phase.phasor, undistorted = fundamental(phase.core, state.kinks, meter.window.length)
+            phase.valid &= undistorted and size(phase.phasor - fitted) < _AGREEMENT * size(fitted)
         # Once begun, it goes on while the saturation fades.
         phase.saturated = phase.valid and (phase.saturated or phase.curve.saturated)
         known &= phase.valid
@@ -124,7 +124,7 @@ def _drawn(state: Reconstruction, phase: _Phase) -> float:
 
 
 @entry
-def mend_reading(state: Reconstruction, meter: Meter) -> None:
+def reconstruct_reading(state: Reconstruction, meter: Meter) -> None:
     """Each reading is the estimate or the plain meter's: a filter overshoots on a window that is only partly mended."""
     reading, plain = reading_at(meter, meter.position), reading_at(state.plain, state.plain.position)
     for channel in range(CHANNELS):

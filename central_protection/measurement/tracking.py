@@ -18,7 +18,7 @@ _POINTS, _KEPT_POINTS, _SPACING = 5, 8, 2
 _ESTIMATES = 4
 # Shares of the nominal frequency.
 _RANGE, _AGREEMENT, _DEAD_BAND = 0.12, 0.004, 0.0002
-_SMALL_CHANGE, _CALM = 0.003, 4
+_SMALL_CHANGE, _AGREEMENTS_FOR_SMALL_CHANGE = 0.003, 4
 """A decaying offset can feign a small change, which is in no hurry: it waits for so many agreements in a row."""
 _PATIENCE = 200
 """Estimates without agreement, after which the last frequency is too old to be better than the nominal one."""
@@ -79,7 +79,7 @@ def _agreed(tracker: Tracker, tuned_to: float) -> float:
         return 0.0
     tracker.sure_for, tracker.unsure_for = tracker.sure_for + 1, 0
     nearest = min(max(tuned_to, lowest), highest)  # no further than all of them ask
-    least = _DEAD_BAND if tracker.sure_for >= _CALM else _SMALL_CHANGE
+    least = _DEAD_BAND if tracker.sure_for >= _AGREEMENTS_FOR_SMALL_CHANGE else _SMALL_CHANGE
     return nearest if abs(nearest - tuned_to) > least + highest - lowest else 0.0
 
 

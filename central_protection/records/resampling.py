@@ -14,7 +14,7 @@ _LEAST_PER_CYCLE = 3.5
 _MOST_BRIDGED = 2
 _COARSE = 14
 """Samples a cycle under which a cubic spline distorts the fundamental."""
-_FILTER_REACH, _CUT_OFF, _MOST_OVERSAMPLING = 8, 0.42, 256
+_FILTER_HALF_WIDTH, _CUT_OFF, _MOST_OVERSAMPLING = 8, 0.42, 256
 """The anti-alias filter: output samples on each side, and its share of the output rate."""
 
 
@@ -55,8 +55,8 @@ class Resampler:
         from scipy.interpolate import make_interp_spline  # slow to import, and captures do not need it
 
         # A spline forgets a sample within a few dozen steps, so those near the samples wanted are enough.
-        reach = _FILTER_REACH / self._rate + abs(self._skew)
-        low, high = np.searchsorted(self._times, [start - reach, start + count / self._rate + reach])
+        half_width = _FILTER_HALF_WIDTH / self._rate + abs(self._skew)
+        low, high = np.searchsorted(self._times, [start - half_width, start + count / self._rate + half_width])
         near = slice(max(first, int(low) - 64), min(last, int(high) + 64) + 1)
         present = ~np.isnan(self._values[near])
         times, values = self._times[near][present], self._values[near][present]
@@ -66,7 +66,7 @@ class Resampler:
         else:
             spline = make_interp_spline(times, values, k=3)
         factor = min(math.ceil(1 / (steps.min() * self._rate) - 0.02), _MOST_OVERSAMPLING)
-        margin = _FILTER_REACH * factor if factor > 1 else 0
+        margin = _FILTER_HALF_WIDTH * factor if factor > 1 else 0
         factor = max(factor, 1)
         wanted = start - self._skew + np.arange(-margin, (count - 1) * factor + margin + 1) / (self._rate * factor)
         # Beyond its ends the signal is mirrored through the end point, which keeps value and slope.
@@ -95,6 +95,6 @@ def _continued(times: Floats, values: Floats, frequency: float) -> tuple[Floats,
 
 @lru_cache(maxsize=8)
 def _low_pass(factor: int) -> Floats:
-    offsets = np.arange(-_FILTER_REACH * factor, _FILTER_REACH * factor + 1)
+    offsets = np.arange(-_FILTER_HALF_WIDTH * factor, _FILTER_HALF_WIDTH * factor + 1)
     taps = np.sinc(2 * _CUT_OFF * offsets / factor) * np.kaiser(len(offsets), 7)
     return np.asarray(taps / taps.sum())

@@ -20,11 +20,11 @@ from central_protection.station.station import Station
 
 BayChannels = Mapping[str, Sequence[str | int]]
 """For each bay, names or numbers from 1: IA, IB, IC, optionally IN, and optionally VA, VB, VC."""
-Feeds = dict[str, dict[Quantity, PhaseSet]]
+BaySets = dict[str, dict[Quantity, PhaseSet]]
 
 
 class RecordMap:
-    """`feeds` has the bays that the record feeds. Raises InputError where that cannot be told."""
+    """`bay_sets` has the bays that the record feeds. Raises InputError where that cannot be told."""
 
     def __init__(self, station: Station, record: FaultRecord, place: object, given: BayChannels) -> None:
         self._station, self._record, self._place = station, record, place
@@ -37,14 +37,14 @@ class RecordMap:
             for element in planned.plan.elements
             for source in element.sources
         }
-        self.feeds: Feeds = {bay: self._named(bay, names) for bay, names in given.items()}
-        self.feeds = self.feeds or self._worked_out()
-        for bay, feed in self.feeds.items():
+        self.bay_sets: BaySets = {bay: self._named(bay, names) for bay, names in given.items()}
+        self.bay_sets = self.bay_sets or self._worked_out()
+        for bay, sets in self.bay_sets.items():
             if self.needs_voltage(bay) and not self.has_voltage(bay) and (found := self._voltage_for(bay)):
-                feed["voltage"] = replace(found, neutral=None)
-            if "current" in feed:
-                feed["current"] = self._with_neutral(bay, feed["current"])
-        if not any(self.feeds.values()):
+                sets["voltage"] = replace(found, neutral=None)
+            if "current" in sets:
+                sets["current"] = self._with_neutral(bay, sets["current"])
+        if not any(self.bay_sets.values()):
             raise self._undecided("no three-phase currents were recognised in it")
 
     def needs_voltage(self, bay: str) -> bool:
@@ -52,22 +52,24 @@ class RecordMap:
 
     def has_voltage(self, bay: str) -> bool:
         """Its own, or that of a bay that shares its voltage channels."""
-        taps = self._station.voltage_taps
-        return any("voltage" in feed and taps[other] == taps[bay] for other, feed in self.feeds.items())
+        channel_sets = self._station.voltage_channels
+        return any(
+            "voltage" in sets and channel_sets[other] == channel_sets[bay] for other, sets in self.bay_sets.items()
+        )
 
     def _named(self, bay: str, names: Sequence[str | int]) -> dict[Quantity, PhaseSet]:
         place = f"--map {quoted(bay)}"
         if bay not in self._station.bays:
             raise InputError(place, "the station has no such bay", suggest(bay, self._station.bays))
         try:
-            feed = named_sets(self._record, list(map(str, names)))
+            sets = named_sets(self._record, list(map(str, names)))
         except SelectionError as error:
             raise InputError(place, f"{error}\n{list_channels(self._record, self._sets)}") from None
-        if "current" not in feed and not self.needs_voltage(bay):
+        if "current" not in sets and not self.needs_voltage(bay):
             raise InputError(place, "these are voltages, which no function of the bay uses", "name its currents")
-        return feed
+        return sets
 
-    def _worked_out(self) -> Feeds:
+    def _worked_out(self) -> BaySets:
         bays = list(self._station.bays)
         if not self._currents:
             live = live_sets(self._record, self._voltages)
@@ -82,14 +84,14 @@ class RecordMap:
         chosen = {bay: found[0] for bay, found in called.items() if len(found) == 1}
         if not any(len(found) > 1 for found in called.values()) and len(set(chosen.values())) == len(chosen):
             live = live_sets(self._record, self._currents)
-            if not chosen and len(live) == 1 and len(set(self._station.current_taps.values())) == 1:
+            if not chosen and len(live) == 1 and len(set(self._station.current_channels.values())) == 1:
                 chosen = dict.fromkeys(bays, live[0])
             if chosen and (len(chosen) == len(bays) or set(live) <= set(chosen.values())):
                 return {bay: {"current": replace(found, neutral=None)} for bay, found in chosen.items()}
         raise self._undecided("it is not clear which of its currents belong to which bay")
 
     def _voltage_for(self, bay: str) -> PhaseSet | None:
-        currents = self.feeds[bay].get("current")
+        currents = self.bay_sets[bay].get("current")
         labels = [found.label for found in self._currents if currents and found.phases == currents.phases]
         for name in (*labels, bay):
             if name and len(called := sets_called(self._record, self._voltages, name)) == 1:
@@ -107,7 +109,7 @@ class RecordMap:
 
     def _undecided(self, cause: str) -> InputError:
         currents, voltages = live_sets(self._record, self._currents), live_sets(self._record, self._voltages)
-        pairs = {bay: feed["current"] for bay, feed in self.feeds.items() if "current" in feed}
+        pairs = {bay: sets["current"] for bay, sets in self.bay_sets.items() if "current" in sets}
         examples = [
             f"{bay}={numbers_of(found, *voltages[: self.needs_voltage(bay)])}"
             for bay, found in pairs.items() or zip(self._station.bays, currents, strict=False)

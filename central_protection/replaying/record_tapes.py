@@ -14,7 +14,7 @@ from central_protection.records.playing import SetPlayer, envelopes, playable_se
 from central_protection.records.selection import SelectionError, names_of
 from central_protection.replaying.record_map import BayChannels, RecordMap
 from central_protection.replaying.stream_frames import LARGEST_COUNT, Sender, StreamFrames, merged
-from central_protection.station.station import Station, Tap
+from central_protection.station.station import ChannelSet, Station
 from central_protection.wire.conventions import GRID
 from central_protection.wire.tape import Tape
 
@@ -32,44 +32,46 @@ class RecordTapes:
         self._map = RecordMap(station, record, path, channels)
         self._players = self._wire_up()
         self.choices = [
-            f"{bay}: " + "; ".join(f"{quantity}s {names_of(record, found)}" for quantity, found in feed.items())
-            for bay, feed in self._map.feeds.items()
-            if feed
+            f"{bay}: " + "; ".join(f"{quantity}s {names_of(record, found)}" for quantity, found in sets.items())
+            for bay, sets in self._map.bay_sets.items()
+            if sets
         ]
-        self.warnings = [*record.warnings, *self._doubts()]
+        self.warnings = [*record.warnings, *self._warnings()]
         self.frames = self.position = 0
         self.size = int(self._seconds * GRID) + 1
 
-    def _wire_up(self) -> dict[str, list[tuple[Tap, SetPlayer]]]:
+    def _wire_up(self) -> dict[str, list[tuple[ChannelSet, SetPlayer]]]:
         station = self._station
-        players: dict[str, list[tuple[Tap, SetPlayer]]] = {sv_id: [] for sv_id in station.streams}
+        players: dict[str, list[tuple[ChannelSet, SetPlayer]]] = {sv_id: [] for sv_id in station.streams}
         owners: dict[tuple[str, int], tuple[str, object]] = {}
-        for bay, feed in self._map.feeds.items():
-            for quantity, found in feed.items():
-                tap = (station.current_taps if quantity == "current" else station.voltage_taps)[bay]
-                for channel, source in zip(tap.channels, (*found.phases, found.phases), strict=True):
+        for bay, sets in self._map.bay_sets.items():
+            for quantity, found in sets.items():
+                channel_set = (station.current_channels if quantity == "current" else station.voltage_channels)[bay]
+                for channel, source in zip(channel_set.channels, (*found.phases, found.phases), strict=True):
                     if channel is None:
                         continue
-                    owner, taken = owners.setdefault((tap.sv_id, channel), (bay, source))
+                    owner, taken = owners.setdefault((channel_set.sv_id, channel), (bay, source))
                     if taken != source:
                         raise InputError(
                             self._path,
                             f"bays {quoted(owner)} and {quoted(bay)} share channel {channel + 1} of stream "
-                            f"{quoted(tap.sv_id)}, but are given different channels of the record",
+                            f"{quoted(channel_set.sv_id)}, but are given different channels of the record",
                             "map that signal for one of them only",
                         )
-                players[tap.sv_id].append((tap, self._player(found, tap)))
+                players[channel_set.sv_id].append((channel_set, self._player(found, channel_set)))
         return players
 
-    def _player(self, found: PhaseSet, tap: Tap) -> SetPlayer:
-        return SetPlayer(self.record, found, self._station.settings.frequency, self._station.sample_rate(tap.sv_id))
+    def _player(self, found: PhaseSet, channel_set: ChannelSet) -> SetPlayer:
+        return SetPlayer(
+            self.record, found, self._station.settings.frequency, self._station.sample_rate(channel_set.sv_id)
+        )
 
-    def _doubts(self) -> Iterator[str]:
-        feeds, taps = self._map.feeds, self._station.current_taps
-        fed = {taps[bay] for bay, feed in feeds.items() if "current" in feed}
-        if unfed := [bay for bay in taps if taps[bay] not in fed]:
+    def _warnings(self) -> Iterator[str]:
+        bay_sets, channel_sets = self._map.bay_sets, self._station.current_channels
+        fed = {channel_sets[bay] for bay, sets in bay_sets.items() if "current" in sets}
+        if unfed := [bay for bay in channel_sets if channel_sets[bay] not in fed]:
             yield f"no currents are mapped to {', '.join(unfed)}: functions that need them are blocked"
-        if dark := [bay for bay in feeds if self._map.needs_voltage(bay) and not self._map.has_voltage(bay)]:
+        if dark := [bay for bay in bay_sets if self._map.needs_voltage(bay) and not self._map.has_voltage(bay)]:
             yield f"no voltages are mapped to {', '.join(dark)}: functions that need them are blocked"
         for start, end in envelopes(self.record, self._station.settings.frequency)[:10]:
             fate = "the replay ends before it" if start >= self._seconds else "functions are blocked there"
@@ -95,9 +97,9 @@ class RecordTapes:
 
     def _counts(self, sv_id: str, stream: StreamFrames, numbers: NDArray[np.int64]) -> NDArray[np.float64]:
         counts = np.full((len(numbers), stream.channels), np.nan)
-        for tap, player in self._players[sv_id] if len(numbers) else ():
-            values = player.samples(numbers[0] / stream.rate, len(numbers)) / abs(tap.scale)
-            for column, channel in enumerate(tap.channels):
+        for channel_set, player in self._players[sv_id] if len(numbers) else ():
+            values = player.samples(numbers[0] / stream.rate, len(numbers)) / abs(channel_set.scale)
+            for column, channel in enumerate(channel_set.channels):
                 if channel is not None:
                     counts[:, channel] = values[:, column]
         clipped = f"{self._path}: some values do not fit stream {quoted(sv_id)} and were clipped; check the ratios"

@@ -31,8 +31,14 @@ class Block(NamedTuple):
 
 
 def channel_count(station: Station, sv_id: str) -> int:
-    taps = [tap for tap in (*station.current_taps.values(), *station.voltage_taps.values()) if tap.sv_id == sv_id]
-    return max([8, *(channel + 1 for tap in taps for channel in tap.channels if channel is not None)])
+    channel_sets = [
+        channel_set
+        for channel_set in (*station.current_channels.values(), *station.voltage_channels.values())
+        if channel_set.sv_id == sv_id
+    ]
+    return max(
+        [8, *(channel + 1 for channel_set in channel_sets for channel in channel_set.channels if channel is not None)]
+    )
 
 
 class StreamFrames:

@@ -52,7 +52,7 @@ class PhaseSet:
 
     channels: dict[str, Channel]
     """By their keys in a channel map."""
-    doubt: str = ""
+    caveat: str = ""
 
     @property
     def first(self) -> Channel:
@@ -119,14 +119,14 @@ def _measuring_point(channel: Channel) -> Hashable:
     return node.ld_inst, channel.member.data_object, (match[1], match[3]) if match else node.prefix
 
 
-def _by_name(channels: Sequence[Channel], point: Callable[[Channel], Hashable], doubt: str) -> list[PhaseSet]:
+def _by_name(channels: Sequence[Channel], point: Callable[[Channel], Hashable], caveat: str) -> list[PhaseSet]:
     points: dict[Hashable, dict[str, list[Channel]]] = {}
     for channel in channels:
         points.setdefault(point(channel), {phase: [] for phase in ("a", "b", "c", "n", "")})[channel.phase] += [channel]
     return [
         PhaseSet(
             {found[index].kind + phase: found[index] for phase, found in phases.items() if phase and found[index:]},
-            doubt,
+            caveat,
         )
         for phases in points.values()
         for index in range(min(len(phases[phase]) for phase in "abc"))

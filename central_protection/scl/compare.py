@@ -26,7 +26,7 @@ class Comparison:
         self._blocks = {control.gocb_ref: control for control in scl.goose_controls}
         findings = (*self._frequency(), *self._sampled_values(), *self._bays(), *self._published(), *self._subscribed())
         self.differences = self._placed(findings)
-        self.warnings = [*scl.warnings, *self._placed(tuple(self._doubts()))]
+        self.warnings = [*scl.warnings, *self._placed(tuple(self._warnings()))]
 
     def _placed(self, findings: tuple[Finding, ...]) -> list[str]:
         return [f"{self._station.document.place(path)}: {message}" for path, message in dict.fromkeys(findings)]
@@ -71,20 +71,25 @@ class Comparison:
     def _bays(self) -> Iterator[Finding]:
         station = self._station
         for name, bay in station.settings.bays.items():
-            taps = ((CURRENT_CHANNELS, station.current_taps[name]), (VOLTAGE_CHANNELS, station.voltage_taps[name]))
-            for keys, tap in taps:
-                control = self._streams.get(tap.sv_id)
+            channel_sets = (
+                (CURRENT_CHANNELS, station.current_channels[name]),
+                (VOLTAGE_CHANNELS, station.voltage_channels[name]),
+            )
+            for keys, channel_set in channel_sets:
+                control = self._streams.get(channel_set.sv_id)
                 if control is None or not (channels := channels_of(self._scl, control)):
                     continue
-                own = bay.channels is not None and tap.sv_id == bay.stream
-                path = ("bays", name, "channels") if own else ("streams", tap.sv_id, "channels")
-                if not station.is_mapped(tap.sv_id) and len(channels) != len(LE_CHANNELS):
+                own = bay.channels is not None and channel_set.sv_id == bay.stream
+                path = ("bays", name, "channels") if own else ("streams", channel_set.sv_id, "channels")
+                if not station.is_mapped(channel_set.sv_id) and len(channels) != len(LE_CHANNELS):
                     yield path, f"{self._file} gives it {len(channels)} channels, not 9-2LE's eight; add a channel map"
                     continue
-                numbers = {key: index + 1 for key, index in zip(keys, tap.channels, strict=True) if index is not None}
+                numbers = {
+                    key: index + 1 for key, index in zip(keys, channel_set.channels, strict=True) if index is not None
+                }
                 yield from self._channels(path, numbers, channels)
                 used = [channels[number - 1] for number in numbers.values() if number <= len(channels)]
-                yield from self._scales(tap.sv_id, abs(tap.scale), keys[0][0], used)
+                yield from self._scales(channel_set.sv_id, abs(channel_set.scale), keys[0][0], used)
                 placed = self._scl.bay_of(used[0].member.node) if used and keys is CURRENT_CHANNELS else None
                 ours, theirs = bay.rated_voltage, placed.voltage if placed else None
                 if ours and theirs and not math.isclose(ours, theirs, rel_tol=0.1):
@@ -173,7 +178,7 @@ class Comparison:
                     if wired.quality_member:
                         yield path, wired.quality_member, ("Quality",), control
 
-    def _doubts(self) -> Iterator[Finding]:
+    def _warnings(self) -> Iterator[Finding]:
         station = self._station
         if station.control_blocks and not self._describes_us:
             name = quoted(station.settings.ied_name)

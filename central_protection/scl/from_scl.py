@@ -197,7 +197,7 @@ def _of_one_scale(sets: Sequence[PhaseSet]) -> list[PhaseSet]:
     """A stream has one scale for currents and one for voltages; a channel with another would be misread."""
     scale = sets[0].first.scale if sets else None
     trimmed = (
-        PhaseSet({key: channel for key, channel in one.channels.items() if channel.scale in (None, scale)}, one.doubt)
+        PhaseSet({key: channel for key, channel in one.channels.items() if channel.scale in (None, scale)}, one.caveat)
         for one in sets
     )
     return [one for one in trimmed if sum(key[1] != "n" for key in one.channels) == 3] or list(sets[:1])
@@ -208,8 +208,8 @@ def _map_entry(channels: Sequence[Channel], sets: Sequence[PhaseSet]) -> Entry:
         usable = {key: number for key, number in LE_CHANNELS.items() if number <= (len(channels) or 8)}
         return guess("channels", channel_map(usable), "9-2LE's order, as the file shows no three-phase set")
     numbers = {key: number for one in sets for key, number in one.numbers.items()}
-    doubt = next((one.doubt for one in sets if one.doubt), "")
-    return Entry("channels", channel_map(numbers), doubt, guessed=bool(doubt))
+    caveat = next((one.caveat for one in sets if one.caveat), "")
+    return Entry("channels", channel_map(numbers), caveat, guessed=bool(caveat))
 
 
 def _scale(sets: Sequence[PhaseSet]) -> Iterator[Entry]:

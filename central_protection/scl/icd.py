@@ -41,7 +41,7 @@ def describe_device(station: Station) -> Element:
     return root
 
 
-def export_doubts(station: Station) -> Iterator[str]:
+def export_warnings(station: Station) -> Iterator[str]:
     """Where the description cannot say what is on the wire."""
     for name, block in station.control_blocks.items():
         if _NOT_VISIBLE.search(block.go_id):
@@ -136,13 +136,13 @@ def _fill_bay(zero: Element, station: Station, device: Device, bay: str) -> None
 
 def _sampled_inputs(station: Station, bay: str) -> Iterator[dict[str, str]]:
     """Left for the system tool to bind: a station file names a stream, but not the IED that sends it."""
-    for keys, tap, node_class, data_object in (
-        (CURRENT_CHANNELS, station.current_taps[bay], "TCTR", "AmpSv"),
-        (VOLTAGE_CHANNELS, station.voltage_taps[bay], "TVTR", "VolSv"),
+    for keys, channel_set, node_class, data_object in (
+        (CURRENT_CHANNELS, station.current_channels[bay], "TCTR", "AmpSv"),
+        (VOLTAGE_CHANNELS, station.voltage_channels[bay], "TVTR", "VolSv"),
     ):
-        for key, channel in zip(keys, tap.channels, strict=True):
+        for key, channel in zip(keys, channel_set.channels, strict=True):
             if channel is not None:
-                description = f"{tap.sv_id}, channel {channel + 1}"
+                description = f"{channel_set.sv_id}, channel {channel + 1}"
                 yield {"intAddr": key, "desc": description, "pServT": "SMV", "pLN": node_class, "pDO": data_object}
 
 

@@ -29,7 +29,7 @@ class Archive:
         return self._worker.finish(deadline)
 
     def _write(self, disturbance: Disturbance) -> None:
-        settings = disturbance.scene.plant.station.settings.recorder
+        settings = disturbance.event_samples.built.station.settings.recorder
         try:
             self._directory.claim()
             disturbance.save_in(self.folder)

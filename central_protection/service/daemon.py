@@ -34,7 +34,7 @@ from central_protection.service.view import ServiceView
 from central_protection.service.watchdog import HUNG_AFTER, LoopDiedError, Watchdog, notify
 from central_protection.service.web.app import serve_web
 from central_protection.service.worker import Worker
-from central_protection.station.setting_warnings import find_doubts
+from central_protection.station.setting_warnings import setting_warnings
 from central_protection.station.station import Station
 
 _log = logging.getLogger(__name__)
@@ -66,8 +66,8 @@ def serve(station: Station, options: Options, requests: Requests, show: Callable
         stack.callback(server.close)
         directory = open_data_directory(options.data_dir, options.station_file)
         stack.callback(directory.close)
-        for doubt in find_doubts(station):
-            _log.warning("%s", doubt)
+        for warning in setting_warnings(station):
+            _log.warning("%s", warning)
         if not options.data_dir:
             _log.info("events and records go to %s", directory.path)
         engine = Engine(station, connections, history=history_for(station, recording=settings.recorder.enabled))
@@ -181,8 +181,8 @@ class Daemon:
         with suppress(InputError):  # the wider filter does no harm
             interfaces.admit(self._engine.connections, station)
         self._apply_policy()
-        for doubt in find_doubts(station):
-            self._say(logging.WARNING, doubt)
+        for warning in setting_warnings(station):
+            self._say(logging.WARNING, warning)
         self._say(logging.INFO, f"reloaded {station.document.name}; checksum {self._view.settings_checksum}")
 
     def _apply_policy(self) -> None:

@@ -7,7 +7,7 @@ from central_protection.realtime.libc import NANOSECONDS
 from central_protection.service.alarms import SERVICE, Alarms
 from central_protection.wire.sockets import Connection
 
-_CALM = 5.0
+_ALARM_HOLD = 5.0
 """Seconds without a new one that clear an alarm, so that a recurring fault does not fill the log."""
 _FLOOD = 50_000
 """Frames a second beyond what the station's streams can account for."""
@@ -39,15 +39,17 @@ class Incidents:
             self._alarms.set(reason, None, source)
 
     def _watch_loop(self) -> None:
-        core, pace = self._engine.core, self._engine.core.pace
-        if self._rise(SERVICE, "stalled", pace.stalls):
-            stall = pace.last_stall
+        core, host_clock = self._engine.core, self._engine.core.host_clock
+        if self._rise(SERVICE, "stalled", host_clock.stalls):
+            stall = host_clock.last_stall
             if is_news := (SERVICE, "stalled") not in self._clear_at or stall > 2 * self._told_stall:
                 self._told_stall = stall
             detail = f"the real-time loop did not run for {stall / NANOSECONDS:.3f} s, and nothing could trip meanwhile"
             self._raise(SERVICE, "stalled", detail, again=is_news)
-        if self._rise(SERVICE, "clock_stepped", pace.clock_steps):
-            detail = f"the wall clock stepped by {pace.last_clock_step / NANOSECONDS:+.3f} s; time stamps follow it"
+        if self._rise(SERVICE, "clock_stepped", host_clock.clock_steps):
+            detail = (
+                f"the wall clock stepped by {host_clock.last_clock_step / NANOSECONDS:+.3f} s; time stamps follow it"
+            )
             self._raise(SERVICE, "clock_stepped", detail, again=True)
         if count := self._rise(SERVICE, "malformed_frames", core.malformed_frames + core.malformed_goose_frames):
             self._raise(SERVICE, "malformed_frames", f"malformed SV or GOOSE frames were dropped: {count:,}")
@@ -67,5 +69,5 @@ class Incidents:
         return count - before
 
     def _raise(self, source: str, reason: str, detail: str, *, again: bool = False) -> None:
-        self._clear_at[source, reason] = time.monotonic() + _CALM
+        self._clear_at[source, reason] = time.monotonic() + _ALARM_HOLD
         self._alarms.set(reason, detail, source, again=again)

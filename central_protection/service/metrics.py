@@ -61,7 +61,7 @@ class EngineCollector:
         yield from self._loop()
 
     def _streams(self) -> Iterator[Metric]:
-        streams, core = self._engine.plant.streams.items(), self._engine.core
+        streams, core = self._engine.built.streams.items(), self._engine.core
         for name, meaning in _STREAM_COUNTERS.items():
             counts = (([sv_id], getattr(stream.counters, name)) for sv_id, stream in streams)
             yield _family(f"sv_{name}_total", meaning, ["stream"], counts)
@@ -80,7 +80,7 @@ class EngineCollector:
         yield _family("stream_lan_up", "With PRP, 1 while the stream arrives on this LAN.", ["stream", "lan"], lans)
 
     def _subscriptions(self) -> Iterator[Metric]:
-        states = [(name, subscription.state) for name, subscription in self._engine.plant.subscriptions.items()]
+        states = [(name, subscription.state) for name, subscription in self._engine.built.subscriptions.items()]
         for name, field, meaning in (
             ("subscription_up", "alive", "1 while the last frame is within its time allowed to live."),
             ("subscription_frames_total", "frames", "GOOSE frames taken."),
@@ -96,7 +96,7 @@ class EngineCollector:
 
     def _readouts(self) -> Iterator[Metric]:
         families: dict[str, Any] = {}
-        for planned in self._engine.plant.planned:
+        for planned in self._engine.built.planned:
             for readout in planned.settings.readouts(planned.plan):
                 if readout.name not in families:
                     labels = ["source", "function", *readout.labels]
@@ -107,8 +107,8 @@ class EngineCollector:
         yield from families.values()
 
     def _functions(self) -> Iterator[Metric]:
-        plant, labels = self._engine.plant, ["source", "function"]
-        names = [[planned.source, planned.name] for planned in plant.planned]
+        built, labels = self._engine.built, ["source", "function"]
+        names = [[planned.source, planned.name] for planned in built.planned]
         for name, field, meaning in (
             ("trips_total", "trip_count", "Trips."),
             ("starts_total", "start_count", "Starts."),
@@ -116,36 +116,36 @@ class EngineCollector:
             ("function_blocked", "blocked", "1 while the function cannot protect."),
         ):
             yield _family(
-                name, meaning, labels, zip(names, (getattr(f.state, field) for f in plant.functions), strict=True)
+                name, meaning, labels, zip(names, (getattr(f.state, field) for f in built.functions), strict=True)
             )
         reasons = (
             ([*name, reason, stream], 1)
             for index, name in enumerate(names)
-            for reason, stream in block_reasons(plant, index)
+            for reason, stream in block_reasons(built, index)
         )
         meaning = "1 for each reason why a function is blocked, with the stream to blame."
         yield _family("function_blocked_reason", meaning, [*labels, "reason", "stream"], reasons)
-        alarms = (([*name, reason], 1) for index, name in enumerate(names) for reason in function_alarms(plant, index))
+        alarms = (([*name, reason], 1) for index, name in enumerate(names) for reason in function_alarms(built, index))
         yield _family("function_alarm", "1 for each alarm that stands.", [*labels, "reason"], alarms)
 
     def _bays(self) -> Iterator[Metric]:
-        plant = self._engine.plant
-        station = plant.station
-        for name, taps, what in (
-            ("current_amperes", station.current_taps, "current"),
-            ("voltage_volts", station.voltage_taps, "voltage to earth"),
+        built = self._engine.built
+        station = built.station
+        for name, channel_sets, what in (
+            ("current_amperes", station.current_channels, "current"),
+            ("voltage_volts", station.voltage_channels, "voltage to earth"),
         ):
             values = (
                 ([bay, phase], math.nan if value is None else value)
-                for bay, tap in taps.items()
-                for phase, value in rms_values(plant, tap).items()
+                for bay, channel_set in channel_sets.items()
+                for phase, value in rms_values(built, channel_set).items()
             )
             yield _family(name, f"True RMS {what} over one cycle; NaN without good samples.", ["bay", "phase"], values)
         modes = (([name, bay.mode], 1) for name, bay in station.settings.bays.items())
         yield _family("bay_mode", "1 for the mode that the bay is in.", ["bay", "mode"], modes)
-        positions = (([name, state.position.name.lower()], 1) for name, state in plant.bays.items())
+        positions = (([name, state.position.name.lower()], 1) for name, state in built.bays.items())
         yield _family("breaker_position", "1 for the breaker's position.", ["bay", "position"], positions)
-        breakers = plant.breakers.items()
+        breakers = built.bay_outputs.items()
         meaning = "1 while the bay's GOOSE quality is good."
         yield _family("bay_protected", meaning, ["bay"], (([bay], breaker.state.valid) for bay, breaker in breakers))
         meaning = "1 while the bay's trip output is on."
@@ -174,8 +174,10 @@ class EngineCollector:
         ):
             yield _family(name, meaning, ["interface"], zip(([c.name] for c in connections), values, strict=True))
         yield _single("events_dropped_total", "Events lost because nothing collected them.", core.journal.dropped)
-        yield _single("loop_stalls_total", f"Times that the loop did not run for {STALL / 1e6:g} ms.", core.pace.stalls)
-        yield _single("clock_steps_total", "Steps of the wall clock.", core.pace.clock_steps)
+        yield _single(
+            "loop_stalls_total", f"Times that the loop did not run for {STALL / 1e6:g} ms.", core.host_clock.stalls
+        )
+        yield _single("clock_steps_total", "Steps of the wall clock.", core.host_clock.clock_steps)
         bounds = [*(repr(bound / NANOSECONDS) for bound in LATENCY_BOUNDS), "+Inf"]
         yield HistogramMetricFamily(
             PREFIX + "processing_latency_seconds",

@@ -6,7 +6,7 @@ from datetime import timedelta
 
 from central_protection.engine.engine import Engine
 from central_protection.engine.observe import fault_values
-from central_protection.engine.observe.event_samples import Scene
+from central_protection.engine.observe.event_samples import EventSamples
 from central_protection.engine.observe.events import Event
 from central_protection.service.disturbance import SIGNALS, Change, Disturbance, Signal
 from central_protection.station.station import Station
@@ -32,13 +32,13 @@ def history_for(station: Station, *, recording: bool) -> float:
 
 class Recorder:
     def __init__(self, engine: Engine) -> None:
-        self._engine, self._plant = engine, engine.plant
+        self._engine, self._plant = engine, engine.built
         self._changes: dict[Signal, deque[Change]] = defaultdict(lambda: deque(maxlen=_MOST_CHANGES))
         self._open: list[Disturbance] = []
 
     def follow(self, events: Iterable[Event], *, recording: bool = True, last: bool = False) -> list[Disturbance]:
         """Takes new events and gives the disturbances that are over; with `last`, all."""
-        if self._plant is not self._engine.plant:
+        if self._plant is not self._engine.built:
             self._forget_removed()
         for event in events:
             self._note(event)
@@ -51,7 +51,7 @@ class Recorder:
         return over
 
     def _forget_removed(self) -> None:
-        self._plant = self._engine.plant
+        self._plant = self._engine.built
         present = {(one.source, one.name, signal) for one in self._plant.planned for signal in SIGNALS}
         for signal in self._changes.keys() - present:
             del self._changes[signal]
@@ -72,12 +72,12 @@ class Recorder:
         return event.event == "trip" or withheld or (event.event == "start" and chosen)
 
     def _trigger(self, event: Event) -> None:
-        settings, scene = self._engine.station.settings.recorder, Scene(self._engine.plant, event)
+        settings, event_samples = self._engine.station.settings.recorder, EventSamples(self._engine.built, event)
         # From before the function started, or a replay of the record would not time out as it did.
         starts = self._changes[event.source, event.function or "", "start"]
         began = starts[-1].t if starts and starts[-1].value else event.t
         end = event.t + settings.post_fault
         start = max(began - settings.pre_fault, end - settings.max_length)
-        if self._open and self._open[-1].take_in(scene, start, end, _MOST_EXTENSION):
+        if self._open and self._open[-1].take_in(event_samples, start, end, _MOST_EXTENSION):
             return
-        self._open.append(Disturbance(scene, start, end, self._engine.core.arrival))
+        self._open.append(Disturbance(event_samples, start, end, self._engine.core.arrival))

@@ -29,7 +29,7 @@ class ServiceView:
     station: Station
     """The settings in force."""
     engine: Engine | None = None
-    """None until it is compiled. A reload replaces `engine.plant`, so take that once for each answer."""
+    """None until it is compiled. A reload replaces `engine.built`, so take that once for each answer."""
     registry: CollectorRegistry = field(default_factory=CollectorRegistry)
     event_log: EventLog | None = None
     records: RecordFolder | None = None

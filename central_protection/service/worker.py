@@ -50,5 +50,5 @@ class Worker:
             except Exception as error:  # a bug in one job must not end all later ones
                 _log.error("internal error in the thread %r: %r", threading.current_thread().name, error)
             self._job_began = None
-            del job  # it may hold a whole plant
+            del job  # it may hold all of a station's records
             self._jobs.task_done()

@@ -58,7 +58,7 @@ class _Closest(NamedTuple):
     downstream_index: int
 
 
-def grading_doubts(settings: StationSettings) -> Iterator[tuple[KeyPath, str]]:
+def grading_warnings(settings: StationSettings) -> Iterator[tuple[KeyPath, str]]:
     """One for each upstream stage and downstream bay that are closer in time than `grading_margin`."""
     stages = {name: list(_stages(settings, name)) for name in settings.bays}
     low_sides = winding_bays(settings)[1]

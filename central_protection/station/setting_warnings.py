@@ -3,25 +3,25 @@
 from collections.abc import Iterator
 
 from central_protection.inputs.errors import KeyPath, quoted
-from central_protection.station.grading import grading_doubts
+from central_protection.station.grading import grading_warnings
 from central_protection.station.station import Station
 
-Doubt = tuple[KeyPath, str]
+PlacedWarning = tuple[KeyPath, str]
 
 
-def find_doubts(station: Station) -> list[str]:
+def setting_warnings(station: Station) -> list[str]:
     """One message for each, with its place in the file."""
-    doubts = (
+    warnings = (
         *_streams(station),
         *_modes(station),
         *_goose(station),
         *_functions(station),
-        *grading_doubts(station.settings),
+        *grading_warnings(station.settings),
     )
-    return [f"{station.document.place(path)}: {message}" for path, message in doubts]
+    return [f"{station.document.place(path)}: {message}" for path, message in warnings]
 
 
-def _streams(station: Station) -> Iterator[Doubt]:
+def _streams(station: Station) -> Iterator[PlacedWarning]:
     for sv_id, stream in station.settings.streams.items():
         if sv_id not in station.streams:
             yield ("streams", sv_id), "no bay uses this stream, so its settings have no effect"
@@ -30,7 +30,7 @@ def _streams(station: Station) -> Iterator[Doubt]:
             yield ("streams", sv_id, "appid"), message
 
 
-def _modes(station: Station) -> Iterator[Doubt]:
+def _modes(station: Station) -> Iterator[PlacedWarning]:
     for name, bay in station.settings.bays.items():
         if bay.mode != "on":
             yield ("bays", name, "mode"), f"its mode is {bay.mode}, so it does not protect plant in service"
@@ -41,7 +41,7 @@ def _modes(station: Station) -> Iterator[Doubt]:
             yield ("subscriptions", name), "no input uses this subscription"
 
 
-def _goose(station: Station) -> Iterator[Doubt]:
+def _goose(station: Station) -> Iterator[PlacedWarning]:
     appids: dict[int, str] = {}
     go_ids: dict[str, str] = {}
     for name in station.bays:
@@ -62,7 +62,7 @@ def _goose(station: Station) -> Iterator[Doubt]:
             yield path, "the goID is not ASCII, which some subscribers refuse; set `go_id`"
 
 
-def _functions(station: Station) -> Iterator[Doubt]:
+def _functions(station: Station) -> Iterator[PlacedWarning]:
     protected: set[str] = set()
     for function in station.plan_functions():
         protected.update(bay.name for bay in function.plan.trips)

@@ -28,7 +28,7 @@ _LE_CHANNELS = {name: number for number, name in enumerate(CURRENT_CHANNELS + VO
 
 
 @dataclass(frozen=True)
-class Tap:
+class ChannelSet:
     """Where a set of three phases and a neutral is in a stream. Channels count from 0; None is absent."""
 
     sv_id: str
@@ -60,8 +60,8 @@ class Station:
             for name, bay in settings.bays.items()
         }
         try:
-            self.current_taps = {name: self._tap(name, currents=True) for name in self.bays}
-            self.voltage_taps = {name: self._tap(name, currents=False) for name in self.bays}
+            self.current_channels = {name: self._channel_set(name, currents=True) for name in self.bays}
+            self.voltage_channels = {name: self._channel_set(name, currents=False) for name in self.bays}
             self.subscriptions = self._subscriptions()
             functions = self.plan_functions()
             for function in functions:
@@ -74,10 +74,14 @@ class Station:
     def sample_rate(self, sv_id: str) -> int:
         return self.streams[sv_id].sample_rate or 80 * self.settings.frequency
 
-    def tap(self, source: Source) -> Tap:
-        taps = self.voltage_taps if source.quantity == Quantity.PHASE_VOLTAGES else self.current_taps
-        tap = taps[source.bay.name]
-        return replace(tap, ct=source.bay.ct) if source.bay.ct and source.quantity == Quantity.PHASE_CURRENTS else tap
+    def channel_set(self, source: Source) -> ChannelSet:
+        channel_sets = self.voltage_channels if source.quantity == Quantity.PHASE_VOLTAGES else self.current_channels
+        channel_set = channel_sets[source.bay.name]
+        return (
+            replace(channel_set, ct=source.bay.ct)
+            if source.bay.ct and source.quantity == Quantity.PHASE_CURRENTS
+            else channel_set
+        )
 
     def is_mapped(self, sv_id: str) -> bool:
         """Whether the file says anything of this stream's channels."""
@@ -86,7 +90,7 @@ class Station:
             bay.channels is not None and bay.stream == sv_id for bay in bays
         )
 
-    def _tap(self, name: str, *, currents: bool) -> Tap:
+    def _channel_set(self, name: str, *, currents: bool) -> ChannelSet:
         bay = self.settings.bays[name]
         sv_id = bay.stream if currents else bay.voltage_stream or bay.stream
         stream = self.streams[sv_id]
@@ -102,15 +106,15 @@ class Station:
         names = CURRENT_CHANNELS if currents else VOLTAGE_CHANNELS
         channels = tuple(numbers[key] - 1 if key in numbers else None for key in names)
         if not currents:
-            return Tap(sv_id, channels, stream.voltage_scale)
-        return Tap(sv_id, channels, math.copysign(stream.current_scale, -1 if bay.invert_current else 1))
+            return ChannelSet(sv_id, channels, stream.voltage_scale)
+        return ChannelSet(sv_id, channels, math.copysign(stream.current_scale, -1 if bay.invert_current else 1))
 
     def _arc(self, name: str) -> ArcSettings | None:
         """A line's bay has arc detection unasked, if it has what that needs."""
         bay, path = self.settings.bays[name], ("bays", name)
         asking: list[KeyPath] = [("arc",)] if bay.arc else []
         asking += [("functions", key) for key, one in bay.functions.items() if getattr(one, "require_arc", False)]
-        channels = (*self.current_taps[name].channels[:3], *self.voltage_taps[name].channels[:3])
+        channels = (*self.current_channels[name].channels[:3], *self.voltage_channels[name].channels[:3])
         if bay.rated_voltage and None not in channels:
             is_line = any(function.type in ("distance", "autoreclose") for function in bay.functions.values())
             return bay.arc or (ArcSettings() if is_line else None)
@@ -151,7 +155,10 @@ class Station:
     def _check(self, function: PlannedFunction) -> None:
         for element in function.plan.elements:
             self._check_channels(element, function.path)
-            rates = {self.sample_rate(tap.sv_id): tap.sv_id for tap in map(self.tap, element.sources)}
+            rates = {
+                self.sample_rate(channel_set.sv_id): channel_set.sv_id
+                for channel_set in map(self.channel_set, element.sources)
+            }
             if len(rates) > 1:
                 listed = " and ".join(f"{quoted(sv_id)} at {rate}" for rate, sv_id in rates.items())
                 raise SettingError(
@@ -163,12 +170,12 @@ class Station:
     def _check_channels(self, element: Element, path: KeyPath) -> None:
         for source in element.sources:
             names = VOLTAGE_CHANNELS if source.quantity == Quantity.PHASE_VOLTAGES else CURRENT_CHANNELS
-            tap = self.tap(source)
+            channel_set = self.channel_set(source)
             for index in needed_channels(source.quantity):
-                if tap.channels[index] is None:
+                if channel_set.channels[index] is None:
                     raise SettingError(
                         path,
-                        f"it needs channel {names[index]} of {quoted(tap.sv_id)}; add that to the channel map",
+                        f"it needs channel {names[index]} of {quoted(channel_set.sv_id)}; add that to the channel map",
                     )
 
 

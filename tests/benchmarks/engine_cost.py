@@ -42,7 +42,7 @@ class Player:
         events = [event for _ in range(seconds) for event in self._play()]
         spent = time.thread_time() - start
         assert not events, events
-        assert not any(function.state.blocked for function in self.engine.plant.functions)
+        assert not any(function.state.blocked for function in self.engine.built.functions)
         return spent * 1e6 / (seconds * self.tape.count)
 
 

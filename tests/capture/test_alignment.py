@@ -62,7 +62,7 @@ def test_a_late_stream_blocks_the_zone_alone_unless_the_wait_is_longer():
 
 def test_the_metric_names_reason_and_stream():
     a, b, c = streams()
-    assert block_reasons(Run(STATION, a, b, c[:400]).engine.plant, 3) == [("silent", "c")]
+    assert block_reasons(Run(STATION, a, b, c[:400]).engine.built, 3) == [("silent", "c")]
 
 
 def during(value, otherwise):

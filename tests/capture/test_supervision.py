@@ -39,9 +39,9 @@ def test_every_variant_is_read_whole_across_the_wrap(rate, per_frame, frequency)
     )
     assert (run.events, losses(run)) == ([], (0, 0, 0, 0))
     assert (run.counters().samples, run.counters().frames) == (rate // 5, rate // 5 // per_frame)
-    plant = run.engine.plant
-    assert rms_values(plant, plant.station.current_taps["feeder"])["B"] == pytest.approx(500, rel=1e-4)
-    assert rms_values(plant, plant.station.voltage_taps["feeder"])["C"] == pytest.approx(12_700, rel=1e-4)
+    built = run.engine.built
+    assert rms_values(built, built.station.current_channels["feeder"])["B"] == pytest.approx(500, rel=1e-4)
+    assert rms_values(built, built.station.voltage_channels["feeder"])["C"] == pytest.approx(12_700, rel=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -54,7 +54,7 @@ def test_a_short_gap_is_bridged_to_a_tenth_of_a_per_cent(rate, per_frame, frames
     sent = stream(currents, rate=rate, per_frame=per_frame, first_count=first_count).without(range(99, 99 + frames))
     run = Run(feeder(STAGE, rate=rate), sent, history=1)
     assert (run.events, losses(run)) == ([], (frames * per_frame, frames * per_frame, 0, 0))
-    kept = recall(run.engine.plant.histories["MU01"], 0, len(currents))[:, :3] / 1000
+    kept = recall(run.engine.built.histories["MU01"], 0, len(currents))[:, :3] / 1000
     assert abs(kept - currents).max() < 0.001 * 500 * np.sqrt(2)
 
 
@@ -199,7 +199,7 @@ def test_a_channel_map_with_scaling_feeds_two_bays_from_one_stream():
     counts[:, 1:3] = 0
     run = Run(station(bays, streams=streams), stream(None, counts=np.c_[counts, counts]))
     assert [(trip.source, trip.phases) for trip in run.trips] == [("one", "C")]
-    assert rms_values(run.engine.plant, run.engine.station.current_taps["two"]) == pytest.approx(
+    assert rms_values(run.engine.built, run.engine.station.current_channels["two"]) == pytest.approx(
         dict.fromkeys("ABC", 500), rel=1e-4
     )
 

@@ -41,16 +41,16 @@ def test_simulated_frames_count_only_with_simulation_and_in_test(mode, simulatio
 
 
 def test_real_frames_are_used_until_the_first_simulated_one_and_never_after():
-    plant = feeder("test", True)
-    assert Run(plant, stream(FAULT)).trips
-    run = Run(plant, stream(FAULT), injected(LOAD)[200:300])
+    configured = feeder("test", True)
+    assert Run(configured, stream(FAULT)).trips
+    run = Run(configured, stream(FAULT), injected(LOAD)[200:300])
     assert (run.trips, run.reasons()) == ([], ["silent"])
 
 
 def test_a_subscription_stays_with_the_test_set_even_when_that_stops():
-    plant, real = feeder("test", True, trip=wired()), [message(0.02, [False], 9), message(0.2, [True], 10)]
-    assert Run(plant, stream(LOAD), real).trips
-    run = Run(plant, stream(LOAD), real, [message(0.05, [False], allowed=50, simulate=1)])
+    configured, real = feeder("test", True, trip=wired()), [message(0.02, [False], 9), message(0.2, [True], 10)]
+    assert Run(configured, stream(LOAD), real).trips
+    run = Run(configured, stream(LOAD), real, [message(0.05, [False], allowed=50, simulate=1)])
     assert (run.trips, run.reasons()) == ([], ["time_allowed_expired"])
 
 
@@ -94,9 +94,9 @@ def test_a_stream_or_subscription_shared_with_a_bay_in_service_is_not_simulated(
     bays = {
         name: bay(mode=mode, functions=STAGE, inputs={"trip": wired()}) for name, mode in (("a", "test"), ("b", "on"))
     }
-    plant = station(bays, simulation=True, subscriptions=SUBSCRIPTIONS)
-    assert not Run(plant, stream(LOAD), injected(FAULT), states((0.1, [True]), simulate=1)).trips
-    marked = Run(plant, stream(FAULT, quality=TEST_BIT), states((0.1, [True, TEST])))
+    configured = station(bays, simulation=True, subscriptions=SUBSCRIPTIONS)
+    assert not Run(configured, stream(LOAD), injected(FAULT), states((0.1, [True]), simulate=1)).trips
+    marked = Run(configured, stream(FAULT, quality=TEST_BIT), states((0.1, [True, TEST])))
     assert [trip.bays for trip in marked.trips] == [("a",), ("a",)]
 
 
@@ -104,8 +104,8 @@ def test_a_stream_or_subscription_shared_with_a_bay_in_service_is_not_simulated(
 @pytest.mark.parametrize(("other", "trips"), [("on", True), ("test", False)])
 def test_a_test_signal_cannot_block_a_zone_in_service(frames, other, trips):
     bays = {"a": bay(mode="test", inputs={"block": wired(functions=["bus"])}), "b": bay("MU02", mode=other)}
-    plant = station(bays, zones=BUS, simulation=True, subscriptions=SUBSCRIPTIONS)
-    assert bool(Run(plant, stream(-LOAD), stream(FAULT, sv_id="MU02"), frames).trips) == trips
+    configured = station(bays, zones=BUS, simulation=True, subscriptions=SUBSCRIPTIONS)
+    assert bool(Run(configured, stream(-LOAD), stream(FAULT, sv_id="MU02"), frames).trips) == trips
 
 
 LOGIC = {"type": "logic_busbar", "pickup": "2 kA", "feeder_pickup": "1 kA", "delay": "30 ms", "backup_delay": "90 ms"}
@@ -127,10 +127,10 @@ def test_no_simulated_or_test_frame_trips_a_bay_in_service(zones, mode, simulati
     """The test set takes the place of bay a's merging unit for a while."""
     keys = {"functions": STAGE, "inputs": {"trip": wired()}}
     bays = {"a": bay(mode=mode, goose={"appid": 1}, **keys), "b": bay("MU02", goose={"appid": 2}, **keys)}
-    plant = station(bays, zones=zones, simulation=simulation, subscriptions=SUBSCRIPTIONS)
+    configured = station(bays, zones=zones, simulation=simulation, subscriptions=SUBSCRIPTIONS)
     real, during = stream(LOAD), range(start, start + length)
     fault = stream(wave((0.3, three(9000))), **marks)[during]
-    run = Run(plant, real.without(during), fault, stream(-LOAD, sv_id="MU02"), [message(0.1, **goose)])
+    run = Run(configured, real.without(during), fault, stream(-LOAD, sv_id="MU02"), [message(0.1, **goose)])
     assert real_trips(run, 1) == real_trips(run, 2) == []
 
 

@@ -11,7 +11,7 @@ from central_protection.commissioning.framing import Framer
 from central_protection.commissioning.plan import TestPlan
 from central_protection.commissioning.shot import Step, Untestable
 from central_protection.commissioning.signal_bench import EngineResponse, SignalBench, bays_fed
-from central_protection.commissioning.tester import Probe
+from central_protection.commissioning.tester import FunctionTester
 from central_protection.engine.engine import Engine
 from central_protection.replaying.stream_frames import Sender
 from central_protection.wire.ethernet import LOCAL_SOURCE
@@ -68,10 +68,10 @@ def commissioned(station, rng):
         bench.fired = False
         for bench.only_timed in (function.settings.type not in FOLLOWERS, False):
             if not bench.fired:
-                probe = Probe(station, function, bench, plan, bench.faults)
-                with probe.trying("All tests"):
-                    DERIVED_TESTS[function.settings.type](probe, function.settings)
-        checks[probe.section.title] = [check for check in probe.section.checks if check.verdict != "not tested"]
+                tester = FunctionTester(station, function, bench, plan, bench.faults)
+                with tester.trying("All tests"):
+                    DERIVED_TESTS[function.settings.type](tester, function.settings)
+        checks[tester.section.title] = [check for check in tester.section.checks if check.verdict != "not tested"]
     return checks
 
 

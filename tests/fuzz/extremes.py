@@ -9,7 +9,7 @@ import numpy as np
 from central_protection.engine.engine import Engine
 from central_protection.engine.observe.fault_values import HISTORY, FaultValues
 from central_protection.inputs.errors import InputError
-from central_protection.station.setting_warnings import find_doubts
+from central_protection.station.setting_warnings import setting_warnings
 from central_protection.station.settings import StationSettings
 from central_protection.station.station import parse_station
 from central_protection.wire.tape import tape_of
@@ -103,7 +103,7 @@ def _extreme_station(rng):
 def extremes(rng, folder):
     station, text = _extreme_station(rng)
     (folder / "station.yaml").write_text(text)
-    find_doubts(station)
+    setting_warnings(station)
 
     def stretch():
         patterns = [*rng.choices([*PATTERNS.values(), None], k=rng.choice([1, 2, 9]))]

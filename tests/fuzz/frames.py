@@ -56,9 +56,9 @@ def _fuzz(rng, folder, samples):
             writer.write(frame)
     malformed = [frame for frame in frames if is_malformed(frame[1])]
     run = Run(_station(), malformed)
-    plant = run.engine.plant
-    heard = [one.ever_received or one.counters.rejected_frames for one in plant.streams.values()]
-    if run.trips or any(heard) or plant.subscriptions["unit"].state.subscriber.frames:
+    built = run.engine.built
+    heard = [one.ever_received or one.counters.rejected_frames for one in built.streams.values()]
+    if run.trips or any(heard) or built.subscriptions["unit"].state.subscriber.frames:
         raise Finding("a malformed frame trips" if run.trips else "a malformed frame is taken")
     run.play(frames)
     run.events.clear()

@@ -63,9 +63,9 @@ def _walk(value, path, seen):
 
 def spoilt_fields(engine):
     """The paths of fields with NaN, an infinity or a failed conversion. Some settings are infinite on purpose."""
-    plant, seen = engine.plant, set()
-    roots = [(f"{one.source}/{one.name}", element.state) for one in plant.planned for element in one.plan.elements]
-    roots += [("reconstruction", plant.reconstructions), ("core", engine.core)]
+    built, seen = engine.built, set()
+    roots = [(f"{one.source}/{one.name}", element.state) for one in built.planned for element in one.plan.elements]
+    roots += [("reconstruction", built.reconstructions), ("core", engine.core)]
     return {found for name, root in roots for found in _walk(root, name, seen)}
 
 
@@ -78,9 +78,9 @@ def _spoilt_json(value, path):
 
 def spoilt_outputs(engine, events):
     """In the metrics, the events and the JSON API, before that writes them as null."""
-    plant, registry = engine.plant, CollectorRegistry()
+    built, registry = engine.built, CollectorRegistry()
     registry.register(EngineCollector(engine))
-    shown = {name: source(plant, name) for name in (*plant.bays, *plant.station.settings.zones)}
-    shown |= {"status": status(engine, plant), "saved": list(engine.save().values())}
+    shown = {name: source(built, name) for name in (*built.bays, *built.station.settings.zones)}
+    shown |= {"status": status(engine, built), "saved": list(engine.save().values())}
     shown |= {f"{event.source}/{event.function} {number}": event.as_dict() for number, event in enumerate(events)}
     return {*re.findall(r"(?m)^(\w.*) (?:NaN|[+-]Inf)$", generate_latest(registry).decode()), *_spoilt_json(shown, "")}

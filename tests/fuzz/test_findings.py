@@ -44,8 +44,8 @@ ST_NUM = tlv(0x85, b"\1")
 )
 def test_goose_that_repeats_a_field_overflows_one_or_denies_its_data_does_not_trip(fields, sound):
     usual = tlv(0x80, GOCB_REF.encode()) + tlv(0x81, b"\x10") + tlv(0x86, b"\0") + tlv(0x88, b"\1")
-    plant = station({"feeder": bay(inputs={"trip": wired()})}, subscriptions=SUBSCRIPTIONS)
-    run = Run(plant, [framed(0x88B8, tlv(0x61, usual + b"".join(fields)))])
+    configured = station({"feeder": bay(inputs={"trip": wired()})}, subscriptions=SUBSCRIPTIONS)
+    run = Run(configured, [framed(0x88B8, tlv(0x61, usual + b"".join(fields)))])
     assert (len(run.trips), run.engine.core.malformed_goose_frames) == (sound, not sound)
 
 

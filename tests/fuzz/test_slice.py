@@ -60,9 +60,9 @@ def test_every_pattern_at_the_ends_of_the_scales_leaves_nothing_behind(scale, ra
 def test_the_walk_finds_what_is_planted():
     engine = Run(whole_station(), []).engine
     before = spoilt_fields(engine)
-    next(iter(engine.plant.meters.values())).readings[0].phasor[2] = complex(0, float("nan"))
-    next(one for one in engine.plant.planned if one.name == "th").plan.elements[0].state.level = float("inf")
-    engine.plant.streams["A"].samples[3].position = -(2**63)
+    next(iter(engine.built.meters.values())).readings[0].phasor[2] = complex(0, float("nan"))
+    next(one for one in engine.built.planned if one.name == "th").plan.elements[0].state.level = float("inf")
+    engine.built.streams["A"].samples[3].position = -(2**63)
     assert {path.rpartition(".")[2] for path in spoilt_fields(engine) - before} == {"phasor", "level", "position"}
     assert any("thermal_level_ratio" in line for line in spoilt_outputs(engine, []))
 

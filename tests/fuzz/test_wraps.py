@@ -49,7 +49,7 @@ def test_a_subscriber_follows_its_publisher_over_the_wrap_and_not_back(counters)
     before, after = counters
     frames = [message(0, [False], *before), message(0.01, [True], *after), message(0.02, [False], *before)]
     run = Run(station({"feeder": bay(inputs={"trip": wired()})}, subscriptions=SUBSCRIPTIONS), frames)
-    subscriber = run.engine.plant.subscriptions["unit"].state.subscriber
+    subscriber = run.engine.built.subscriptions["unit"].state.subscriber
     assert (len(run.trips), run.of("reset"), subscriber.stale_frames, subscriber.missed_states) == (1, [], 1, 0)
 
 
@@ -112,13 +112,13 @@ def test_prp_sequence_numbers_wrap_to_zero_on_both_lans():
 
 def after(seconds, folder):
     """The events and the record of a fault that comes so long after the engine's first samples."""
-    plant = substation()
-    engine, events = Engine(plant, history=2), []
-    for meter in engine.plant.meters.values():
+    configured = substation()
+    engine, events = Engine(configured, history=2), []
+    for meter in engine.built.meters.values():
         meter.position = seconds * 4000
     engine.core.journal.written = engine.core.journal.read = 2**32 - 5
     currents = wave((0.2, three(300)), (0.25, three(8000, -80)), (0.1, three(0)), x_over_r=10)
-    parts = [stream(currents * (name == "F1"), wave((0.55, three(12_700))), sv_id=name) for name in plant.streams]
+    parts = [stream(currents * (name == "F1"), wave((0.55, three(12_700))), sv_id=name) for name in configured.streams]
     list(engine.play(merged(*(part[:10] for part in parts))))
     fault_values, recorder = FaultValues(engine), Recorder(engine)
     for new in engine.play_in_slices(merged(*(part.later(seconds) for part in parts))):

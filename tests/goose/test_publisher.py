@@ -69,7 +69,7 @@ def test_a_trip_stays_valid_for_its_pulse_when_the_stream_dies():
 def test_both_counters_wrap_to_one():
     frames = fault(0.05)
     run = Run(feeder(STAGE), frames[:400])
-    publisher = run.engine.plant.breakers["feeder"].state.publisher
+    publisher = run.engine.built.bay_outputs["feeder"].state.publisher
     publisher.st_num, publisher.sq_num = 2**32 - 1, 2**32 - 2
     run.goose.clear()
     run.play(frames[400:2003])

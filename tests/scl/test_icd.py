@@ -10,7 +10,7 @@ from central_protection.protection.registry import BAY_FUNCTIONS, ZONE_FUNCTIONS
 from central_protection.scl.data_types import add_templates, described_as
 from central_protection.scl.draft import is_name
 from central_protection.scl.elements import as_text
-from central_protection.scl.icd import describe_device, export_doubts
+from central_protection.scl.icd import describe_device, export_warnings
 from central_protection.wire.layers import GOOSE, BitString
 from tests.scl.samples import saved
 from tests.scl.schema import assert_valid
@@ -30,8 +30,8 @@ NAMES = st.one_of(
 )
 
 
-def parsed(plant):
-    return etree.fromstring(as_text(describe_device(plant)).encode())
+def parsed(configured):
+    return etree.fromstring(as_text(describe_device(configured)).encode())
 
 
 def resolved(root, member):
@@ -65,9 +65,9 @@ def resolved(root, member):
     ],
 )
 def test_the_icd_describes_the_frames_that_the_engine_sends(goose):
-    plant = station({"Süd 1": bay(functions=FUNCTIONS, goose={"go_id": "south"} | goose)}, ied_name="Main2")
-    frame = Ether(Run(plant, stream(wave((0.1, three(100)), (0.1, three(8000))))).goose[-1][1])
-    root, message = parsed(plant), frame[GOOSE]
+    configured = station({"Süd 1": bay(functions=FUNCTIONS, goose={"go_id": "south"} | goose)}, ied_name="Main2")
+    frame = Ether(Run(configured, stream(wave((0.1, three(100)), (0.1, three(8000))))).goose[-1][1])
+    root, message = parsed(configured), frame[GOOSE]
     address = {field.get("type"): field.text for field in root.iterfind(".//{*}GSE//{*}P")}
     tag = {"VLAN-ID": f"{frame[Dot1Q].vlan:03X}", "VLAN-PRIORITY": str(frame[Dot1Q].prio)} if Dot1Q in frame else {}
     assert address == {"MAC-Address": frame.dst.upper().replace(":", "-"), "APPID": f"{message.appid:04X}", **tag}
@@ -182,14 +182,14 @@ def test_any_names_give_a_valid_file(publishing):
         name: bay(name, functions={name: FUNCTIONS["behind"]}, **({"goose": {"appid": number}} if publishes else {}))
         for number, (name, publishes) in enumerate(publishing.items())
     }
-    plant = station(bays, name=next(iter(bays)), interfaces=["a", "b"])
-    assert_valid(as_text(describe_device(plant)))
-    assert [device.get("desc") for device in parsed(plant).iter("{*}LDevice")][1:] == list(bays)
+    configured = station(bays, name=next(iter(bays)), interfaces=["a", "b"])
+    assert_valid(as_text(describe_device(configured)))
+    assert [device.get("desc") for device in parsed(configured).iter("{*}LDevice")][1:] == list(bays)
 
 
 def test_a_go_id_that_scl_cannot_hold_is_reported():
-    (doubt,) = export_doubts(station({"Süd": bay(goose={"appid": 1})}))
-    assert "'Süd'" in doubt and "go_id" in doubt
+    (warning,) = export_warnings(station({"Süd": bay(goose={"appid": 1})}))
+    assert "'Süd'" in warning and "go_id" in warning
 
 
 def test_the_command_writes_what_it_prints_and_spares_its_input(tmp_path):

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from central_protection import InputError, load_station
-from central_protection.station.grading import grading_doubts
+from central_protection.station.grading import grading_warnings
 from central_protection.station.station import parse_station
 from central_protection.station.supply import find_supplies
 from tests.support.command import command
@@ -34,7 +34,7 @@ def text(bays, **more):
 
 
 def warnings(bays, **more):
-    return [message for _, message in grading_doubts(parse_station(text(bays, **more)).settings)]
+    return [message for _, message in grading_warnings(parse_station(text(bays, **more)).settings)]
 
 
 def graded(incomer, feeder, **more):
@@ -196,4 +196,4 @@ def test_fed_by_must_name_another_bay(source, words):
 def test_the_example_stations_are_graded(folder):
     settings = load_station(ROOT / folder / "station.yaml").settings
     assert len(find_supplies(settings)) == 2
-    assert list(grading_doubts(settings)) == []
+    assert list(grading_warnings(settings)) == []

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from central_protection import InputError, load_station
-from central_protection.station.setting_warnings import find_doubts
+from central_protection.station.setting_warnings import setting_warnings
 from central_protection.station.station import parse_station
 from tests.support.command import command
 
@@ -42,7 +42,7 @@ def test_names_stay_text_and_values_take_their_units():
     assert (station.sample_rate("4001"), station.sample_rate("0001")) == (4000, 4800)
     assert station.settings.bays["feeder-1"].functions["backup"].pickup.of(400) == pytest.approx(480)
     assert (station.settings.zones["bus"].delay, station.settings.zones["bus"].backup_delay) == (0.05, 0.6)
-    assert find_doubts(station) == []
+    assert setting_warnings(station) == []
 
 
 @pytest.mark.parametrize(

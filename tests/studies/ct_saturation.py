@@ -105,8 +105,8 @@ def conduct(cases, henries, method, seed=0, rate=4000, noise=2.0):
         noisy = seen + np.random.default_rng([seed, number]).normal(0, noise, len(seen))
         frames = stream(np.c_[noisy, 0 * seen, 0 * seen], rate=rate)
         run, played = Run(protection(case, henries, method, rate), frames[:1]), 1
-        detector = run.engine.plant.planned[0].plan.elements[0].state
-        [reconstruction] = run.engine.plant.reconstructions
+        detector = run.engine.built.planned[0].plan.elements[0].state
+        [reconstruction] = run.engine.built.reconstructions
         for cycles in CYCLES:
             end = round(INCEPTION * rate) + cycles * cycle
             run.play(frames[played:end])

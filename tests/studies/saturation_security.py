@@ -48,7 +48,7 @@ KINDS = {"Distorted load": distorted, "Inrush": inrush, "Faults that are cleared
 
 def fundamentals(run, *frames):
     """The highest of each phase in the mended meter and the plain one."""
-    detector, highest = run.engine.plant.planned[0].plan.elements[0].state, np.zeros((2, 3))
+    detector, highest = run.engine.built.planned[0].plan.elements[0].state, np.zeros((2, 3))
     rings = [source.meter.readings.array["fundamental"][:, :3] for source in (detector.mended, detector.measured)]
     for part in frames:
         run.play(part)

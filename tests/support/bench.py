@@ -70,4 +70,4 @@ class Run:
         return [event.reason for event in self.of(kind, source)]
 
     def counters(self, sv_id="MU01"):
-        return self.engine.plant.streams[sv_id].counters
+        return self.engine.built.streams[sv_id].counters

@@ -14,7 +14,7 @@ _STAGE = {"type": "overcurrent", "pickup": "1000 kA", "delay": 1000}
 def readings(currents, rate=4000, nominal=50, last=None, **keys):
     """The engine's readings of a 400 A bay after each sample, or each of the `last` so many."""
     engine = Engine(feeder(_STAGE, rate=rate, frequency=nominal))
-    meter = engine.plant.planned[0].plan.elements[0].sources[0].input.meter
+    meter = engine.built.planned[0].plan.elements[0].sources[0].input.meter
     frames, rows, tuning = stream(currents, rate=rate, **keys), [], []
     first = len(frames) - (last or len(frames))
     if first:

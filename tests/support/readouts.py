@@ -11,6 +11,6 @@ def readouts(engine):
     """By name; with labels, by the name and their values."""
     return {
         (one.name, *one.labels.values()) if one.labels else one.name: one.value
-        for planned in engine.plant.planned
+        for planned in engine.built.planned
         for one in planned.settings.readouts(planned.plan)
     }

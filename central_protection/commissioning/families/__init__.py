@@ -8,9 +8,9 @@ from importlib import import_module
 from pkgutil import iter_modules
 from typing import Any
 
-from central_protection.commissioning.tester import Probe
+from central_protection.commissioning.tester import FunctionTester
 
-DERIVED_TESTS: dict[str, Callable[[Probe, Any], None]] = {
+DERIVED_TESTS: dict[str, Callable[[FunctionTester, Any], None]] = {
     kind: test
     for module in iter_modules(__path__, f"{__name__}.")
     for kind, test in getattr(import_module(module.name), "TESTS", {}).items()

@@ -16,7 +16,7 @@ from central_protection.commissioning.shot import (
     polar,
     sagging,
 )
-from central_protection.commissioning.tester import RISE, SETTLE, Probe
+from central_protection.commissioning.tester import RISE, SETTLE, FunctionTester
 from central_protection.protection.current.instantaneous import InstantaneousSettings
 from central_protection.protection.current.overcurrent import OvercurrentSettings
 from central_protection.protection.elements.direction import DirectionSettings
@@ -27,8 +27,8 @@ _HOLD = 0.3
 _BREAKER_TIME, _OVERSHOOT = 0.04, 0.04
 
 
-def test_differential(probe: Probe, settings: BusbarDifferentialSettings) -> None:
-    bays, names, share = probe.station.bays, settings.bays, probe.tolerances.characteristic
+def test_differential(tester: FunctionTester, settings: BusbarDifferentialSettings) -> None:
+    bays, names, share = tester.station.bays, settings.bays, tester.tolerances.characteristic
     pickup = settings.pickup.of(bays[names[0]].rated_current)
 
     def step(outflows: Mapping[str, complex], seconds: float = _HOLD, rise: float = RISE) -> Step:
@@ -36,7 +36,7 @@ def test_differential(probe: Probe, settings: BusbarDifferentialSettings) -> Non
         return Step(seconds, {name: balanced(bays[name], signs[name] * outflows[name]) for name in signs}, rise=rise)
 
     def trips(outflows: Mapping[str, complex]) -> bool:
-        return probe.gives(Shot([step(outflows)]))
+        return tester.gives(Shot([step(outflows)]))
 
     def explain(name: str) -> str:
         if trips({names[0]: -5 * pickup, name: -5 * pickup}):
@@ -51,42 +51,42 @@ def test_differential(probe: Probe, settings: BusbarDifferentialSettings) -> Non
             return trips({names[0]: -(restraint + spill) / 2, names[1]: (restraint - spill) / 2})
 
         spill, name = settings.slope * restraint, f"Slope at a restraint of {amount(restraint, 'A')}"
-        probe.limit(
+        tester.limit(
             name, operates, spill, share * spill, "A", "the slope or a CT's polarity differs", lambda y: (restraint, y)
         )
 
     for name in names[1:]:
         shot = Shot([step({names[0]: -5 * pickup, name: 5 * pickup}, rise=0)])
-        probe.stable(f"Through fault from {names[0]} to {name}", shot, partial(explain, name))
+        tester.stable(f"Through fault from {names[0]} to {name}", shot, partial(explain, name))
     for name in names:
-        hint, tolerance = f"the pickup, or the scale of {name}, differs", probe.tolerances.level * pickup
-        probe.limit(f"Pickup from {name}", partial(fed_from, name), pickup, tolerance, "A", hint, lambda y: (y, y))
+        hint, tolerance = f"the pickup, or the scale of {name}, differs", tester.tolerances.level * pickup
+        tester.limit(f"Pickup from {name}", partial(fed_from, name), pickup, tolerance, "A", hint, lambda y: (y, y))
     knee = pickup / settings.slope
     for multiple in (1.5, 3, 5):
         on_slope(multiple * knee)
     line = [(0, pickup), (knee, pickup), (5.5 * knee, 5.5 * pickup)]
-    probe.section.chart = Chart("Restraint current (A)", "Differential current (A)", [line])
+    tester.section.chart = Chart("Restraint current (A)", "Differential current (A)", [line])
     fault = step(dict.fromkeys(names, -3 * pickup), 0, 0)
-    probe.timing("Time for a bus fault", fault, 1 / probe.station.settings.frequency)
-    probe.opens("A bus fault", Shot([replace(fault, seconds=SETTLE)]), dict.fromkeys(names, True))
+    tester.timing("Time for a bus fault", fault, 1 / tester.station.settings.frequency)
+    tester.opens("A bus fault", Shot([replace(fault, seconds=SETTLE)]), dict.fromkeys(names, True))
     source = max(names, key=lambda name: bays[name].rated_current)
     for name in names:
         if name != source:
-            _feeder_fault(probe, source, name, 2 * pickup, partial(_through, step, source, name))
+            _feeder_fault(tester, source, name, 2 * pickup, partial(_through, step, source, name))
 
 
 def _through(step: Callable[..., Step], source: str, feeder: str, current: float) -> Step:
     return step({source: -current, feeder: current}, rise=0)
 
 
-def test_logic(probe: Probe, settings: LogicBusbarSettings) -> None:
-    bays, share = probe.station.bays, probe.tolerances.level
+def test_logic(tester: FunctionTester, settings: LogicBusbarSettings) -> None:
+    bays, share = tester.station.bays, tester.tolerances.level
     direction = settings.direction or DirectionSettings()
     directional = settings.directional_feeders or []
     if settings.directional_feeders is None and settings.direction:
         directional = settings.feeders
-    delay = max(settings.delay, 1 / probe.station.settings.frequency + 0.008)
-    backup_delay, measuring = max(settings.backup_delay, delay), 0.5 / probe.station.settings.frequency
+    delay = max(settings.delay, 1 / tester.station.settings.frequency + 0.008)
+    backup_delay, measuring = max(settings.backup_delay, delay), 0.5 / tester.station.settings.frequency
 
     def step(outflows: Mapping[str, float], seconds: float = delay, rise: float = 0.0) -> Step:
         along = polar(1, -central_lag(direction))
@@ -94,23 +94,23 @@ def test_logic(probe: Probe, settings: LogicBusbarSettings) -> None:
         return Step(seconds, currents, {name: sagging(bays[name]) for name in directional}, rise=rise)
 
     def picks_up(name: str, current: float) -> bool:
-        return probe.gives(Shot([step({name: -current}, delay + SETTLE, RISE)]))
+        return tester.gives(Shot([step({name: -current}, delay + SETTLE, RISE)]))
 
     for name in settings.incomers:
         pickup, hint = settings.pickup.of(bays[name].rated_current), f"the pickup, or the scale of {name}, differs"
-        probe.limit(f"Pickup of {name}", partial(picks_up, name), pickup, share * pickup, "A", hint)
-        probe.timing(f"Time for a bus fault fed by {name}", step({name: -2 * pickup}), measuring, x=2 * pickup)
+        tester.limit(f"Pickup of {name}", partial(picks_up, name), pickup, share * pickup, "A", hint)
+        tester.timing(f"Time for a bus fault fed by {name}", step({name: -2 * pickup}), measuring, x=2 * pickup)
     source = settings.incomers[0]
     pickup = settings.pickup.of(bays[source].rated_current)
     wanted = dict.fromkeys(settings.feeders, False) | dict.fromkeys(settings.incomers, True)
-    probe.opens("A bus fault", Shot([step({source: -2 * pickup}, delay + SETTLE)]), wanted)
+    tester.opens("A bus fault", Shot([step({source: -2 * pickup}, delay + SETTLE)]), wanted)
 
     def lets_trip(name: str, current: float) -> bool:
-        if backup_delay - delay < 0.06 + 2 * probe.latency:
+        if backup_delay - delay < 0.06 + 2 * tester.latency:
             raise Untestable("backup_delay is too close to delay to tell the stages apart")
         before = [Step(PREFAULT), step({name: current}, SETTLE, RISE)]
-        return probe.gives(
-            Shot([step({source: -2 * pickup, name: current}, (delay + backup_delay) / 2 - probe.latency)], before)
+        return tester.gives(
+            Shot([step({source: -2 * pickup, name: current}, (delay + backup_delay) / 2 - tester.latency)], before)
         )
 
     for name in (name for name in settings.feeders if name != source):
@@ -118,16 +118,18 @@ def test_logic(probe: Probe, settings: LogicBusbarSettings) -> None:
         current = 2 * max(pickup, level)
         if name not in settings.incomers:
             hint = f"feeder_pickup, or the scale of {name}, differs"
-            probe.limit(f"Blocking level of {name}", partial(lets_trip, name), level, -share * level, "A", hint)
+            tester.limit(f"Blocking level of {name}", partial(lets_trip, name), level, -share * level, "A", hint)
         stuck = step({source: -current, name: current}, backup_delay)
-        probe.timing(f"Backup time, breaker of {name} stuck", stuck, measuring, x=current)
+        tester.timing(f"Backup time, breaker of {name} stuck", stuck, measuring, x=current)
         if name in directional:
             hint = f"the CT of {name} may be reversed"
             backfed = step({source: -current, name: -current})
-            probe.timing(f"Time for a bus fault fed by {name} too", backfed, 4 * measuring, explain=partial(_say, hint))
-        _feeder_fault(probe, source, name, current, partial(_through, step, source, name), backup_delay)
+            tester.timing(
+                f"Time for a bus fault fed by {name} too", backfed, 4 * measuring, explain=partial(_say, hint)
+            )
+        _feeder_fault(tester, source, name, current, partial(_through, step, source, name), backup_delay)
     curves = [[(pickup, 1.3 * backup_delay), (pickup, time), (6 * pickup, time)] for time in (delay, backup_delay)]
-    probe.section.chart = Chart("Incomer's current (A)", "Time (s)", curves)
+    tester.section.chart = Chart("Incomer's current (A)", "Time (s)", curves)
 
 
 def _say(hint: str, _measured: float) -> str:
@@ -135,10 +137,15 @@ def _say(hint: str, _measured: float) -> str:
 
 
 def _feeder_fault(
-    probe: Probe, source: str, feeder: str, least: float, fault: Callable[[float], Step], backup: float = 86_400
+    tester: FunctionTester,
+    source: str,
+    feeder: str,
+    least: float,
+    fault: Callable[[float], Step],
+    backup: float = 86_400,
 ) -> None:
     """The feeder's own stage clears the fault, and neither the zone nor the source's stages trip."""
-    station, own = probe.station, (probe.function.source, probe.function.name)
+    station, own = tester.station, (tester.function.source, tester.function.name)
     stages = {
         (bay, name): stage
         for bay in (source, feeder)
@@ -157,11 +164,11 @@ def _feeder_fault(
         return min(times, default=86_400)
 
     cleared = quickest(feeder, 0.95 * current) + _BREAKER_TIME
-    with probe.trying(name := f"A fault of {amount(current, 'A')} on {feeder}"):
+    with tester.trying(name := f"A fault of {amount(current, 'A')} on {feeder}"):
         if min(quickest(source, 1.25 * current), backup) < cleared + _OVERSHOOT:
             raise Untestable(f"by the settings, {source} is not graded to wait for {feeder} at this current")
         shot = Shot([replace(fault(current), seconds=cleared), Step(SETTLE)])
-        probe.opens(name, shot, {feeder: True, source: False}, functions=[own, *stages])
+        tester.opens(name, shot, {feeder: True, source: False}, functions=[own, *stages])
 
 
 TESTS = {"busbar_differential": test_differential, "logic_busbar": test_logic}

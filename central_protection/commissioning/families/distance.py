@@ -9,7 +9,7 @@ import numpy as np
 
 from central_protection.commissioning.results import Chart, Point
 from central_protection.commissioning.shot import Shot, Step, Untestable, balanced, one_phase, phase_voltage
-from central_protection.commissioning.tester import Probe
+from central_protection.commissioning.tester import FunctionTester
 from central_protection.protection.line.distance_settings import DistanceSettings, ZoneSettings
 
 _LOOPS = ("A to earth", "B to C", "three-phase")
@@ -25,11 +25,11 @@ def _sign(zone: ZoneSettings) -> int:
 
 @dataclass
 class _Line:
-    probe: Probe
+    tester: FunctionTester
     settings: DistanceSettings
 
     def __post_init__(self) -> None:
-        self.bay, self.z1 = self.probe.bay, complex(self.settings.z1)
+        self.bay, self.z1 = self.tester.bay, complex(self.settings.z1)
         self.mutual = (complex(self.settings.z0) - self.z1) / 3
         self.rated_load = phase_voltage(self.bay) / self.bay.rated_current
         self.measuring = _MEASURING_CYCLES / self.bay.frequency
@@ -56,15 +56,17 @@ class _Line:
 
     def hold(self, zone: ZoneSettings) -> tuple[float, list[ZoneSettings]]:
         """How long to wait for a zone, and the zones of its direction that may trip in that time."""
-        seconds = self.probe.window(zone.delay, 2 * self.measuring)[1]
+        seconds = self.tester.window(zone.delay, 2 * self.measuring)[1]
         rivals = [other for other in self.settings.zones if other.direction == zone.direction]
-        return seconds, [other for other in rivals if self.probe.window(other.delay)[0] <= seconds + self.probe.latency]
+        return seconds, [
+            other for other in rivals if self.tester.window(other.delay)[0] <= seconds + self.tester.latency
+        ]
 
     def trips(self, fault: Step) -> bool:
         """Forcan's comparators overreach on an offset, so their static reach is taken without one in phase A."""
         current = fault.currents[self.bay.name][0]
         point_on_wave = -cmath.phase(current) if self.settings.method in _COMPARATORS else 0.0
-        return self.probe.gives(Shot([fault], _BEFORE, point_on_wave))
+        return self.tester.gives(Shot([fault], _BEFORE, point_on_wave))
 
     def reach(self, number: int, zone: ZoneSettings) -> None:
         (seconds, rivals), sign, ohms = self.hold(zone), _sign(zone), zone.reach * abs(self.z1)
@@ -79,15 +81,15 @@ class _Line:
 
         for loop in _LOOPS:
             hint = f"the reach, {'z0 or ' * (loop == _LOOPS[0])}z1, or a ratio differs"
-            inwards = -self.probe.tolerances.characteristic * ohms
-            self.probe.limit(f"Zone {number}, reach, {loop}", partial(operates, loop), ohms, inwards, "ohm", hint, at)
+            inwards = -self.tester.tolerances.characteristic * ohms
+            self.tester.limit(f"Zone {number}, reach, {loop}", partial(operates, loop), ohms, inwards, "ohm", hint, at)
 
     def phase_resistance(self, zone: ZoneSettings) -> float:
         return zone.phase_resistance or min(1.5 * zone.reach * abs(self.z1), 0.4 * self.rated_load)
 
     def resistive_reach(self, number: int, zone: ZoneSettings) -> None:
         (seconds, rivals), place, ohms = self.hold(zone), _sign(zone) * zone.reach / 2, self.phase_resistance(zone)
-        inwards = -self.probe.tolerances.characteristic * (ohms + abs(place * self.z1))
+        inwards = -self.tester.tolerances.characteristic * (ohms + abs(place * self.z1))
         edge = abs(place) * self.z1 + ohms + inwards
 
         def operates(resistance: float) -> bool:
@@ -102,7 +104,7 @@ class _Line:
 
         if ohms + inwards > 0:
             name = f"Zone {number}, resistive reach, {_LOOPS[2]}"
-            self.probe.limit(name, operates, ohms, inwards, "ohm", "phase_resistance differs", at)
+            self.tester.limit(name, operates, ohms, inwards, "ohm", "phase_resistance differs", at)
 
     def _covers(self, zone: ZoneSettings, impedance: complex) -> bool:
         if zone.shape == "mho":
@@ -120,22 +122,22 @@ class _Line:
             one.reach for one in self.settings.zones if one.direction == zone.direction and one.delay < zone.delay
         ]
         inner = max(quicker, default=0.0)
-        with self.probe.trying(name := f"Zone {number}, time"):
+        with self.tester.trying(name := f"Zone {number}, time"):
             if inner * 1.1 > zone.reach:
                 raise Untestable("a quicker zone covers nearly all of it")
             fault = self.fault(_LOOPS[0], _sign(zone) * (inner + zone.reach) / 2, zone.delay)
-            self.probe.timing(name, fault, self.measuring, before=_BEFORE)
+            self.tester.timing(name, fault, self.measuring, before=_BEFORE)
 
     def direction(self) -> None:
         zones = self.settings.zones
         first = min(zones, key=lambda zone: zone.delay)
         seconds = self.hold(first)[0]
-        with self.probe.trying(name := f"No trip {'behind' if _sign(first) > 0 else 'in front of'} the relay"):
+        with self.tester.trying(name := f"No trip {'behind' if _sign(first) > 0 else 'in front of'} the relay"):
             opposite = [zone for zone in zones if zone.direction != first.direction]
-            if any(self.probe.window(zone.delay)[0] <= seconds + self.probe.latency for zone in opposite):
+            if any(self.tester.window(zone.delay)[0] <= seconds + self.tester.latency for zone in opposite):
                 raise Untestable("a zone that looks that way trips as soon")
             shot = Shot([replace(self.fault(_LOOPS[0], -_sign(first) * first.reach / 2, 0), seconds=seconds)], _BEFORE)
-            self.probe.stable(name, shot, lambda: f"the CT of {self.bay.name} is reversed; check `invert_current`")
+            self.tester.stable(name, shot, lambda: f"the CT of {self.bay.name} is reversed; check `invert_current`")
 
     def outline(self, zone: ZoneSettings) -> list[Point]:
         """For faults between phases; of a quadrilateral, the two sides that are tested."""
@@ -153,15 +155,15 @@ def _point(impedance: complex) -> Point:
     return impedance.real, impedance.imag
 
 
-def test_zones(probe: Probe, settings: DistanceSettings) -> None:
-    line = _Line(probe, settings)
+def test_zones(tester: FunctionTester, settings: DistanceSettings) -> None:
+    line = _Line(tester, settings)
     line.direction()
     for number, zone in enumerate(settings.zones, 1):
         line.reach(number, zone)
         if zone.shape == "quadrilateral":
             line.resistive_reach(number, zone)
         line.time(number, zone)
-    probe.section.chart = Chart("R (ohm)", "X (ohm)", [line.outline(zone) for zone in settings.zones], "equal")
+    tester.section.chart = Chart("R (ohm)", "X (ohm)", [line.outline(zone) for zone in settings.zones], "equal")
 
 
 TESTS = {"distance": test_zones}

@@ -4,15 +4,15 @@ import math
 
 from central_protection.commissioning.results import amount
 from central_protection.commissioning.shot import Shot, Step, balanced, phase_voltage, polar
-from central_protection.commissioning.tester import Probe
+from central_protection.commissioning.tester import FunctionTester
 from central_protection.protection.supervision.metering import MeteringSettings
 
 _LAG = 30
 
 
-def test_readings(probe: Probe, settings: MeteringSettings) -> None:
-    bay, volts = probe.bay, phase_voltage(probe.bay)
-    readings = probe.fire(Shot([Step(1.0, {bay.name: balanced(bay, polar(bay.rated_current, -_LAG))})])).readouts()
+def test_readings(tester: FunctionTester, settings: MeteringSettings) -> None:
+    bay, volts = tester.bay, phase_voltage(tester.bay)
+    readings = tester.fire(Shot([Step(1.0, {bay.name: balanced(bay, polar(bay.rated_current, -_LAG))})])).readouts()
     wanted: dict[str, tuple[tuple[str, ...], float, str]] = {
         f"Current {phase}": (("fundamental_current_amperes", phase), bay.rated_current, "A") for phase in "ABC"
     }
@@ -22,9 +22,9 @@ def test_readings(probe: Probe, settings: MeteringSettings) -> None:
         wanted["Active power"] = ("active_power_watts",), power.real, "W"
         wanted["Reactive power"] = ("reactive_power_vars",), power.imag, "var"
     for name, (key, value, unit) in wanted.items():
-        read, tolerance = readings.get(key, math.nan), probe.tolerances.level * value
+        read, tolerance = readings.get(key, math.nan), tester.tolerances.level * value
         expected = f"{amount(value, unit)} ± {amount(tolerance, unit)}"
-        probe.judge(
+        tester.judge(
             name, abs(read - value) <= tolerance, expected, amount(read, unit) if key in readings else "nothing"
         )
 

@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 
 from central_protection.commissioning.results import Chart, amount
 from central_protection.commissioning.shot import Step, Untestable, balanced, one_phase, polar, sagging
-from central_protection.commissioning.tester import RISE, SETTLE, Probe
+from central_protection.commissioning.tester import RISE, SETTLE, FunctionTester
 from central_protection.protection.bay import Bay
 from central_protection.protection.current.instantaneous import InstantaneousSettings
 from central_protection.protection.current.negative_sequence import NegativeSequenceSettings
@@ -46,11 +46,11 @@ def central_lag(direction: DirectionSettings) -> float:
 
 @dataclass
 class Stage:
-    probe: Probe
+    tester: FunctionTester
     settings: Settings
 
     def __post_init__(self) -> None:
-        self.bay = self.probe.bay
+        self.bay = self.tester.bay
         self.direction: DirectionSettings | None = getattr(self.settings, "direction", None)
         self.pickup = self.settings.pickup.of(self.bay.rated_current)
         gate = self.direction.min_current if self.direction else None
@@ -59,7 +59,7 @@ class Stage:
 
     def fault(self, current: float, phase: int = 0, turn: float = 0.0, rise: float = RISE) -> Step:
         """It lasts the operate time; below the pickup, that of a current as far above it as is tolerated."""
-        bay, near = self.bay, self.pickup * (1 + self.probe.tolerances.level)
+        bay, near = self.bay, self.pickup * (1 + self.tester.tolerances.level)
         seconds = operate_time(self.settings, bay, max(current, near))
         if isinstance(self.settings, NegativeSequenceSettings):
             return Step(seconds, {bay.name: balanced(bay, current).conj()}, rise=rise)
@@ -69,33 +69,33 @@ class Stage:
         return Step(seconds, {bay.name: currents}, {bay.name: sagging(bay, phase)}, rise=rise)
 
     def levels(self) -> None:
-        probe, tolerance = self.probe, self.probe.tolerances.level
+        tester, tolerance = self.tester, self.tester.tolerances.level
         pickup = max(self.pickup, self.least_current)
         for phase, letter in enumerate("ABC" if "overcurrent" in self.settings.type else "A"):
             name = f"Pickup, phase {letter}" if "overcurrent" in self.settings.type else "Pickup"
             hint = "the pickup, or the scale of the current, differs from the settings"
-            probe.limit(name, partial(self._picks_up, phase), pickup, tolerance * pickup, "A", hint)
+            tester.limit(name, partial(self._picks_up, phase), pickup, tolerance * pickup, "A", hint)
         level = self.pickup * self.settings.reset_ratio
-        probe.limit("Drop-off", self._holds_on, level, tolerance * level, "A", "the pickup or reset_ratio differs")
+        tester.limit("Drop-off", self._holds_on, level, tolerance * level, "A", "the pickup or reset_ratio differs")
 
     def _picks_up(self, phase: int, current: float) -> bool:
-        return self.probe.picks_up(self.fault(current, phase))
+        return self.tester.picks_up(self.fault(current, phase))
 
     def _holds_on(self, current: float) -> bool:
         if self.least_current > 0.9 * self.pickup * self.settings.reset_ratio:
             raise Untestable("the direction's min_current ends the start first")
         started = replace(self.fault(max(1.2 * self.pickup, 1.2 * current)), seconds=SETTLE)
         hold = 2 * SETTLE + getattr(self.settings, "reset_time", 0)
-        return self.probe.holds_on(started, replace(self.fault(current, rise=SETTLE), seconds=hold))
+        return self.tester.holds_on(started, replace(self.fault(current, rise=SETTLE), seconds=hold))
 
     def curve(self) -> None:
-        probe, base = self.probe, max(self.pickup, self.least_current)
+        tester, base = self.tester, max(self.pickup, self.least_current)
         time: Callable[[float], float] = partial(operate_time, self.settings, self.bay)
         is_inverse = time(1.5 * base) != time(20 * base)
         currents = [multiple * base for multiple in (_CURVE_MULTIPLES if is_inverse else _DEFINITE_MULTIPLES)]
         measuring = _MEASURING_CYCLES / self.bay.frequency
-        for current in [one for one in currents if time(one) <= probe.longest_shot / 5] or currents[-1:]:
-            probe.timing(
+        for current in [one for one in currents if time(one) <= tester.longest_shot / 5] or currents[-1:]:
+            tester.timing(
                 f"Time at {amount(current, 'A')}",
                 self.fault(current, rise=0),
                 max(measuring - time(current), 0),
@@ -108,11 +108,11 @@ class Stage:
             for one in self.pickup * (1 + np.geomspace(nearest, 1.3 * currents[-1] / self.pickup))
         ]
         if time(base * 2) > 0:
-            probe.section.chart = Chart("Current (A)", "Time (s)", [[(self.pickup, 3 * line[0][1]), *line]], "log")
+            tester.section.chart = Chart("Current (A)", "Time (s)", [[(self.pickup, 3 * line[0][1]), *line]], "log")
         else:
-            limit = probe.window(0, measuring)[1]
+            limit = tester.window(0, measuring)[1]
             corner = [(self.pickup, 1.5 * limit), (self.pickup, limit), (line[-1][0], limit)]
-            probe.section.chart = Chart("Current (A)", "Time, and its limit (s)", [corner])
+            tester.section.chart = Chart("Current (A)", "Time, and its limit (s)", [corner])
 
     def _explain_time(self, current: float, measured: float) -> str:
         def excess(multiple: float) -> float:
@@ -124,28 +124,28 @@ class Stage:
         return f"that fits a pickup of {amount(pickup, 'A')}, or another curve or multiplier"
 
     def sector(self, direction: DirectionSettings) -> None:
-        probe, centre, current = self.probe, central_lag(direction), max(self.pickup, self.least_current)
+        tester, centre, current = self.tester, central_lag(direction), max(self.pickup, self.least_current)
 
         def operates(lag: float) -> bool:
             # The angle settles below the pickup first: a quickly rising current seems turned.
             approach = replace(self.fault(0.6 * self.pickup, turn=lag - centre), seconds=SETTLE)
             fault = self.fault(2 * current, turn=lag - centre, rise=2 * SETTLE)
-            return probe.picks_up(fault, [Step(SETTLE), approach], 3 * SETTLE)
+            return tester.picks_up(fault, [Step(SETTLE), approach], 3 * SETTLE)
 
-        with probe.trying("Direction"):
+        with tester.trying("Direction"):
             seen = operates(centre), operates(centre + 180)
             other = "reverse" if direction.mode == "forward" else "forward"
             words = {(True, False): direction.mode, (False, True): other, (True, True): "both ways"}
             hint = f"the CT of {self.bay.name} is reversed; check its wiring and `invert_current`" * (
                 seen == (False, True)
             )
-            probe.judge("Direction", seen == (True, False), direction.mode, words.get(seen, "neither way"), hint)
+            tester.judge("Direction", seen == (True, False), direction.mode, words.get(seen, "neither way"), hint)
         for name, side in (("leading", -1), ("lagging", 1)):
             edge, inwards = (
                 centre + side * direction.half_width,
-                -side * min(probe.tolerances.angle, direction.half_width),
+                -side * min(tester.tolerances.angle, direction.half_width),
             )
-            probe.limit(
+            tester.limit(
                 f"Sector limit, {name}", operates, edge, inwards, "deg", "the sector is turned or of another width"
             )
 
@@ -161,15 +161,15 @@ class Stage:
             distorted = replace(self.fault(current), harmonics={2: share})
             # Below the pickup first, since a rising current has a second harmonic of its own.
             approach = replace(self.fault(0.6 * self.pickup), seconds=SETTLE, harmonics={2: share})
-            return self.probe.picks_up(replace(distorted, rise=0.5), [Step(SETTLE), approach], 0.5 + SETTLE)
+            return self.tester.picks_up(replace(distorted, rise=0.5), [Step(SETTLE), approach], 0.5 + SETTLE)
 
         limit = blocking.second_harmonic
-        inwards = -self.probe.tolerances.characteristic * limit
-        self.probe.limit("Second-harmonic blocking", operates, limit, inwards, "%", "second_harmonic differs")
+        inwards = -self.tester.tolerances.characteristic * limit
+        self.tester.limit("Second-harmonic blocking", operates, limit, inwards, "%", "second_harmonic differs")
 
 
-def test_stage(probe: Probe, settings: Settings) -> None:
-    stage = Stage(probe, settings)
+def test_stage(tester: FunctionTester, settings: Settings) -> None:
+    stage = Stage(tester, settings)
     if stage.direction:
         stage.sector(stage.direction)
     stage.levels()

@@ -6,7 +6,7 @@ from central_protection.commissioning import arcs
 from central_protection.commissioning.families.sequences import borrow, trip_time
 from central_protection.commissioning.results import amount
 from central_protection.commissioning.shot import PREFAULT, Shot, Step, Untestable
-from central_protection.commissioning.tester import SETTLE, Probe, Timed
+from central_protection.commissioning.tester import SETTLE, FunctionTester, Timed
 from central_protection.protection.bay import TripKind
 from central_protection.protection.breaker.autoreclose import AutorecloseSettings
 
@@ -19,7 +19,7 @@ _JUDGED_CYCLES = 3.5
 class _Cycle:
     """The breaker is played by the clock: it closes a little after the command is due."""
 
-    probe: Probe
+    tester: FunctionTester
     settings: AutorecloseSettings
     fault: Timed
 
@@ -29,37 +29,37 @@ class _Cycle:
 
     def closes(self, flowing: Step, shots: int) -> list[float]:
         """When a close comes after the breaker has opened again, that many shots on."""
-        probe, settings = self.probe, self.settings
-        closing, opened = min(settings.breaker_timeout / 2, 0.1), {(probe.bay.name, "breaker_position"): False}
+        tester, settings = self.tester, self.settings
+        closing, opened = min(settings.breaker_timeout / 2, 0.1), {(tester.bay.name, "breaker_position"): False}
         pauses = [*(dead_time + closing for dead_time in self.dead_times), min(self.dead_times) + SETTLE]
         steps = [step for pause in pauses[: shots + 1] for step in (flowing, Step(pause, inputs=opened))]
-        before = [Step(settings.reclaim_time + PREFAULT)] * probe.bench.is_live + list(self.fault.shot.before)
+        before = [Step(settings.reclaim_time + PREFAULT)] * tester.bench.is_live + list(self.fault.shot.before)
         since = sum(step.seconds for step in steps[:-1])
-        return [time - since for time in probe.fire(Shot(steps, before)).times("close") if time >= since]
+        return [time - since for time in tester.fire(Shot(steps, before)).times("close") if time >= since]
 
     def recloses(self, name: str, flowing: Step, shots: int = 0, hint: str = "") -> None:
-        with self.probe.trying(name):
-            self.probe.judge_time(name, self.closes(flowing, shots), self.probe.window(self.dead_times[shots]), hint)
+        with self.tester.trying(name):
+            self.tester.judge_time(name, self.closes(flowing, shots), self.tester.window(self.dead_times[shots]), hint)
 
     def stays_open(self, name: str, flowing: Step, shots: int = 0, hint: str = "") -> None:
-        with self.probe.trying(name):
+        with self.tester.trying(name):
             closes = self.closes(flowing, shots)
             measured = f"close after {amount(closes[0], 's')}" if closes else "no close"
-            self.probe.judge(name, not closes, "no close", measured, hint)
+            self.tester.judge(name, not closes, "no close", measured, hint)
 
     def held(self, fault: Step, travel: float) -> Step:
         """Until the breaker has opened."""
         if travel > self.settings.breaker_timeout / 2:
             raise Untestable("breaker_timeout ends the cycle before an arc can be judged")
-        seconds = trip_time(self.probe, replace(self.fault.shot, steps=[fault])) + travel
+        seconds = trip_time(self.tester, replace(self.fault.shot, steps=[fault])) + travel
         if seconds >= self.settings.reclaim_time:
             raise Untestable("reclaim_time is shorter than the quickest trip")
         return replace(fault, seconds=seconds)
 
     def arc_checks(self) -> Step:
         """Returns a fault that allows reclosing."""
-        bay = self.probe.bay
-        volts = self.probe.station.arcs[bay.name].voltage or (bay.rated_voltage or 0) / 110
+        bay = self.tester.bay
+        volts = self.tester.station.arcs[bay.name].voltage or (bay.rated_voltage or 0) / 110
         solid = self.held(arcs.solid(bay, self.fault.shot.steps[0]), _JUDGED_CYCLES / bay.frequency)
         self.stays_open("No close after a fault without an arc", solid, hint="`require_arc` is not in force")
         name, unclear = "A fault whose arc is unknown", arcs.ringing(bay, solid, volts)
@@ -72,25 +72,25 @@ def _starts_a_cycle(fault: Timed) -> bool:
     return fault.function.settings.trip_kind == TripKind.FAULT
 
 
-def _can_be_judged(probe: Probe, fault: Timed) -> bool:
-    bay, step = probe.bay, fault.shot.steps[0]
+def _can_be_judged(tester: FunctionTester, fault: Timed) -> bool:
+    bay, step = tester.bay, fault.shot.steps[0]
     if not _starts_a_cycle(fault) or fault.latest > _LATEST_JUDGED_TRIP or bay.name not in step.currents:
         return False
     current = step.currents[bay.name]
     return bool(abs(current[0]) > bay.rated_current and not current[1:].any())
 
 
-def test_reclosing(probe: Probe, settings: AutorecloseSettings) -> None:
-    if "breaker_position" not in probe.bay.inputs:
+def test_reclosing(tester: FunctionTester, settings: AutorecloseSettings) -> None:
+    if "breaker_position" not in tester.bay.inputs:
         raise Untestable("the bay has no `breaker_position` input, so it never closes")
-    if probe.station.settings.bays[probe.bay.name].min_trip_pulse >= min(settings.dead_times):
+    if tester.station.settings.bays[tester.bay.name].min_trip_pulse >= min(settings.dead_times):
         raise Untestable("min_trip_pulse outlasts a dead time")
     if settings.require_arc:
         what = f"within {_LATEST_JUDGED_TRIP:g} s for an earth fault above its rating, so no arc can be judged"
-        cycle = _Cycle(probe, settings, borrow(probe, lambda fault: _can_be_judged(probe, fault), what))
+        cycle = _Cycle(tester, settings, borrow(tester, lambda fault: _can_be_judged(tester, fault), what))
         flowing = cycle.arc_checks()
     else:
-        cycle = _Cycle(probe, settings, borrow(probe, _starts_a_cycle, "in a way that recloses"))
+        cycle = _Cycle(tester, settings, borrow(tester, _starts_a_cycle, "in a way that recloses"))
         flowing = cycle.held(cycle.fault.shot.steps[0], min(settings.breaker_timeout / 2, 0.03))
     for shots in range(len(settings.dead_times)):
         cycle.recloses(f"Dead time of shot {shots + 1}", flowing, shots)

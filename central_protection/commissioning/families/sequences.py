@@ -12,7 +12,7 @@ from central_protection.commissioning.shot import (
     Untestable,
     balanced,
 )
-from central_protection.commissioning.tester import RISE, SETTLE, Probe, Timed
+from central_protection.commissioning.tester import RISE, SETTLE, FunctionTester, Timed
 from central_protection.protection.bay import TripKind
 from central_protection.protection.breaker.breaker_failure import BreakerFailureSettings
 from central_protection.protection.breaker.external_trip import ExternalTripSettings
@@ -22,32 +22,32 @@ _CURRENT_CHECK = 0.04
 """Seconds before its delay ends at which a breaker surely counts as having opened."""
 
 
-def borrow(probe: Probe, suits: Callable[[Timed], bool], what: str) -> Timed:
+def borrow(tester: FunctionTester, suits: Callable[[Timed], bool], what: str) -> Timed:
     """The quickest such fault that trips this bay; by preference, with one of its own functions."""
-    tripping = (fault for fault in probe.faults if probe.bay.name in (bay.name for bay in fault.function.plan.trips))
+    tripping = (fault for fault in tester.faults if tester.bay.name in (bay.name for bay in fault.function.plan.trips))
     if found := [fault for fault in tripping if suits(fault)]:
-        return min(found, key=lambda fault: (fault.function.source != probe.bay.name, fault.latest))
+        return min(found, key=lambda fault: (fault.function.source != tester.bay.name, fault.latest))
     raise Untestable(f"no tested function trips this bay {what}")
 
 
-def _current(probe: Probe, fault: Timed) -> float:
+def _current(tester: FunctionTester, fault: Timed) -> float:
     currents = fault.shot.steps[0].currents
-    return float(abs(currents[probe.bay.name]).max()) if probe.bay.name in currents else 0.0
+    return float(abs(currents[tester.bay.name]).max()) if tester.bay.name in currents else 0.0
 
 
-def trip_time(probe: Probe, shot: Shot) -> float:
+def trip_time(tester: FunctionTester, shot: Shot) -> float:
     """Of the bay's first trip, by whichever function."""
-    bay, zones = probe.bay.name, probe.station.settings.zones
-    everything = [(bay, name) for name in (*probe.station.settings.bays[bay].functions, "external_trip")]
+    bay, zones = tester.bay.name, tester.station.settings.zones
+    everything = [(bay, name) for name in (*tester.station.settings.bays[bay].functions, "external_trip")]
     everything += [(name, zone.type) for name, zone in zones.items()]
-    if times := probe.fire(shot).times("trip", bay, everything):
+    if times := tester.fire(shot).times("trip", bay, everything):
         return times[0]
     raise Misbehaviour("the fault that should start it did not trip the bay")
 
 
-def test_breaker_failure(probe: Probe, settings: BreakerFailureSettings) -> None:
-    bay, pickup = probe.bay, settings.pickup.of(probe.bay.rated_current)
-    waited = probe.window(settings.delay)[1] + SETTLE
+def test_breaker_failure(tester: FunctionTester, settings: BreakerFailureSettings) -> None:
+    bay, pickup = tester.bay, settings.pickup.of(tester.bay.rated_current)
+    waited = tester.window(settings.delay)[1] + SETTLE
     key = next((key for key in ("breaker_failure_start", "trip") if key in bay.inputs), None)
     if key:
 
@@ -55,54 +55,56 @@ def test_breaker_failure(probe: Probe, settings: BreakerFailureSettings) -> None
             flowing = Step(SETTLE, {bay.name: balanced(bay, current)}, rise=RISE)
             return Shot([replace(flowing, seconds=waited, inputs={(bay.name, key): True})], [Step(PREFAULT), flowing])
 
-        hint, tolerance = "the pickup differs from the settings", probe.tolerances.level * pickup
+        hint, tolerance = "the pickup differs from the settings", tester.tolerances.level * pickup
         if pickup < bay.rated_current:  # or other stages may start it before the input does
-            probe.limit("Current check", lambda current: probe.gives(ordered(current)), pickup, tolerance, "A", hint)
+            tester.limit("Current check", lambda current: tester.gives(ordered(current)), pickup, tolerance, "A", hint)
     if key and pickup < bay.rated_current / 1.5:
         shot, started = ordered(1.5 * pickup), 0.0
     else:
-        fault = borrow(probe, lambda fault: _current(probe, fault) > 1.2 * pickup, "with a current above the pickup")
-        shot, started = fault.shot, trip_time(probe, fault.shot)
-    stuck = probe.fire(replace(shot, steps=[replace(shot.steps[0], seconds=started + waited)]))
+        fault = borrow(tester, lambda fault: _current(tester, fault) > 1.2 * pickup, "with a current above the pickup")
+        shot, started = fault.shot, trip_time(tester, fault.shot)
+    stuck = tester.fire(replace(shot, steps=[replace(shot.steps[0], seconds=started + waited)]))
     # The trip may be quicker than the current check.
     measuring = 1 / bay.frequency
     retrip_delay = settings.delay / 2 if settings.retrip_delay is None else settings.retrip_delay
-    with probe.trying(name := "Retrip of a stuck breaker"):
-        probe.judge_time(name, [time - started for time in stuck.times("trip")], probe.window(retrip_delay, measuring))
-    others = [name for name in probe.in_service(settings.trips) if name != bay.name]
+    with tester.trying(name := "Retrip of a stuck breaker"):
+        tester.judge_time(
+            name, [time - started for time in stuck.times("trip")], tester.window(retrip_delay, measuring)
+        )
+    others = [name for name in tester.in_service(settings.trips) if name != bay.name]
     for other in others:
-        with probe.trying(name := f"A stuck breaker opens {other}"):
+        with tester.trying(name := f"A stuck breaker opens {other}"):
             times = [time - started for time in stuck.times("trip", other)]
-            probe.judge_time(name, times, probe.window(settings.delay, measuring))
-    with probe.trying(name := "A sound breaker opens no other"):
-        flowing = settings.delay - _CURRENT_CHECK - probe.latency
+            tester.judge_time(name, times, tester.window(settings.delay, measuring))
+    with tester.trying(name := "A sound breaker opens no other"):
+        flowing = settings.delay - _CURRENT_CHECK - tester.latency
         if flowing <= 0 or not others:
             raise Untestable("the delay is shorter than any breaker" if others else "it trips no other bay in service")
         cleared = [replace(shot.steps[0], seconds=started + flowing), Step(SETTLE, inputs=shot.steps[0].inputs)]
-        opened = bool(probe.fire(replace(shot, steps=cleared)).times("trip", others[0]))
-        probe.judge(name, not opened, "no trip", f"opens {others[0]}" if opened else "no trip")
+        opened = bool(tester.fire(replace(shot, steps=cleared)).times("trip", others[0]))
+        tester.judge(name, not opened, "no trip", f"opens {others[0]}" if opened else "no trip")
 
 
-def test_lockout(probe: Probe, settings: LockoutSettings) -> None:
-    bay, kinds = probe.bay, [TripKind.FINAL, *[TripKind.FAULT] * (settings.after == "any_trip")]
-    fault = borrow(probe, lambda fault: fault.function.settings.trip_kind in kinds, "in a way that latches")
+def test_lockout(tester: FunctionTester, settings: LockoutSettings) -> None:
+    bay, kinds = tester.bay, [TripKind.FINAL, *[TripKind.FAULT] * (settings.after == "any_trip")]
+    fault = borrow(tester, lambda fault: fault.function.settings.trip_kind in kinds, "in a way that latches")
     sound = replace(fault.shot.before[0], seconds=1.0)
     held = fault.shot.steps[0].seconds + sound.seconds
     reset = replace(sound, seconds=SETTLE, inputs={(bay.name, "reset"): True})
-    response = probe.fire(replace(fault.shot, steps=[*fault.shot.steps, sound, reset]))
+    response = tester.fire(replace(fault.shot, steps=[*fault.shot.steps, sound, reset]))
     latched, releases = bool(response.times("trip")), response.times("reset")
     holds = latched and not any(time < held - INPUT_LEAD for time in releases)
-    probe.judge("Holds the trip", holds, "latched", "latched" if holds else "released" if latched else "no trip")
-    with probe.trying(name := "Reset by its input"):
+    tester.judge("Holds the trip", holds, "latched", "latched" if holds else "released" if latched else "no trip")
+    with tester.trying(name := "Reset by its input"):
         if "reset" not in bay.inputs:
             raise Untestable("the bay has no `reset` input")
         if fault.function.settings.type == "thermal_overload":
             raise Untestable("the thermal trip that latched it still stands")
-        probe.judge_time(name, [max(time - held, 0) for time in releases], probe.window(0))
+        tester.judge_time(name, [max(time - held, 0) for time in releases], tester.window(0))
 
 
-def test_trip_input(probe: Probe, settings: ExternalTripSettings) -> None:
-    probe.timing("Time from the input", Step(0, inputs={(probe.bay.name, "trip"): True}))
+def test_trip_input(tester: FunctionTester, settings: ExternalTripSettings) -> None:
+    tester.timing("Time from the input", Step(0, inputs={(tester.bay.name, "trip"): True}))
 
 
 TESTS = {

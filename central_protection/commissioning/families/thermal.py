@@ -6,18 +6,18 @@ import numpy as np
 
 from central_protection.commissioning.results import Chart, amount
 from central_protection.commissioning.shot import PREFAULT, Step, Untestable, balanced
-from central_protection.commissioning.tester import Probe
+from central_protection.commissioning.tester import FunctionTester
 from central_protection.protection.current.thermal import ThermalSettings
 
 _ADIABATIC, _HOTTEST = 2.0, 40.0
 """Times the base current."""
 
 
-def test_replica(probe: Probe, settings: ThermalSettings) -> None:
-    if probe.bench.is_live:
+def test_replica(tester: FunctionTester, settings: ThermalSettings) -> None:
+    if tester.bench.is_live:
         raise Untestable("a running relay's thermal level is unknown; test it in signal time")
-    bay, constant, level = probe.bay, settings.heating_time_constant, settings.trip_level
-    base, budget = settings.base_current.of(bay.rated_current), probe.longest_shot / 5
+    bay, constant, level = tester.bay, settings.heating_time_constant, settings.trip_level
+    base, budget = settings.base_current.of(bay.rated_current), tester.longest_shot / 5
 
     def time(multiple: float, start: float = 0.0, end: float = level) -> float:
         heat = multiple**2
@@ -32,16 +32,16 @@ def test_replica(probe: Probe, settings: ThermalSettings) -> None:
     measuring = 1 / bay.frequency
     for multiple in (*(one for one in (1.2, 1.5, 1.9) if time(one) <= budget), quick, 2 * quick):
         current = multiple * base
-        probe.timing(f"Time from cold at {amount(current, 'A')}", load(multiple, time(multiple)), measuring, x=current)
+        tester.timing(f"Time from cold at {amount(current, 'A')}", load(multiple, time(multiple)), measuring, x=current)
     alarm_level = settings.alarm_level or 0.9 * level
-    probe.timing("Time to the alarm", load(quick, time(quick, end=alarm_level)), measuring, signal="alarm")
+    tester.timing("Time to the alarm", load(quick, time(quick, end=alarm_level)), measuring, signal="alarm")
     # Preheated, the law for overloads takes a tenth as long.
     if time(1.9, 0.9 * level) < 3 * budget and time(quick) > 1:
         preheating = [Step(PREFAULT), load(quick, time(quick, end=0.9 * level))]
         name, fault = f"Time from 90 % at {amount(1.9 * base, 'A')}", load(1.9, time(1.9, 0.9 * level))
-        probe.timing(name, fault, measuring, before=preheating)
+        tester.timing(name, fault, measuring, before=preheating)
     multiples = np.geomspace(min(1.05 * math.sqrt(level), 2.01), 2.5 * quick, 200)
-    probe.section.chart = Chart("Current (A)", "Time from cold (s)", [[(m * base, time(m)) for m in multiples]], "log")
+    tester.section.chart = Chart("Current (A)", "Time from cold (s)", [[(m * base, time(m)) for m in multiples]], "log")
 
 
 TESTS = {"thermal_overload": test_replica}

@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 
 from central_protection.commissioning.results import Chart
 from central_protection.commissioning.shot import PREFAULT, Shot, Step, Untestable, balanced, polar
-from central_protection.commissioning.tester import RISE, Probe
+from central_protection.commissioning.tester import RISE, FunctionTester
 from central_protection.protection.zone.transformer_differential import FIRST_KNEE, TransformerDifferentialSettings
 
 _MOST_HARMONIC = 0.2
@@ -21,7 +21,7 @@ _HOLD = 0.3
 
 @dataclass
 class _Transformer:
-    probe: Probe
+    tester: FunctionTester
     settings: TransformerDifferentialSettings
 
     def threshold(self, bias: float) -> float:
@@ -30,23 +30,23 @@ class _Transformer:
         return min(settings.pickup + settings.slope * first + settings.end_slope * second, settings.high_set)
 
     def base(self, winding: int) -> float:
-        bay = self.probe.station.bays[self.settings.windings[winding]]
+        bay = self.tester.station.bays[self.settings.windings[winding]]
         return self.settings.rated_power / (math.sqrt(3) * (bay.rated_voltage or 1))
 
     def step(self, per_unit: Mapping[int, complex], seconds: float = _HOLD, rise: float = RISE) -> Step:
         """Balanced currents into these windings, at the angles that they would have on the first."""
         currents = {}
         for index, current in per_unit.items():
-            bay = self.probe.station.bays[self.settings.windings[index]]
+            bay = self.tester.station.bays[self.settings.windings[index]]
             lag = 30 * self.settings.vector_group.windings[index].clock * (1 if bay.rotation == "ABC" else -1)
             currents[bay.name] = balanced(bay, current * polar(self.base(index), -lag))
         return Step(seconds, currents, rise=rise)
 
     def trips(self, per_unit: Mapping[int, complex], harmonics: Mapping[int, complex] | None = None) -> bool:
         if not harmonics:
-            return self.probe.gives(Shot([self.step(per_unit)]))
+            return self.tester.gives(Shot([self.step(per_unit)]))
         # Slowly, since a rising current has harmonics of its own.
-        return self.probe.gives(Shot([replace(self.step(per_unit, 1 + _HOLD, 1), harmonics=harmonics)]))
+        return self.tester.gives(Shot([replace(self.step(per_unit, 1 + _HOLD, 1), harmonics=harmonics)]))
 
     def stability(self) -> None:
         settings = self.settings
@@ -56,17 +56,17 @@ class _Transformer:
             for label, current, rise in (("Load", load, RISE), ("Through fault", 5.0, 0)):
                 shot = Shot([self.step({0: current, index: -current}, rise=rise)])
                 explain = partial(self._explain_spill, index, load) if rise else str
-                self.probe.stable(f"{label} of {current:g} pu to {name}", shot, explain)
+                self.tester.stable(f"{label} of {current:g} pu to {name}", shot, explain)
         for index, name in enumerate(settings.windings):
             if settings.vector_group.windings[index].earthed or name in settings.remove_zero_sequence:
                 residual = Step(_HOLD, {name: np.full(3, 2 * max(settings.pickup, 1) * self.base(index), complex)})
                 hint = f"the zero sequence of {name} is not removed; check the vector group"
-                self.probe.stable(f"Earth fault outside {name}", Shot([residual]), partial(str, hint))
+                self.tester.stable(f"Earth fault outside {name}", Shot([residual]), partial(str, hint))
 
     def _explain_spill(self, index: int, load: float) -> str:
         """Turns the winding's currents round the clock, to find where the relay is at ease."""
         first, name = self.settings.windings[0], self.settings.windings[index]
-        hour = -30 if self.probe.station.settings.rotation == "ABC" else 30
+        hour = -30 if self.tester.station.settings.rotation == "ABC" else 30
         quiet = [hours for hours in range(1, 12) if not self.trips({0: load, index: -polar(load, hour * hours)})]
         if not quiet:
             return f"no vector group fits; check the ratios and the order of the phases of {first} and {name}"
@@ -77,25 +77,25 @@ class _Transformer:
         return f"wrong vector group: the relay takes {name} as clock number {(clock + shift) % 12}, not {clock}"
 
     def characteristic(self) -> None:
-        probe, settings, share = self.probe, self.settings, self.probe.tolerances.characteristic
+        tester, settings, share = self.tester, self.settings, self.tester.tolerances.characteristic
         least = float(brentq(lambda spill: spill - self.threshold(spill / 2), 0, settings.high_set + 1))
         for index, name in enumerate(settings.windings):
             hint = f"the pickup, rated_power or the rated_voltage of {name} differs"
             alone = partial(self._fed_from, index)
-            probe.limit(
+            tester.limit(
                 f"Pickup from {name}", alone, least, share * least, "pu", hint, lambda spill: (spill / 2, spill)
             )
         biases = [(FIRST_KNEE + settings.knee) / 2, settings.knee, 2 * settings.knee, 4 * settings.knee]
         for bias in biases:
             if (spill := self.threshold(bias)) * (1 + share) < 2 * bias:
                 name, hint = f"Characteristic at a bias of {bias:g} pu", "a slope, the knee or the vector group differs"
-                probe.limit(name, partial(self._biased, bias), spill, share * spill, "pu", hint, partial(_pair, bias))
+                tester.limit(name, partial(self._biased, bias), spill, share * spill, "pu", hint, partial(_pair, bias))
         line = [(float(bias), self.threshold(bias)) for bias in np.linspace(0, 1.1 * biases[-1], 200)]
-        probe.section.chart = Chart("Bias current (pu)", "Differential current (pu)", [line])
+        tester.section.chart = Chart("Bias current (pu)", "Differential current (pu)", [line])
         self._restraints(least)
         fault = self.step({0: max(3 * least, 2)}, 0, 0)
-        probe.timing("Time for an internal fault", fault, 2 / probe.station.settings.frequency)
-        probe.opens("An internal fault", Shot([replace(fault, seconds=_HOLD)]), dict.fromkeys(settings.windings, True))
+        tester.timing("Time for an internal fault", fault, 2 / tester.station.settings.frequency)
+        tester.opens("An internal fault", Shot([replace(fault, seconds=_HOLD)]), dict.fromkeys(settings.windings, True))
 
     def _fed_from(self, index: int, spill: float) -> bool:
         return self.trips({index: spill})
@@ -103,10 +103,10 @@ class _Transformer:
     def _biased(self, bias: float, spill: float) -> bool:
         """From a through current, as the straight way from zero would cross the characteristic at its knee."""
         before = [Step(PREFAULT), self.step({0: bias, 1: -bias})]
-        return self.probe.gives(Shot([self.step({0: bias + spill / 2, 1: spill / 2 - bias})], before))
+        return self.tester.gives(Shot([self.step({0: bias + spill / 2, 1: spill / 2 - bias})], before))
 
     def _restraints(self, least: float) -> None:
-        settings, share = self.settings, self.probe.tolerances.characteristic
+        settings, share = self.settings, self.tester.tolerances.characteristic
         current = min(3 * least, math.sqrt(least * settings.high_set))
 
         # Any other winding's phases are mixed, which turns a harmonic against its fundamental.
@@ -127,8 +127,8 @@ class _Transformer:
         for word, order, limit in (("second", 2, settings.second_harmonic), ("fifth", 5, settings.fifth_harmonic)):
             room = (settings.fifth_harmonic_release or math.inf) - limit if order == 5 else math.inf
             name, inwards = f"{word.capitalize()}-harmonic blocking", -min(share * limit, room / 2)
-            self.probe.limit(name, partial(unblocked, order), limit, inwards, "%", f"{word}_harmonic differs")
-        self.probe.limit(
+            self.tester.limit(name, partial(unblocked, order), limit, inwards, "%", f"{word}_harmonic differs")
+        self.tester.limit(
             "High set, with the restrained stage blocked",
             unrestrained,
             settings.high_set,
@@ -142,8 +142,8 @@ def _pair(bias: float, spill: float) -> tuple[float, float]:
     return bias, spill
 
 
-def test_zone(probe: Probe, settings: TransformerDifferentialSettings) -> None:
-    transformer = _Transformer(probe, settings)
+def test_zone(tester: FunctionTester, settings: TransformerDifferentialSettings) -> None:
+    transformer = _Transformer(tester, settings)
     transformer.stability()
     transformer.characteristic()
 

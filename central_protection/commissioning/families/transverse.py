@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from central_protection.commissioning.shot import Shot, Step, Untestable, balanced, one_phase, polar, sagging
-from central_protection.commissioning.tester import RISE, SETTLE, Probe
+from central_protection.commissioning.tester import RISE, SETTLE, FunctionTester
 from central_protection.protection.line.transverse.settings import (
     SingleCircuitSettings,
     TransverseDifferentialSettings,
@@ -14,18 +14,18 @@ _HOLD, _SETTLING = 0.2, 1.5
 _LOAD_LAG = 20
 
 
-def test_zone(probe: Probe, settings: TransverseDifferentialSettings) -> None:
-    with probe.trying("Comparison"):
-        _comparison(probe, settings)
+def test_zone(tester: FunctionTester, settings: TransverseDifferentialSettings) -> None:
+    with tester.trying("Comparison"):
+        _comparison(tester, settings)
     if settings.single_circuit:
-        with probe.trying("Single-circuit stages"):
-            _single_circuit(probe, settings, settings.single_circuit)
+        with tester.trying("Single-circuit stages"):
+            _single_circuit(tester, settings, settings.single_circuit)
 
 
-def _comparison(probe: Probe, settings: TransverseDifferentialSettings) -> None:
+def _comparison(tester: FunctionTester, settings: TransverseDifferentialSettings) -> None:
     if settings.method == "phase_angle":
         raise Untestable("the phase-angle element depends on the network; add a scenario to the plan")
-    bays = [probe.station.bays[name] for name in settings.circuits]
+    bays = [tester.station.bays[name] for name in settings.circuits]
     rating = min(bay.rated_current for bay in bays)
     pickup, least, most = (
         level.of(rating) for level in (settings.pickup, settings.min_current, settings.fault_current)
@@ -43,23 +43,25 @@ def _comparison(probe: Probe, settings: TransverseDifferentialSettings) -> None:
     for faulted, sound in (settings.circuits, settings.circuits[::-1]):
         for phase, letter in enumerate("ABC"):
             shot = Shot([fault({faulted: 1.25, sound: 0.25}, phase)], [load])
-            probe.opens(f"A fault in phase {letter} of {faulted}", shot, {faulted: True, sound: False})
+            tester.opens(f"A fault in phase {letter} of {faulted}", shot, {faulted: True, sound: False})
         timed = replace(fault({faulted: 1.25, sound: 0.25}), seconds=0)
-        probe.timing(f"Time for a fault on {faulted}", timed, 2 / bays[0].frequency, before=[load])
+        tester.timing(f"Time for a fault on {faulted}", timed, 2 / bays[0].frequency, before=[load])
     first, second = settings.circuits
     for name, share in (("beyond the far busbar", 1), ("behind the relay", -1)):
-        probe.stable(f"A fault {name}", Shot([fault({first: share, second: share})], [load]))
+        tester.stable(f"A fault {name}", Shot([fault({first: share, second: share})], [load]))
     slight = Shot([fault({first: 0.8 * pickup / size, second: 0})], [load])
-    probe.stable("A difference of 0.8 times the pickup", slight)
-    with probe.trying("Pickup"):
+    tester.stable("A difference of 0.8 times the pickup", slight)
+    with tester.trying("Pickup"):
         raise Untestable("the indicators have no sharp pickup; only points to either side of it are shot")
 
 
-def _single_circuit(probe: Probe, settings: TransverseDifferentialSettings, stages: SingleCircuitSettings) -> None:
+def _single_circuit(
+    tester: FunctionTester, settings: TransverseDifferentialSettings, stages: SingleCircuitSettings
+) -> None:
     """The second circuit carries nothing."""
     if stages.direction in ("exporting", "importing"):
         raise Untestable("that direction depends on the network; add a scenario to the plan")
-    bays = [probe.station.bays[name] for name in settings.circuits]
+    bays = [tester.station.bays[name] for name in settings.circuits]
     bay, rating = bays[0], min(bay.rated_current for bay in bays)
     pickup, high_set = stages.pickup.of(rating), stages.high_set.of(rating) if stages.high_set else None
     flow = min((settings.min_current.of(rating) + settings.fault_current.of(rating)) / 2, 0.8 * pickup)
@@ -70,17 +72,17 @@ def _single_circuit(probe: Probe, settings: TransverseDifferentialSettings, stag
         return Step(seconds, currents, rise=rise)
 
     def trips(seconds: float, current: float) -> bool:
-        return probe.gives(Shot([fault(current, seconds, RISE)], [load]))
+        return tester.gives(Shot([fault(current, seconds, RISE)], [load]))
 
-    waited, share = probe.window(stages.delay)[1] + SETTLE, probe.tolerances.level
+    waited, share = tester.window(stages.delay)[1] + SETTLE, tester.tolerances.level
     if high_set is None or high_set > 1.1 * pickup:
         hint, timed = "single_circuit's pickup differs", min(2 * pickup, (pickup + (high_set or 3 * pickup)) / 2)
-        probe.limit("One circuit: pickup", lambda current: trips(waited, current), pickup, share * pickup, "A", hint)
-        probe.timing("One circuit: time", fault(timed), 1.5 / bay.frequency, before=[load])
+        tester.limit("One circuit: pickup", lambda current: trips(waited, current), pickup, share * pickup, "A", hint)
+        tester.timing("One circuit: time", fault(timed), 1.5 / bay.frequency, before=[load])
     if high_set:
-        probe.timing("One circuit: high set", fault(1.5 * high_set, 0), 2 / bay.frequency, before=[load])
+        tester.timing("One circuit: high set", fault(1.5 * high_set, 0), 2 / bay.frequency, before=[load])
     if stages.direction == "voltage":
-        probe.stable("One circuit: a fault behind the relay", Shot([fault(-2 * pickup, waited)], [load]))
+        tester.stable("One circuit: a fault behind the relay", Shot([fault(-2 * pickup, waited)], [load]))
 
 
 TESTS = {"transverse_differential": test_zone}

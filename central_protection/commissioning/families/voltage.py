@@ -13,7 +13,7 @@ from central_protection.commissioning.shot import (
     phase_voltage,
     sagging,
 )
-from central_protection.commissioning.tester import RISE, SETTLE, Probe
+from central_protection.commissioning.tester import RISE, SETTLE, FunctionTester
 from central_protection.protection.supervision.vt_supervision import VtSupervisionSettings
 from central_protection.protection.voltage.level import (
     OvervoltageSettings,
@@ -23,14 +23,14 @@ from central_protection.protection.voltage.level import (
 
 
 def test_stage(
-    probe: Probe, settings: UndervoltageSettings | OvervoltageSettings | ResidualOvervoltageSettings
+    tester: FunctionTester, settings: UndervoltageSettings | OvervoltageSettings | ResidualOvervoltageSettings
 ) -> None:
-    bay, healthy = probe.bay, phase_voltage(probe.bay)
+    bay, healthy = tester.bay, phase_voltage(tester.bay)
     is_residual = isinstance(settings, ResidualOvervoltageSettings)
     rating = healthy * (3 if is_residual else math.sqrt(3) if getattr(settings, "measurement", "") == "line" else 1)
     pickup, sign = settings.pickup.of(rating), 1
     well_beyond, normal = 1.2 * pickup, 0.0 if is_residual else min(rating, 0.9 * pickup * settings.reset_ratio)
-    tolerance = probe.tolerances.level * pickup
+    tolerance = tester.tolerances.level * pickup
     if isinstance(settings, UndervoltageSettings):
         floor = settings.dead_level.of(rating) if settings.dead_bus == "ignore" else 0.0
         sign, tolerance = -1, min(tolerance, (pickup - floor) / 2)
@@ -41,33 +41,33 @@ def test_stage(
         return Step(seconds, voltages={bay.name: voltages}, rise=rise)
 
     before, hint = [step(normal, PREFAULT)], "the pickup, or the scale of the voltage, differs from the settings"
-    probe.limit("Pickup", lambda volts: probe.picks_up(step(volts), before), pickup, sign * tolerance, "V", hint)
-    probe.limit(
+    tester.limit("Pickup", lambda volts: tester.picks_up(step(volts), before), pickup, sign * tolerance, "V", hint)
+    tester.limit(
         "Drop-off",
-        lambda volts: probe.holds_on(step(well_beyond, SETTLE), step(volts, 2 * SETTLE, SETTLE), before),
+        lambda volts: tester.holds_on(step(well_beyond, SETTLE), step(volts, 2 * SETTLE, SETTLE), before),
         pickup * settings.reset_ratio,
         sign * tolerance,
         "V",
         "the pickup or reset_ratio differs",
     )
     measuring = max(2.5 / bay.frequency - settings.delay, 1 / bay.frequency)
-    probe.timing(
+    tester.timing(
         f"Time at {amount(well_beyond, 'V')}", step(well_beyond, rise=0), measuring, before=before, x=well_beyond
     )
     corner = [(pickup, 2 * settings.delay + 0.1), (pickup, settings.delay), (pickup * (1 + sign * 0.4), settings.delay)]
-    probe.section.chart = Chart("Voltage (V)", "Time (s)", [corner])
+    tester.section.chart = Chart("Voltage (V)", "Time (s)", [corner])
 
 
-def test_supervision(probe: Probe, settings: VtSupervisionSettings) -> None:
-    bay = probe.bay
+def test_supervision(tester: FunctionTester, settings: VtSupervisionSettings) -> None:
+    bay = tester.bay
     least, most = (level.of(bay.rated_current) for level in (settings.min_current, settings.max_load))
     load = Step(2 * PREFAULT, {bay.name: balanced(bay, max(1.5 * least, most / 3))})
     for name, voltages in (("One fuse blows", sagging(bay)), ("Three fuses blow", balanced(bay, 0))):
         blown = replace(load, seconds=0, voltages={bay.name: voltages})
-        probe.timing(name, blown, 5 / bay.frequency, before=[load], signal="alarm")
+        tester.timing(name, blown, 5 / bay.frequency, before=[load], signal="alarm")
     currents = load.currents[bay.name] + one_phase(bay, -4j * max(most, least))
     fault = Step(0.2, {bay.name: currents}, {bay.name: sagging(bay)})
-    probe.stable("An earth fault is no blown fuse", Shot([fault], [load]), signal="alarm")
+    tester.stable("An earth fault is no blown fuse", Shot([fault], [load]), signal="alarm")
 
 
 TESTS = {

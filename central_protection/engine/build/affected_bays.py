@@ -26,7 +26,7 @@ def trip_kind(planned: PlannedFunction, element: Element) -> TripKind:
     return planned.settings.trip_kind if element.trip_kind is None else element.trip_kind
 
 
-def guarded_bays(planned: PlannedFunction, element: Element) -> set[str]:
+def protected_bays(planned: PlannedFunction, element: Element) -> set[str]:
     """Those whose faults the element finds and clears. Lockouts and breaker failure only follow another's trip."""
     if trip_kind(planned, element) not in (TripKind.FAULT, TripKind.FINAL):
         return set()

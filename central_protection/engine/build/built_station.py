@@ -6,24 +6,24 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from central_protection.capture.cause import Cause
-from central_protection.engine.build.affected_bays import guarded_bays, trip_kind, tripped_bays, worked_bays
-from central_protection.engine.build.carry_over import Keeper
-from central_protection.engine.build.goose_inputs import Contacts
+from central_protection.engine.build.affected_bays import protected_bays, trip_kind, tripped_bays, worked_bays
+from central_protection.engine.build.carry_over import CarryOver
+from central_protection.engine.build.goose_inputs import GooseInputs
 from central_protection.engine.build.handover import Handover, keeping_their_modes, stand_ins
-from central_protection.engine.build.outputs import new_breaker
+from central_protection.engine.build.outputs import new_bay_output
 from central_protection.engine.build.streams import Streams
 from central_protection.engine.loop.records import (
     NOBODY,
-    Feed,
+    AlignedGroup,
+    Demand,
+    ElementInput,
+    ElementStatus,
     Function,
+    FunctionOutput,
     FunctionState,
-    Group,
     Layout,
-    Need,
-    Output,
-    OutputState,
-    Runner,
-    Status,
+    RunningElement,
+    StreamWiring,
 )
 from central_protection.protection.bay import BayState, Position, TripKind
 from central_protection.protection.function import Element, Quantity
@@ -39,7 +39,7 @@ _ENGINE_INPUTS = {"block", "trip"}
 
 
 @dataclass(frozen=True)
-class Site:
+class Installation:
     """What the settings do not say, and a reload cannot change."""
 
     source_address: int
@@ -62,7 +62,7 @@ FunctionKey = tuple[str, str, str, bool]
 """Source, name, type, and whether it is in service: what makes it the same function under other settings."""
 
 
-class Plant:
+class BuiltStation:
     """A station's records, by the names that the station gives them.
 
     Whatever is unchanged since `previous` is shared with it. Building writes to none of that, so the loop can
@@ -70,33 +70,41 @@ class Plant:
     which protect while the new ones warm up.
     """
 
-    def __init__(self, station: Station, site: Site, previous: "Plant | None" = None, *, overlap: bool = False) -> None:
+    def __init__(
+        self,
+        station: Station,
+        installation: Installation,
+        previous: "BuiltStation | None" = None,
+        *,
+        overlap: bool = False,
+    ) -> None:
         self.station = station
-        self._keeper: Keeper = Keeper(previous._keeper if previous else None)
-        self.bays = {name: self._keeper.keep(("bay", name), BayState) for name in station.bays}
+        self._carry_over: CarryOver = CarryOver(previous._carry_over if previous else None)
+        self.bays = {name: self._carry_over.keep(("bay", name), BayState) for name in station.bays}
         planned = station.plan_functions(self.bays)
         elements = [element for function in planned for element in function.plan.elements]
-        self._streams = streams = Streams(station, elements, self._keeper, site.lans, site.history)
+        self._streams = streams = Streams(station, elements, self._carry_over, installation.lans, installation.history)
         self.origin, self.streams, self.meters = streams.origin, streams.streams, streams.meters
         self.histories, self.reconstructions = streams.histories, streams.reconstructions
-        self._contacts = Contacts(station, self.bays, self._keeper)
-        self.subscriptions = self._contacts.subscriptions
+        self._goose_inputs = GooseInputs(station, self.bays, self._carry_over)
+        self.subscriptions = self._goose_inputs.subscriptions
         self.subjects = [*self.streams, *self.subscriptions]
-        self.planned = [self._running(function) for function in planned]
+        self.planned = [self._carried_over(function) for function in planned]
         states = {
-            (function.source, function.name): self._keeper.keep(
+            (function.source, function.name): self._carry_over.keep(
                 ("function", function.source, function.name, function.settings.type, self._in_service(function)),
                 partial(FunctionState, blocked=bool(function.plan.elements)),
             )
             for function in planned
         }
-        self.breakers = {
-            name: new_breaker(station, name, self._keeper, site.source_address, states) for name in station.bays
+        self.bay_outputs = {
+            name: new_bay_output(station, name, self._carry_over, installation.source_address, states)
+            for name in station.bays
         }
         self.targets: list[list[Target]] = []
-        self._runners: dict[tuple[str, ...], list[Runner]] = defaultdict(list)
-        self._demands: dict[str, list[OutputState]] = defaultdict(list)
-        self._guards: dict[str, list[Status]] = defaultdict(list)
+        self._elements: dict[tuple[str, ...], list[RunningElement]] = defaultdict(list)
+        self._demands: dict[str, list[Demand]] = defaultdict(list)
+        self._fault_detectors: dict[str, list[ElementStatus]] = defaultdict(list)
         outgoing = keeping_their_modes(previous.planned, previous.station, station) if previous and overlap else []
         self._outgoing = {previous.key(one): one.plan for one in outgoing if previous}
         self._handovers: list[Handover] = []
@@ -125,10 +133,10 @@ class Plant:
         """Whether some old element still protects in place of a new one."""
         return any(handover.pending for handover in self._handovers)
 
-    def _running(self, fresh: PlannedFunction) -> PlannedFunction:
+    def _carried_over(self, fresh: PlannedFunction) -> PlannedFunction:
         """The function as it already runs, if neither its settings nor its meters have changed."""
         meters = [
-            (source, self._streams.meter(self.station.tap(source), self._streams.depth(element)))
+            (source, self._streams.meter(self.station.channel_set(source), self._streams.depth(element)))
             for element in fresh.plan.elements
             for source in element.sources
         ]
@@ -140,7 +148,7 @@ class Plant:
             for source, meter in meters
         )
         key = ("plan", fresh.source, fresh.name, repr(fresh.settings), wiring, self._in_service(fresh))
-        return self._keeper.keep(key, lambda: fresh)
+        return self._carry_over.keep(key, lambda: fresh)
 
     def _in_service(self, function: PlannedFunction) -> tuple[bool, ...]:
         """For each set of breakers that it works. Nothing that it made of test data may outlast a change of this."""
@@ -158,42 +166,44 @@ class Plant:
 
     def _function(self, planned: PlannedFunction, state: FunctionState) -> Function:
         plan, function = planned.plan, Function(index=len(self.targets), state=state)
-        by_target: dict[Target, list[Status]] = defaultdict(list)
+        by_target: dict[Target, list[ElementStatus]] = defaultdict(list)
         old, running = stand_ins(self._outgoing.get(self.key(planned), plan), plan, self._streams), []
         closes = tuple(bay.name for bay in plan.closes)
         for element in (*old, *plan.elements):
             trips = tuple(bay.name for bay in tripped_bays(plan, element))
-            status = self._runner(element, planned, function).status
+            status = self._running_element(element, planned, function).status
             running.append(status)
             by_target[Target(trips, closes, trip_kind(planned, element), element.single_pole)].append(status)
-            for name in guarded_bays(planned, element):
-                self._guards[name].append(status)
+            for name in protected_bays(planned, element):
+                self._fault_detectors[name].append(status)
         if old:
             self._handovers.append(Handover(running[: len(old)], running[len(old) :], plan.elements))
         if not plan.elements:
-            for contact in self._contacts.trips[planned.source]:
-                contact.function = function
-                by_target[Target((planned.source,), (), planned.settings.trip_kind)].append(contact.status)
+            for goose_input in self._goose_inputs.trips[planned.source]:
+                goose_input.function = function
+                by_target[Target((planned.source,), (), planned.settings.trip_kind)].append(goose_input.status)
         targets = [target for target in by_target if target.trips or target.closes]
-        outputs = Rows(Output, len(targets))
+        outputs = Rows(FunctionOutput, len(targets))
         for output, target in zip(outputs, targets, strict=True):
-            blank = partial(OutputState, kind=target.kind, is_relayed=not plan.elements)
-            demand = self._keeper.keep(("output", address(state), target), blank)
+            blank = partial(Demand, kind=target.kind, is_relayed=not plan.elements)
+            demand = self._carry_over.keep(("output", address(state), target), blank)
             assign(output, state=demand, statuses=by_target[target], single_pole=target.single_pole)
             for name in dict.fromkeys(target.trips + target.closes):
                 self._demands[name].append(demand)
         self.targets.append(targets)
-        breakers = [self.breakers[name] for name in dict.fromkeys(bay.name for bay in (*plan.trips, *plan.closes))]
+        bay_outputs = [
+            self.bay_outputs[name] for name in dict.fromkeys(bay.name for bay in (*plan.trips, *plan.closes))
+        ]
         statuses = [status for group in by_target.values() for status in group]
-        assign(function, statuses=statuses, outputs=outputs, breakers=breakers)
+        assign(function, statuses=statuses, outputs=outputs, bay_outputs=bay_outputs)
         return function
 
-    def _runner(self, element: Element, planned: PlannedFunction, function: Function) -> Runner:
-        needs, modes = Rows(Need, len(element.sources)), self.station.settings.bays
-        for need, source in zip(needs, element.sources, strict=True):
-            sv_id = self.station.tap(source).sv_id
+    def _running_element(self, element: Element, planned: PlannedFunction, function: Function) -> RunningElement:
+        inputs, modes = Rows(ElementInput, len(element.sources)), self.station.settings.bays
+        for element_input, source in zip(inputs, element.sources, strict=True):
+            sv_id = self.station.channel_set(source).sv_id
             assign(
-                need,
+                element_input,
                 input=source.input,
                 stream=self.streams[sv_id],
                 stream_index=self._streams.indices[sv_id],
@@ -204,59 +214,65 @@ class Plant:
         sv_ids, bay = self._streams.sv_ids(element), element.sources[0].bay
         worked = worked_bays(planned.plan, element)
         status = {"blocked": True, "cause": Cause.STARTING, "culprit": NOBODY, "stepped_at": -NEVER}
-        runner = Runner(
+        running = RunningElement(
             step=element.step.load(),
             state=address(element.state),
             memory=memory_of(element.memory),
-            needs=needs,
-            vetoes=self._contacts.vetoes(planned, worked),
+            inputs=inputs,
+            blocks=self._goose_inputs.blocks(planned, worked),
             accepts_test=all(modes[one.name].mode != "on" for one in worked),
             # Streams on the edge of the allowed skew must not block and unblock with every sample.
             warm_up=max(element.warm_up, bay.cycles(0.25) if len(sv_ids) > 1 else 0),
             longest_pause=bay.samples(_LONGEST_PAUSE),
-            status=self._keeper.keep(
-                ("status", address(element.signals)), partial(Status, signals=element.signals, **status)
+            status=self._carry_over.keep(
+                ("status", address(element.signals)), partial(ElementStatus, signals=element.signals, **status)
             ),
             function=function,
         )
-        self._runners[sv_ids].append(runner)
-        return runner
+        self._elements[sv_ids].append(running)
+        return running
 
     def _layout(self, generation: int) -> Layout:
-        for name, breaker in self.breakers.items():
-            stream = self.streams[self.station.current_taps[name].sv_id]
-            assign(breaker, bay=self.bays[name], stream=stream, demands=self._demands[name], guards=self._guards[name])
+        for name, bay_output in self.bay_outputs.items():
+            stream = self.streams[self.station.current_channels[name].sv_id]
+            assign(
+                bay_output,
+                bay=self.bays[name],
+                stream=stream,
+                demands=self._demands[name],
+                fault_detectors=self._fault_detectors[name],
+            )
         groups = {
-            sv_ids: Group(
+            sv_ids: AlignedGroup(
                 alignment=self._streams.alignment(sv_ids),
                 stream_indices=[self._streams.indices[sv_id] for sv_id in sv_ids],
-                runners=runners,
+                elements=elements,
             )
-            for sv_ids, runners in self._runners.items()
+            for sv_ids, elements in self._elements.items()
             if len(sv_ids) > 1
         }
         layout = Layout(
             generation=generation,
-            feeds=[
-                self._feed(sv_id, [group for ids, group in groups.items() if sv_id in ids]) for sv_id in self.streams
+            wirings=[
+                self._wiring(sv_id, [group for ids, group in groups.items() if sv_id in ids]) for sv_id in self.streams
             ],
             subscriptions=list(self.subscriptions.values()),
             functions=self.functions,
-            breakers=list(self.breakers.values()),
+            bay_outputs=list(self.bay_outputs.values()),
         )
         fill_directory(layout.sv_ids, list(self.streams))
         fill_directory(layout.gocb_refs, [settings.gocb_ref for settings in self.station.subscriptions.values()])
         return layout
 
-    def _feed(self, sv_id: str, groups: Sequence[Group]) -> Feed:
-        bays = [name for name, tap in self.station.current_taps.items() if tap.sv_id == sv_id]
-        return Feed(
+    def _wiring(self, sv_id: str, groups: Sequence[AlignedGroup]) -> StreamWiring:
+        bays = [name for name, channel_set in self.station.current_channels.items() if channel_set.sv_id == sv_id]
+        return StreamWiring(
             index=self._streams.indices[sv_id],
             stream=self.streams[sv_id],
             history=self.histories[sv_id],
-            probes=self._streams.probes(sv_id),
-            runners=self._runners.get((sv_id,), []),
+            meter_inputs=self._streams.meter_inputs(sv_id),
+            elements=self._elements.get((sv_id,), []),
             groups=groups,
-            unguarded=[self.breakers[name] for name in bays if not self._guards[name]],
+            outputs_without_detectors=[self.bay_outputs[name] for name in bays if not self._fault_detectors[name]],
             up=True,
         )

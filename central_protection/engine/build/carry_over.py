@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 T = TypeVar("T")
 
 
-class Keeper:
-    def __init__(self, previous: "Keeper | None" = None) -> None:
+class CarryOver:
+    def __init__(self, previous: "CarryOver | None" = None) -> None:
         self._before = previous._kept if previous else {}
         self._kept: dict[Hashable, Any] = {}
 

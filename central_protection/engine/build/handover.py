@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from central_protection.capture.cause import Cause
 from central_protection.engine.build.affected_bays import tripped_bays
 from central_protection.engine.build.streams import Streams
-from central_protection.engine.loop.records import Status
+from central_protection.engine.loop.records import ElementStatus
 from central_protection.protection.function import Element, Plan
 from central_protection.station.planning import PlannedFunction
 from central_protection.station.station import Station
@@ -35,8 +35,8 @@ def stand_ins(old: Plan, new: Plan, streams: Streams) -> list[Element]:
 
 @dataclass(frozen=True)
 class Handover:
-    old: Sequence[Status]
-    new: Sequence[Status]
+    old: Sequence[ElementStatus]
+    new: Sequence[ElementStatus]
     elements: Sequence[Element]
     """The new ones."""
 
@@ -45,7 +45,7 @@ class Handover:
         return not all(status.blocked for status in self.old) and any(map(_is_settling, self.new, self.elements))
 
 
-def _is_settling(status: Status, element: Element) -> bool:
+def _is_settling(status: ElementStatus, element: Element) -> bool:
     if status.blocked:
         return status.cause == Cause.STARTING
     settled = element.warm_up + element.sources[0].bay.cycles(_SETTLING_CYCLES)

@@ -1,10 +1,10 @@
-"""Builds a bay's breaker and its GOOSE frame."""
+"""Builds a bay's output and its GOOSE frame."""
 
 from collections.abc import Mapping
 from functools import partial
 
-from central_protection.engine.build.carry_over import Keeper
-from central_protection.engine.loop.records import Breaker, BreakerState, FunctionState, Member, Reach
+from central_protection.engine.build.carry_over import CarryOver
+from central_protection.engine.loop.records import BayOutput, BayOutputState, FunctionState, Member, MemberKind
 from central_protection.protection.function import ALL_PHASES
 from central_protection.realtime.libc import nanoseconds
 from central_protection.realtime.record import Rows, assign
@@ -19,27 +19,27 @@ _POLES = {"trip_a": 0b001, "trip_b": 0b010, "trip_c": 0b100}
 _BLANKS = {"value": element(BOOLEAN, b"\0"), "q": element(BIT_STRING, b"\x03\xff\xff")}
 
 
-def new_breaker(
-    station: Station, name: str, keeper: Keeper, source: int, functions: Mapping[tuple[str, str], FunctionState]
-) -> Breaker:
-    """Its bay, stream, demands and guards are for the caller to link."""
+def new_bay_output(
+    station: Station, name: str, carry_over: CarryOver, source: int, functions: Mapping[tuple[str, str], FunctionState]
+) -> BayOutput:
+    """Its bay, stream, demands and fault detectors are for the caller to link."""
     settings, block = station.settings.bays[name], station.control_blocks.get(name)
-    breaker = Breaker(
-        state=keeper.keep(("breaker", name), BreakerState),
+    bay_output = BayOutput(
+        state=carry_over.keep(("breaker", name), BayOutputState),
         pulse=nanoseconds(settings.min_trip_pulse),
         in_test=settings.mode == "test",
         is_off=settings.mode == "off",
     )
     if block:
         assign(
-            breaker,
+            bay_output,
             publishes=True,
             min_time=nanoseconds(block.settings.min_time),
             max_time=nanoseconds(block.settings.max_time),
-            encoder=keeper.keep(("encoder", name, repr(block)), partial(_encoder, block, source)),
+            encoder=carry_over.keep(("encoder", name, repr(block)), partial(_encoder, block, source)),
             members=_members(block, functions),
         )
-    return breaker
+    return bay_output
 
 
 def _encoder(block: ControlBlock, source: int) -> GooseEncoder:
@@ -64,8 +64,8 @@ def _members(block: ControlBlock, functions: Mapping[tuple[str, str], FunctionSt
         end += len(_BLANKS[member.attribute])
         assign(row, is_quality=is_quality, offset=end - 1 - is_quality, poles=_POLES.get(member.signal, ALL_PHASES))
         if member.function:
-            shows = Reach.FUNCTION_START if member.signal == "start" else Reach.FUNCTION_TRIP
+            shows = MemberKind.FUNCTION_START if member.signal == "start" else MemberKind.FUNCTION_TRIP
             assign(row, shows=shows, function=functions[member.function])
         elif member.signal == "close":
-            row.shows = Reach.CLOSE
+            row.shows = MemberKind.CLOSE
     return rows

@@ -11,15 +11,20 @@ import numpy as np
 from central_protection.capture.alignment import Alignment
 from central_protection.capture.cause import Cause
 from central_protection.capture.stream import ANY, RING, Origin, Sample, Stream
-from central_protection.engine.build.carry_over import Keeper
+from central_protection.engine.build.carry_over import CarryOver
 from central_protection.engine.loop.history import NO_SAMPLE, History
-from central_protection.engine.loop.records import Probe
+from central_protection.engine.loop.records import MeterInput
 from central_protection.measurement.meter import Meter, new_meter
-from central_protection.measurement.reconstruction import Reconstruction, mend_reading, mend_samples, new_reconstruction
+from central_protection.measurement.reconstruction import (
+    Reconstruction,
+    new_reconstruction,
+    reconstruct_reading,
+    reconstruct_samples,
+)
 from central_protection.protection.function import Element
 from central_protection.realtime.libc import NEVER, nanoseconds
 from central_protection.realtime.record import Rows, address, assign, ring_length
-from central_protection.station.station import Station, Tap, needed_channels
+from central_protection.station.station import ChannelSet, Station, needed_channels
 
 _BRIDGED_TIME = 0.00075
 """Three samples at the protection rates, and one whole frame at the higher ones."""
@@ -41,42 +46,52 @@ def _new_history(stream: Stream, seconds: float) -> History:
 
 class Streams:
     def __init__(
-        self, station: Station, elements: Sequence[Element], keeper: Keeper, lans: int, history: float
+        self, station: Station, elements: Sequence[Element], carry_over: CarryOver, lans: int, history: float
     ) -> None:
-        self._station, self._keeper, self._lans = station, keeper, lans
-        self.origin = keeper.keep("origin", Origin)
-        self._taps: dict[str, list[Tap]] = defaultdict(list)
-        for tap in dict.fromkeys([*station.current_taps.values(), *station.voltage_taps.values()]):
-            if _mask(tap.channels):
-                self._taps[tap.sv_id].append(tap)
+        self._station, self._carry_over, self._lans = station, carry_over, lans
+        self.origin = carry_over.keep("origin", Origin)
+        self._channel_sets: dict[str, list[ChannelSet]] = defaultdict(list)
+        for channel_set in dict.fromkeys([*station.current_channels.values(), *station.voltage_channels.values()]):
+            if _mask(channel_set.channels):
+                self._channel_sets[channel_set.sv_id].append(channel_set)
         self.streams = {sv_id: self._stream(sv_id) for sv_id in station.streams}
         self.indices = {sv_id: index for index, sv_id in enumerate(self.streams)}
         self.histories = {
-            sv_id: keeper.keep(("history", address(stream), history), partial(_new_history, stream, history))
+            sv_id: carry_over.keep(("history", address(stream), history), partial(_new_history, stream, history))
             for sv_id, stream in self.streams.items()
         }
         self._ratings = {}
         for name, bay in station.bays.items():
-            self._ratings[station.current_taps[name]] = bay.rated_current
-            self._ratings[station.voltage_taps[name]] = bay.rated_voltage or 1000.0
+            self._ratings[station.current_channels[name]] = bay.rated_current
+            self._ratings[station.voltage_channels[name]] = bay.rated_voltage or 1000.0
         self._watched: dict[str, int] = defaultdict(int)
-        self._depths: dict[Tap, int] = defaultdict(lambda: _LEAST_READINGS)
+        self._depths: dict[ChannelSet, int] = defaultdict(lambda: _LEAST_READINGS)
         for element in elements:
             for source in element.sources:
-                tap = station.tap(source)
-                if tap.ct and tap not in self._taps[tap.sv_id]:
-                    self._taps[tap.sv_id].append(tap)
-                    self._ratings[tap] = source.bay.rated_current
-                self._depths[tap] = max(self._depths[tap], self.depth(element))
-                self._watched[tap.sv_id] |= _mask([tap.channels[index] for index in needed_channels(source.quantity)])
+                channel_set = station.channel_set(source)
+                if channel_set.ct and channel_set not in self._channel_sets[channel_set.sv_id]:
+                    self._channel_sets[channel_set.sv_id].append(channel_set)
+                    self._ratings[channel_set] = source.bay.rated_current
+                self._depths[channel_set] = max(self._depths[channel_set], self.depth(element))
+                self._watched[channel_set.sv_id] |= _mask(
+                    [channel_set.channels[index] for index in needed_channels(source.quantity)]
+                )
         self.reconstructions: list[Reconstruction] = []
-        self._probed: dict[Tap, dict[int, Meter]] = defaultdict(dict)
-        self.meters = {tap: self.meter(tap, _LEAST_READINGS) for taps in self._taps.values() for tap in taps}
+        self._meters_by_depth: dict[ChannelSet, dict[int, Meter]] = defaultdict(dict)
+        self.meters = {
+            channel_set: self.meter(channel_set, _LEAST_READINGS)
+            for channel_sets in self._channel_sets.values()
+            for channel_set in channel_sets
+        }
 
     def _stream(self, sv_id: str) -> Stream:
         station = self._station
         settings, rate, mapped = station.streams[sv_id], station.sample_rate(sv_id), station.is_mapped(sv_id)
-        channels = max((_mask(tap.channels).bit_length() for tap in self._taps[sv_id]), default=1) if mapped else 8
+        channels = (
+            max((_mask(channel_set.channels).bit_length() for channel_set in self._channel_sets[sv_id]), default=1)
+            if mapped
+            else 8
+        )
         bridged = settings.max_bridged_samples
         fields = {
             "appid": ANY if settings.appid is None else settings.appid,
@@ -96,7 +111,7 @@ class Streams:
             rings = {"samples": Rows(Sample, RING), "counts": np.zeros(RING * channels)}
             return Stream(origin=self.origin, last_break=Cause.STARTING, silent_at=NEVER, **rings, **fields)
 
-        return self._keeper.keep(("stream", sv_id, *fields.values()), make)
+        return self._carry_over.keep(("stream", sv_id, *fields.values()), make)
 
     def apply_policy(self) -> None:
         """The settings that may change under a running stream."""
@@ -107,18 +122,20 @@ class Streams:
                 accepts_test=self._station.is_out_of_service(sv_id),
                 lan_skew=self._skew(stream),
             )
-        for tap, meters in self._probed.items():
+        for channel_set, meters in self._meters_by_depth.items():
             for meter in meters.values():
-                meter.noise_floor = self._blank_meter(tap, 1).noise_floor
+                meter.noise_floor = self._blank_meter(channel_set, 1).noise_floor
 
-    def _blank_meter(self, tap: Tap, depth: int) -> Meter:
-        return new_meter(self.streams[tap.sv_id].rate, self._station.settings.frequency, self._ratings[tap], depth)
+    def _blank_meter(self, channel_set: ChannelSet, depth: int) -> Meter:
+        return new_meter(
+            self.streams[channel_set.sv_id].rate, self._station.settings.frequency, self._ratings[channel_set], depth
+        )
 
     def _skew(self, stream: Stream) -> int:
         return math.ceil(self._station.settings.max_skew * stream.rate)
 
     def sv_ids(self, element: Element) -> tuple[str, ...]:
-        return tuple(sorted({self._station.tap(source).sv_id for source in element.sources}))
+        return tuple(sorted({self._station.channel_set(source).sv_id for source in element.sources}))
 
     def _wait(self, sv_ids: Sequence[str]) -> int:
         """The skew allowed, and the time that a stream may take to mend a lost frame on top of it."""
@@ -133,46 +150,63 @@ class Streams:
         streams = [self.streams[sv_id] for sv_id in sv_ids]
         fields = {"wait": self._wait(sv_ids), "trusts_local_clock": self._station.settings.trust_local_clock}
         key = ("alignment", *map(address, streams), *fields.values())
-        return self._keeper.keep(key, lambda: Alignment(streams=streams, **fields))
+        return self._carry_over.keep(key, lambda: Alignment(streams=streams, **fields))
 
     def depth(self, element: Element) -> int:
         """The readings that an element's meters must keep."""
         return ring_length(self._wait(self.sv_ids(element)) + max(source.look_back for source in element.sources) + 2)
 
-    def meter(self, tap: Tap, depth: int) -> Meter:
-        """A meter that is already running is preferred, so a tap may have a second, deeper one after a reload."""
-        stream = self.streams[tap.sv_id]
+    def meter(self, channel_set: ChannelSet, depth: int) -> Meter:
+        """A meter that is already running is preferred, so a reload may add a second, deeper one."""
+        stream = self.streams[channel_set.sv_id]
         depths = [ring_length(depth) << doubling for doubling in range(8)]
-        chosen = next((d for d in depths if self._keeper.had(("meter", address(stream), tap, d))), self._depths[tap])
-        make = partial(self._blank_meter, tap, chosen)
-        meter = self._probed[tap][chosen] = self._keeper.keep(("meter", address(stream), tap, chosen), make)
+        chosen = next(
+            (d for d in depths if self._carry_over.had(("meter", address(stream), channel_set, d))),
+            self._depths[channel_set],
+        )
+        make = partial(self._blank_meter, channel_set, chosen)
+        meter = self._meters_by_depth[channel_set][chosen] = self._carry_over.keep(
+            ("meter", address(stream), channel_set, chosen), make
+        )
         return meter
 
     def still_feeds(self, element: Element) -> bool:
         """Whether the meters of an element of the last layout run on in this one."""
         station = self._station
-        if not all(one.bay.name in station.bays and station.tap(one) in self.meters for one in element.sources):
+        if not all(one.bay.name in station.bays and station.channel_set(one) in self.meters for one in element.sources):
             return False
         depth = self.depth(element)
-        return all(address(self.meter(station.tap(one), depth)) == address(one.input.meter) for one in element.sources)
+        return all(
+            address(self.meter(station.channel_set(one), depth)) == address(one.input.meter) for one in element.sources
+        )
 
-    def probes(self, sv_id: str) -> Rows[Probe]:
+    def meter_inputs(self, sv_id: str) -> Rows[MeterInput]:
         """Call last, when every meter has been asked for."""
-        meters = [(tap, meter) for tap in self._taps[sv_id] for meter in self._probed[tap].values()]
-        probes = Rows(Probe, len(meters))
-        for probe, (tap, meter) in zip(probes, meters, strict=True):
+        meters = [
+            (channel_set, meter)
+            for channel_set in self._channel_sets[sv_id]
+            for meter in self._meters_by_depth[channel_set].values()
+        ]
+        meter_inputs = Rows(MeterInput, len(meters))
+        for meter_input, (channel_set, meter) in zip(meter_inputs, meters, strict=True):
             assign(
-                probe,
+                meter_input,
                 meter=meter,
-                channels=[-1 if channel is None else channel for channel in tap.channels],
-                scale=tap.scale,
-                phase_mask=_mask(tap.channels[:3]),
-                neutral_mask=_mask(tap.channels[3:]),
+                channels=[-1 if channel is None else channel for channel in channel_set.channels],
+                scale=channel_set.scale,
+                phase_mask=_mask(channel_set.channels[:3]),
+                neutral_mask=_mask(channel_set.channels[3:]),
             )
-            if tap.ct:
-                plain = self.meters[replace(tap, ct=None)]
+            if channel_set.ct:
+                plain = self.meters[replace(channel_set, ct=None)]
                 key = ("reconstruction", address(meter), address(plain))
-                self.reconstructions.append(state := self._keeper.keep(key, partial(new_reconstruction, tap.ct, plain)))
-                steps = {"mend_samples": mend_samples.load(), "mend_reading": mend_reading.load()}
-                assign(probe, reconstruction=address(state), **steps)
-        return probes
+                self.reconstructions.append(
+                    state := self._carry_over.keep(key, partial(new_reconstruction, channel_set.ct, plain))
+                )
+                assign(
+                    meter_input,
+                    reconstruction=address(state),
+                    reconstruct_samples=reconstruct_samples.load(),
+                    reconstruct_reading=reconstruct_reading.load(),
+                )
+        return meter_inputs

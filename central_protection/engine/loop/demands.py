@@ -2,8 +2,8 @@
 
 from central_protection.capture.cause import Cause
 from central_protection.engine.loop.journal import commit, draft, report, report_alarms
-from central_protection.engine.loop.outputs import update_breaker
-from central_protection.engine.loop.records import NOBODY, Core, Function, Kind, Output, Status
+from central_protection.engine.loop.outputs import update_bay_output
+from central_protection.engine.loop.records import NOBODY, Core, ElementStatus, EventKind, Function, FunctionOutput
 from central_protection.engine.loop.stalls import awaits_release, pay_owed, tell_withheld, withhold
 from central_protection.protection.function import ALL_PHASES, TRIP_VALUES
 from central_protection.realtime.compiler import kernel
@@ -25,7 +25,7 @@ def update_function(core: Core, function: Function) -> None:
         demand = function.outputs[index].state
         old_poles, was_closing = demand.poles, demand.closes
         _set_demand(function.outputs[index])
-        if core.pace.holding:
+        if core.host_clock.holding:
             withheld |= withhold(demand, old_poles, was_closing)
         else:
             pay_owed(demand)
@@ -33,20 +33,20 @@ def update_function(core: Core, function: Function) -> None:
         new_closes |= (demand.closes and not was_closing) << index
         state.tripped |= demand.poles != 0
     # The breakers come first: nothing may stand between a decision and its GOOSE.
-    for breaker in function.breakers:
-        update_breaker(core, breaker)
+    for bay_output in function.bay_outputs:
+        update_bay_output(core, bay_output)
     report_alarms(core, function.index, NOBODY, state.alarms, alarms)
     state.alarms = alarms
     if not blocked and state.told_causes and not awaits_release(core, state):
         state.told_causes = 0
-        report(core, Kind.UNBLOCKED, function.index, 0)
+        report(core, EventKind.UNBLOCKED, function.index, 0)
     if state.started != was_started:
         state.start_count += state.started
-        report(core, Kind.START if state.started else Kind.RESET, function.index, phases)
+        report(core, EventKind.START if state.started else EventKind.RESET, function.index, phases)
     for index in range(len(function.outputs)):
         if (new_trips | new_closes) >> index & 1:
             state.trip_count += new_trips >> index & 1
-            _tell_output(core, function, index, Kind.TRIP if new_trips >> index & 1 else Kind.CLOSE)
+            _tell_output(core, function, index, EventKind.TRIP if new_trips >> index & 1 else EventKind.CLOSE)
     if withheld:
         tell_withheld(core, function)
     for status in function.statuses:
@@ -54,7 +54,7 @@ def update_function(core: Core, function: Function) -> None:
 
 
 @kernel
-def _set_demand(output: Output) -> None:
+def _set_demand(output: FunctionOutput) -> None:
     operate = 0
     closes = False
     for status in output.statuses:
@@ -66,7 +66,7 @@ def _set_demand(output: Output) -> None:
 
 
 @kernel
-def _tell_output(core: Core, function: Function, index: int, kind: Kind) -> None:
+def _tell_output(core: Core, function: Function, index: int, kind: EventKind) -> None:
     row = draft(core, kind, function.index, 0)
     row.output = index
     for status in function.outputs[index].statuses:
@@ -78,11 +78,11 @@ def _tell_output(core: Core, function: Function, index: int, kind: Kind) -> None
 
 
 @kernel
-def _tell_block(core: Core, function: Function, status: Status) -> None:
+def _tell_block(core: Core, function: Function, status: ElementStatus) -> None:
     """Each cause once for each block. Filling the windows after a start is no news."""
     state = function.state
     if status.blocked and status.cause != Cause.STARTING and not state.told_causes >> status.cause & 1:
         state.told_causes |= 1 << status.cause
-        row = draft(core, Kind.BLOCKED, function.index, status.alarms)
+        row = draft(core, EventKind.BLOCKED, function.index, status.alarms)
         row.cause, row.subject = status.cause, status.culprit
         commit(core)

@@ -5,63 +5,63 @@ from central_protection.capture.cause import Cause
 from central_protection.capture.stream import Stream, sample_at
 from central_protection.capture.supervision import is_up
 from central_protection.engine.loop.demands import update_function
-from central_protection.engine.loop.outputs import update_breaker
-from central_protection.engine.loop.records import NOBODY, Core, Feed, Group, Runner
+from central_protection.engine.loop.outputs import update_bay_output
+from central_protection.engine.loop.records import NOBODY, AlignedGroup, Core, RunningElement, StreamWiring
 from central_protection.protection.function import now
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.memory import call
 
 
 @kernel
-def run_feed(core: Core, feed: Feed, moved: bool) -> None:
+def run_elements(core: Core, wiring: StreamWiring, moved: bool) -> None:
     """Runs all that depends on a stream, after its next sample or (not `moved`) after it went down."""
-    stream = feed.stream
+    stream = wiring.stream
     up, moment = moved and is_up(stream), _moment_of(stream, 0)
-    for runner in feed.runners:
+    for element in wiring.elements:
         if up:
-            for need in runner.needs:
-                need.input.position = need.input.meter.position
-            _run(core, runner, moment)
+            for source in element.inputs:
+                source.input.position = source.input.meter.position
+            _run(core, element, moment)
         else:
-            _block(core, runner, stream.last_break, feed.index)
-    for group in feed.groups:
-        _run_group(core, group, feed)
-    if up != feed.up:
-        feed.up = up
-        for breaker in feed.unguarded:
-            update_breaker(core, breaker)
+            _block(core, element, stream.last_break, wiring.index)
+    for group in wiring.groups:
+        _run_group(core, group, wiring)
+    if up != wiring.up:
+        wiring.up = up
+        for bay_output in wiring.outputs_without_detectors:
+            update_bay_output(core, bay_output)
 
 
 @kernel
-def _run_group(core: Core, group: Group, feed: Feed) -> None:
+def _run_group(core: Core, group: AlignedGroup, wiring: StreamWiring) -> None:
     alignment, first, t = group.alignment, group.alignment.streams[0], core.t
-    while advance(alignment, feed.stream):
-        core.t = (feed.stream.position - lead(alignment, feed.stream)) / first.rate
+    while advance(alignment, wiring.stream):
+        core.t = (wiring.stream.position - lead(alignment, wiring.stream)) / first.rate
         moment = _moment_of(first, lead(alignment, first))
-        for runner in group.runners:
-            for need in runner.needs:
-                need.input.position = need.input.meter.position - lead(alignment, need.stream)
-            _run(core, runner, moment)
+        for element in group.elements:
+            for source in element.inputs:
+                source.input.position = source.input.meter.position - lead(alignment, source.stream)
+            _run(core, element, moment)
     core.t = t
     if not alignment.aligned:
-        for runner in group.runners:
-            _block(core, runner, alignment.cause, group.stream_indices[alignment.culprit])
+        for element in group.elements:
+            _block(core, element, alignment.cause, group.stream_indices[alignment.culprit])
 
 
 @kernel
-def _hindrance(runner: Runner) -> tuple[Cause, int]:
+def _block_cause(element: RunningElement) -> tuple[Cause, int]:
     """Why the element may not step now, and who is to blame."""
-    for veto in runner.vetoes:
-        if veto.active:
-            return veto.cause, veto.subject
-    for need in runner.needs:
-        reading, span = now(need.input), need.input.meter.window.span
-        if (reading.neutral_run if need.neutral else reading.phases_run) <= span:
-            return need.stream.last_break, need.stream_index
-        if reading.real_run <= span and not runner.accepts_test:
-            return Cause.TEST_QUALITY, need.stream_index
-        if need.needs_sound_voltage and need.bay.voltage_failed:
-            return Cause.VT_FAILURE, need.stream_index
+    for block in element.blocks:
+        if block.active:
+            return block.cause, block.subject
+    for source in element.inputs:
+        reading, span = now(source.input), source.input.meter.window.span
+        if (reading.neutral_run if source.neutral else reading.phases_run) <= span:
+            return source.stream.last_break, source.stream_index
+        if reading.real_run <= span and not element.accepts_test:
+            return Cause.TEST_QUALITY, source.stream_index
+        if source.needs_sound_voltage and source.bay.voltage_failed:
+            return Cause.VT_FAILURE, source.stream_index
     return Cause.NONE, NOBODY
 
 
@@ -75,23 +75,23 @@ def _moment_of(stream: Stream, behind: int) -> tuple[int, int, float]:
 
 
 @kernel
-def _run(core: Core, runner: Runner, moment: tuple[int, int, float]) -> None:
-    cause, culprit = _hindrance(runner)
+def _run(core: Core, element: RunningElement, moment: tuple[int, int, float]) -> None:
+    cause, culprit = _block_cause(element)
     if cause != Cause.NONE:
-        _block(core, runner, cause, culprit)
+        _block(core, element, cause, culprit)
         return
-    status, signals = runner.status, runner.status.signals
+    status, signals = element.status, element.status.signals
     position, signals.clock, signals.time_in_second = moment
     signals.missed = position - status.stepped_at - 1
     if signals.missed:
         signals.run = 0
-        if signals.missed > runner.longest_pause:
-            for index in range(len(runner.memory)):
-                runner.memory[index] = 0
+        if signals.missed > element.longest_pause:
+            for index in range(len(element.memory)):
+                element.memory[index] = 0
     status.stepped_at = position
-    call(runner.step, runner.state, signals)
+    call(element.step, element.state, signals)
     signals.run += 1
-    warm = signals.run > runner.warm_up
+    warm = signals.run > element.warm_up
     if warm and signals.inhibited:
         status.cause, status.culprit = Cause.NONE, NOBODY
     blocked = signals.inhibited or not warm
@@ -105,16 +105,16 @@ def _run(core: Core, runner: Runner, moment: tuple[int, int, float]) -> None:
     ):
         status.start, status.operate, status.closes, status.alarms = start, operate, closes, signals.alarms
         status.blocked, signals.available = blocked, not blocked
-        update_function(core, runner.function)
+        update_function(core, element.function)
 
 
 @kernel
-def _block(core: Core, runner: Runner, cause: Cause, culprit: int) -> None:
-    status = runner.status
+def _block(core: Core, element: RunningElement, cause: Cause, culprit: int) -> None:
+    status = element.status
     status.culprit = culprit
     if not status.blocked or cause != status.cause:
         status.cause = cause
         status.start = status.operate = 0
         status.closes = status.signals.available = False
         status.blocked = True
-        update_function(core, runner.function)
+        update_function(core, element.function)

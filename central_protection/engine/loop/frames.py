@@ -4,12 +4,12 @@ from central_protection.capture.sequence import next_sample, offer
 from central_protection.capture.stream import counts_at, sample_at
 from central_protection.capture.supervision import admit, fall_silent, is_up, review_alarms
 from central_protection.engine.loop.demands import update_function
-from central_protection.engine.loop.elements import run_feed
-from central_protection.engine.loop.goose_inputs import read_contacts, take_goose
+from central_protection.engine.loop.elements import run_elements
+from central_protection.engine.loop.goose_inputs import read_goose_inputs, take_goose
 from central_protection.engine.loop.history import remember
 from central_protection.engine.loop.journal import report_alarms, take_time_from_clock
 from central_protection.engine.loop.prefetch import fetch_follower
-from central_protection.engine.loop.records import NOBODY, Core, Feed, Probe, layout_of
+from central_protection.engine.loop.records import NOBODY, Core, MeterInput, StreamWiring, layout_of
 from central_protection.goose.subscriber import expire
 from central_protection.measurement.meter import measure, reading_at
 from central_protection.realtime.compiler import kernel
@@ -40,14 +40,14 @@ def adopt_layout(core: Core) -> None:
     core.generation = core.wanted_generation
     core.output_due = core.silence_due = core.arrival
     layout = layout_of(core)
-    for feed in layout.feeds:
-        if not feed.stream.ever_received and not feed.stream.alarms:
-            feed.stream.silent_at = core.arrival + feed.stream.silence
+    for wiring in layout.wirings:
+        if not wiring.stream.ever_received and not wiring.stream.alarms:
+            wiring.stream.silent_at = core.arrival + wiring.stream.silence
     take_time_from_clock(core)
     for subscription in layout.subscriptions:
         if subscription.state.subscriber.expires == 0:
             subscription.state.subscriber.expires = core.arrival + _FIRST_HEARTBEAT
-        read_contacts(core, subscription)
+        read_goose_inputs(core, subscription)
     for function in layout.functions:
         update_function(core, function)
 
@@ -72,18 +72,18 @@ def take_frame(core: Core, frame: Bytes, port: int) -> None:
         sv_id = part(frame, asdu.sv_id_start, asdu.sv_id_length)
         index = look_up(layout.sv_ids, sv_id)
         if index != UNKNOWN:
-            _take_asdu(core, layout.feeds[index], frame, asdu, lan, index != previous)
+            _take_asdu(core, layout.wirings[index], frame, asdu, lan, index != previous)
         elif index != previous:
             core.foreign_frames += 1
-            _remember_stranger(core, sv_id)
+            _note_unknown_stream(core, sv_id)
         previous = index
     if previous >= 0:
-        fetch_follower(layout, layout.feeds[previous])
+        fetch_follower(layout, layout.wirings[previous])
 
 
 @kernel
-def _take_asdu(core: Core, feed: Feed, frame: Bytes, asdu: Asdu, lan: int, first_in_frame: bool) -> None:
-    stream = feed.stream
+def _take_asdu(core: Core, wiring: StreamWiring, frame: Bytes, asdu: Asdu, lan: int, first_in_frame: bool) -> None:
+    stream = wiring.stream
     if admit(stream, core.envelope, asdu, core.arrival):
         duplicates = stream.counters.duplicate_samples
         stream.frame_size = core.message.count
@@ -97,9 +97,9 @@ def _take_asdu(core: Core, feed: Feed, frame: Bytes, asdu: Asdu, lan: int, first
         while next_sample(stream):
             core.t = core.origin.latest_t = stream.position / stream.rate
             core.origin.latest_arrival = core.arrival
-            _measure(feed)
-            remember(feed.history, stream)
-            _review(core, feed, True)
+            _measure(wiring)
+            remember(wiring.history, stream)
+            _review(core, wiring, True)
         if is_up(stream):
             return
     else:
@@ -107,52 +107,52 @@ def _take_asdu(core: Core, feed: Feed, frame: Bytes, asdu: Asdu, lan: int, first
         if stream.alarms == stream.told_alarms:
             return
     take_time_from_clock(core)
-    _review(core, feed, False)
+    _review(core, wiring, False)
 
 
 @kernel
-def _review(core: Core, feed: Feed, moved: bool) -> None:
-    stream = feed.stream
+def _review(core: Core, wiring: StreamWiring, moved: bool) -> None:
+    stream = wiring.stream
     review_alarms(stream, core.arrival)
     if stream.alarms != stream.told_alarms:
-        report_alarms(core, NOBODY, feed.index, stream.told_alarms, stream.alarms)
+        report_alarms(core, NOBODY, wiring.index, stream.told_alarms, stream.alarms)
         stream.told_alarms = stream.alarms
     if moved or not is_up(stream):
-        run_feed(core, feed, moved)
+        run_elements(core, wiring, moved)
 
 
 @kernel
-def _measure(feed: Feed) -> None:
-    stream = feed.stream
+def _measure(wiring: StreamWiring) -> None:
+    stream = wiring.stream
     sample, counts = sample_at(stream, stream.position), counts_at(stream, stream.position)
     invalid, from_test = sample.invalid_channels, -1 if stream.simulated else sample.test_channels
     unbroken = stream.run > 1 and not stream.rate_check.wrong
-    for probe in feed.probes:
-        put(reading_at(probe.meter, probe.meter.position + 1).raw, _values_of(probe, counts))
-        phases_usable = unbroken and not invalid & probe.phase_mask
-        neutral_usable = unbroken and not invalid & probe.neutral_mask
-        if probe.reconstruction:
-            call(probe.mend_samples, probe.reconstruction, probe.meter)
+    for meter_input in wiring.meter_inputs:
+        put(reading_at(meter_input.meter, meter_input.meter.position + 1).raw, _values_of(meter_input, counts))
+        phases_usable = unbroken and not invalid & meter_input.phase_mask
+        neutral_usable = unbroken and not invalid & meter_input.neutral_mask
+        if meter_input.reconstruction:
+            call(meter_input.reconstruct_samples, meter_input.reconstruction, meter_input.meter)
         measure(
-            probe.meter,
+            meter_input.meter,
             phases_usable,
             neutral_usable,
             sample.bridged,
-            from_test & (probe.phase_mask | probe.neutral_mask) != 0,
+            from_test & (meter_input.phase_mask | meter_input.neutral_mask) != 0,
         )
-        if probe.reconstruction:
-            call(probe.mend_reading, probe.reconstruction, probe.meter)
+        if meter_input.reconstruction:
+            call(meter_input.reconstruct_reading, meter_input.reconstruction, meter_input.meter)
 
 
 @kernel
-def _values_of(probe: Probe, counts: Table[float]) -> Lanes:
-    a, b, c = _value_of(probe, counts, 0), _value_of(probe, counts, 1), _value_of(probe, counts, 2)
-    return four(a, b, c, _value_of(probe, counts, 3))
+def _values_of(meter_input: MeterInput, counts: Table[float]) -> Lanes:
+    a, b, c = _value_of(meter_input, counts, 0), _value_of(meter_input, counts, 1), _value_of(meter_input, counts, 2)
+    return four(a, b, c, _value_of(meter_input, counts, 3))
 
 
 @kernel
-def _value_of(probe: Probe, counts: Table[float], index: int) -> float:
-    return 0.0 if probe.channels[index] < 0 else counts[probe.channels[index]] * probe.scale
+def _value_of(meter_input: MeterInput, counts: Table[float], index: int) -> float:
+    return 0.0 if meter_input.channels[index] < 0 else counts[meter_input.channels[index]] * meter_input.scale
 
 
 @kernel
@@ -160,33 +160,33 @@ def check_silence(core: Core) -> None:
     """Call when `core.arrival` has reached `core.silence_due`."""
     core.silence_due = NEVER
     until = core.arrival
-    for feed in layout_of(core).feeds:
-        if feed.stream.silent_at <= until:
-            core.arrival = feed.stream.silent_at
-            fall_silent(feed.stream)
+    for wiring in layout_of(core).wirings:
+        if wiring.stream.silent_at <= until:
+            core.arrival = wiring.stream.silent_at
+            fall_silent(wiring.stream)
             take_time_from_clock(core)
-            _review(core, feed, False)
-        core.silence_due = min(core.silence_due, feed.stream.silent_at)
+            _review(core, wiring, False)
+        core.silence_due = min(core.silence_due, wiring.stream.silent_at)
     for subscription in layout_of(core).subscriptions:
         subscriber = subscription.state.subscriber
         if subscriber.expires <= until:
             core.arrival = subscriber.expires
             expire(subscriber)
-            read_contacts(core, subscription)
+            read_goose_inputs(core, subscription)
         core.silence_due = min(core.silence_due, subscriber.expires)
     core.arrival = until
 
 
 @kernel
-def _remember_stranger(core: Core, sv_id: Bytes) -> None:
-    if core.stranger_count == len(core.strangers):
+def _note_unknown_stream(core: Core, sv_id: Bytes) -> None:
+    if core.unknown_stream_count == len(core.unknown_streams):
         return
-    fresh = core.strangers[core.stranger_count]
+    fresh = core.unknown_streams[core.unknown_stream_count]
     sv_id = part(sv_id, 0, min(len(sv_id), len(fresh.sv_id)))
-    for stranger in part(core.strangers, 0, core.stranger_count):
-        if same_bytes(sv_id, part(stranger.sv_id, 0, stranger.sv_id_length)):
+    for unknown in part(core.unknown_streams, 0, core.unknown_stream_count):
+        if same_bytes(sv_id, part(unknown.sv_id, 0, unknown.sv_id_length)):
             return
     copy(fresh.sv_id, sv_id)
     fresh.sv_id_length = len(sv_id)
     fresh.appid = core.envelope.appid
-    core.stranger_count += 1
+    core.unknown_stream_count += 1

@@ -3,7 +3,15 @@
 from central_protection.capture.cause import Cause
 from central_protection.engine.loop.demands import update_function
 from central_protection.engine.loop.journal import report_alarms, take_time_from_clock
-from central_protection.engine.loop.records import NOBODY, BayContacts, Contact, Core, Role, Subscription, layout_of
+from central_protection.engine.loop.records import (
+    NOBODY,
+    BayGooseInputs,
+    Core,
+    GooseInput,
+    InputRole,
+    Subscription,
+    layout_of,
+)
 from central_protection.goose.subscriber import Refusal, Subscriber, receive
 from central_protection.protection.bay import Position
 from central_protection.protection.function import ALL_PHASES
@@ -48,11 +56,11 @@ def take_goose(core: Core, frame: Bytes) -> None:
     subscriber = subscription.state.subscriber
     if receive(subscriber, frame, core.envelope, message, core.arrival) or not subscriber.alive:
         core.silence_due = min(core.silence_due, subscriber.expires)
-        read_contacts(core, subscription)
+        read_goose_inputs(core, subscription)
 
 
 @kernel
-def read_contacts(core: Core, subscription: Subscription) -> None:
+def read_goose_inputs(core: Core, subscription: Subscription) -> None:
     """Call whenever the subscriber's data or life has changed."""
     take_time_from_clock(core)
     state, subscriber = subscription.state, subscription.state.subscriber
@@ -60,17 +68,17 @@ def read_contacts(core: Core, subscription: Subscription) -> None:
     just_begun = subscriber.expires != NEVER and subscriber.refusal == Refusal.NONE
     if not subscriber.alive and not just_begun:
         alarms = 1 << REFUSALS[subscriber.refusal.value]
-    for contact in subscription.contacts:
-        value, doubt = _read(contact, subscriber)
-        alarms |= (doubt != Cause.NONE) << doubt
-        known = subscriber.alive and doubt == Cause.NONE
-        if contact.role == Role.BREAKER_POSITION:
-            contact.bay.position = _position(value, contact.inverted) if known else Position.UNKNOWN
+    for goose_input in subscription.goose_inputs:
+        value, defect = _read(goose_input, subscriber)
+        alarms |= (defect != Cause.NONE) << defect
+        known = subscriber.alive and defect == Cause.NONE
+        if goose_input.role == InputRole.BREAKER_POSITION:
+            goose_input.bay.position = _position(value, goose_input.inverted) if known else Position.UNKNOWN
         else:
-            contact.veto.active = (value == _CLOSED) != contact.inverted if known else contact.if_lost
-        if contact.role == Role.TRIP and contact.veto.active != (contact.status.operate != 0):
-            contact.status.operate = ALL_PHASES * contact.veto.active
-            update_function(core, contact.function)
+            goose_input.block.active = (value == _CLOSED) != goose_input.inverted if known else goose_input.if_lost
+        if goose_input.role == InputRole.TRIP and goose_input.block.active != (goose_input.status.operate != 0):
+            goose_input.status.operate = ALL_PHASES * goose_input.block.active
+            update_function(core, goose_input.function)
     report_alarms(core, NOBODY, subscription.subject, state.alarms, alarms)
     state.alarms = alarms
     for bay in subscription.bays:
@@ -78,25 +86,25 @@ def read_contacts(core: Core, subscription: Subscription) -> None:
 
 
 @kernel
-def _read(contact: Contact, subscriber: Subscriber) -> tuple[int, Cause]:
+def _read(goose_input: GooseInput, subscriber: Subscriber) -> tuple[int, Cause]:
     """The member as a double point, and what is wrong with it."""
     if not subscriber.alive:
         return _MOVING, Cause.NONE
     data = part(subscriber.data, 0, subscriber.data_length)
-    tag, start, end = find_member(data, contact.member)
+    tag, start, end = find_member(data, goose_input.member)
     if tag == BOOLEAN and end - start == 1:
         value = _CLOSED if data[start] else _OPEN
-    elif tag == BIT_STRING and end - start == 2 and data[start] == 6 and contact.role == Role.BREAKER_POSITION:
+    elif tag == BIT_STRING and end - start == 2 and data[start] == 6 and goose_input.role == InputRole.BREAKER_POSITION:
         value = data[start + 1] >> 6
     else:
         return _MOVING, Cause.WRONG_DATA_SET
-    named = contact.quality_member
-    quality = read_quality(data, named) if named else quality_beside(data, contact.member)
+    named = goose_input.quality_member
+    quality = read_quality(data, named) if named else quality_beside(data, goose_input.member)
     if quality == NO_QUALITY:
         return value, Cause.WRONG_DATA_SET
     if quality & QUALITY_VALIDITY:
         return value, Cause.BAD_QUALITY
-    return value, Cause.TEST_QUALITY if quality & QUALITY_TEST and not contact.accepts_test else Cause.NONE
+    return value, Cause.TEST_QUALITY if quality & QUALITY_TEST and not goose_input.accepts_test else Cause.NONE
 
 
 @kernel
@@ -107,9 +115,9 @@ def _position(value: int, inverted: bool) -> Position:
 
 
 @kernel
-def _combine(wired: BayContacts) -> None:
-    closed = 0
-    for contact in wired.contacts:
-        closed |= contact.veto.active << contact.role
-    wired.bay.breaker_failure_start = closed >> Role.BREAKER_FAILURE_START & 1 != 0
-    wired.bay.reset = closed >> Role.RESET & 1 != 0
+def _combine(wired: BayGooseInputs) -> None:
+    active = 0
+    for goose_input in wired.goose_inputs:
+        active |= goose_input.block.active << goose_input.role
+    wired.bay.breaker_failure_start = active >> InputRole.BREAKER_FAILURE_START & 1 != 0
+    wired.bay.reset = active >> InputRole.RESET & 1 != 0

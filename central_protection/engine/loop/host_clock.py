@@ -13,7 +13,7 @@ _FRESH = 3_000_000
 _READING, _ATTEMPTS = 10_000, 8
 
 
-class Pace(Record):
+class HostClock(Record):
     """Times are nanoseconds of the engine's clock."""
 
     holding: bool
@@ -28,24 +28,24 @@ class Pace(Record):
 
 
 @kernel
-def note_stall(pace: Pace, began: int, ended: int) -> None:
-    pace.holding, pace.resumed_at = True, ended
-    pace.last_stall = ended - began
-    pace.stalls += 1
+def note_stall(host_clock: HostClock, began: int, ended: int) -> None:
+    host_clock.holding, host_clock.resumed_at = True, ended
+    host_clock.last_stall = ended - began
+    host_clock.stalls += 1
 
 
 @kernel
-def has_caught_up(pace: Pace, arrival: int, of_a_frame: bool) -> bool:
+def has_caught_up(host_clock: HostClock, arrival: int, of_a_frame: bool) -> bool:
     """A frame from the last moment of the stall shows that the ring lost nothing, and spares the wait.
 
     That matters on a host so starved that each wait would end in another stall.
     """
-    since = arrival - pace.resumed_at
+    since = arrival - host_clock.resumed_at
     return since >= _FRESH or (of_a_frame and -_FRESH <= since < 0)
 
 
 @kernel
-def follow_wall_clock(pace: Pace, offset: int, scratch: Timespec) -> int:
+def follow_wall_clock(host_clock: HostClock, offset: int, scratch: Timespec) -> int:
     """What to add to the engine's clock for Unix time: `offset`, unless that is 0 or no longer right."""
     for _ in range(_ATTEMPTS):  # an interruption between the readings would pass for a step
         before = read_clock(MONOTONIC, scratch)
@@ -57,19 +57,19 @@ def follow_wall_clock(pace: Pace, offset: int, scratch: Timespec) -> int:
             break
     fresh = wall - (before + after) // 2
     if offset and abs(fresh - offset) > CLOCK_NOISE:
-        pace.former_offset, pace.step_noticed_at, pace.last_clock_step = offset, after, fresh - offset
-        pace.clock_steps += 1
+        host_clock.former_offset, host_clock.step_noticed_at, host_clock.last_clock_step = offset, after, fresh - offset
+        host_clock.clock_steps += 1
     return fresh
 
 
 @kernel
-def arrival_of(pace: Pace, stamp: int, offset: int, earliest: int, latest: int) -> int:
+def arrival_of(host_clock: HostClock, stamp: int, offset: int, earliest: int, latest: int) -> int:
     """The engine's time of a kernel stamp, which may be from before the last step.
 
     Of its two readings, this is the first that lies between `earliest` and `latest`.
     """
-    present, former = stamp - offset, stamp - pace.former_offset
-    if former > pace.step_noticed_at:
+    present, former = stamp - offset, stamp - host_clock.former_offset
+    if former > host_clock.step_noticed_at:
         return present
     if not earliest <= present <= latest:
         return former

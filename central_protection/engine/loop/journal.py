@@ -1,14 +1,14 @@
 """The loop's side of the event ring."""
 
 from central_protection.capture.cause import Cause
-from central_protection.engine.loop.records import NOBODY, Core, EventRow, Kind
+from central_protection.engine.loop.records import NOBODY, Core, EventKind, EventRow
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.libc import NANOSECONDS
 from central_protection.realtime.memory import fence, slot
 
 
 @kernel
-def draft(core: Core, kind: Kind, function: int, detail: int) -> EventRow:
+def draft(core: Core, kind: EventKind, function: int, detail: int) -> EventRow:
     """The next row, to be completed and then `commit`ted. One row always stays free for this."""
     row = core.journal.rows[slot(core.journal.rows, core.journal.written)]
     row.kind, row.generation, row.function, row.detail = kind, core.generation, function, detail
@@ -29,7 +29,7 @@ def commit(core: Core) -> None:
 
 
 @kernel
-def report(core: Core, kind: Kind, function: int, detail: int) -> None:
+def report(core: Core, kind: EventKind, function: int, detail: int) -> None:
     draft(core, kind, function, detail)
     commit(core)
 
@@ -40,7 +40,9 @@ def report_alarms(core: Core, function: int, subject: int, before: int, after: i
     bit = 0
     while (before ^ after) >> bit:
         if (before ^ after) >> bit & 1:
-            draft(core, Kind.ALARM if after >> bit & 1 else Kind.ALARM_CLEARED, function, bit).subject = subject
+            draft(
+                core, EventKind.ALARM if after >> bit & 1 else EventKind.ALARM_CLEARED, function, bit
+            ).subject = subject
             commit(core)
         bit += 1
 

@@ -1,7 +1,7 @@
 """Trip logic: from the functions' demands to each bay's GOOSE."""
 
 from central_protection.capture.supervision import is_up
-from central_protection.engine.loop.records import Breaker, Core, Member, Reach, layout_of
+from central_protection.engine.loop.records import BayOutput, Core, Member, MemberKind, layout_of
 from central_protection.goose.publisher import announce, repeat
 from central_protection.protection.bay import TripKind
 from central_protection.realtime.compiler import kernel
@@ -17,44 +17,46 @@ _FINAL_KINDS = 1 << TripKind.FINAL | 1 << TripKind.BACKUP
 
 
 @kernel
-def update_breaker(core: Core, breaker: Breaker) -> None:
+def update_bay_output(core: Core, bay_output: BayOutput) -> None:
     """Sends at once if anything in the bay's data set has changed."""
-    state = breaker.state
-    if state.in_test != breaker.in_test:  # the rest of a test pulse would be a real trip
-        state.in_test, state.poles, state.pulse_ends = breaker.in_test, 0, 0
-    poles, closes = _gather_demands(breaker)
+    state = bay_output.state
+    if state.in_test != bay_output.in_test:  # the rest of a test pulse would be a real trip
+        state.in_test, state.poles, state.pulse_ends = bay_output.in_test, 0, 0
+    poles, closes = _gather_demands(bay_output)
     if poles & ~state.poles:
-        state.pulse_ends = core.now + breaker.pulse
+        state.pulse_ends = core.now + bay_output.pulse
     if core.now < state.pulse_ends:
         poles |= state.poles
         core.output_due = min(core.output_due, state.pulse_ends)
-    guarded = len(breaker.guards) == 0 and is_up(breaker.stream)
-    for guard in breaker.guards:
-        guarded = guarded or not guard.blocked
+    protected = len(bay_output.fault_detectors) == 0 and is_up(bay_output.stream)
+    for detector in bay_output.fault_detectors:
+        protected = protected or not detector.blocked
     state.poles, state.closing = poles, closes and poles == 0 and not core.stop
     # A trip was decided on good data, and a subscriber would ignore it if it were marked invalid.
-    state.valid = poles != 0 or (guarded and not core.stop and not breaker.is_off)
-    if not breaker.publishes:
+    state.valid = poles != 0 or (protected and not core.stop and not bay_output.is_off)
+    if not bay_output.publishes:
         return
     changed = state.publisher.st_num == 0
-    for member in breaker.members:
-        size, value = 2 if member.is_quality else 1, _value_of(core, breaker, member)
-        changed |= read_unsigned(breaker.encoder.data, member.offset, member.offset + size) != value
-        write_unsigned(breaker.encoder.data, member.offset, size, value)
+    for member in bay_output.members:
+        size, value = 2 if member.is_quality else 1, _value_of(core, bay_output, member)
+        changed |= read_unsigned(bay_output.encoder.data, member.offset, member.offset + size) != value
+        write_unsigned(bay_output.encoder.data, member.offset, size, value)
     if changed:
         utc = core.now + core.utc_offset
-        _send(core, announce(state.publisher, breaker.encoder, breaker.min_time, core.now, utc, core.time_quality))
+        _send(
+            core, announce(state.publisher, bay_output.encoder, bay_output.min_time, core.now, utc, core.time_quality)
+        )
         core.output_due = min(core.output_due, state.publisher.due)
 
 
 @kernel
-def _gather_demands(breaker: Breaker) -> tuple[int, bool]:
+def _gather_demands(bay_output: BayOutput) -> tuple[int, bool]:
     """The poles to trip and whether to close. The bay's functions learn of it too."""
-    bay = breaker.bay
+    bay = bay_output.bay
     poles = kinds = 0
     closes = False
-    if not breaker.is_off:
-        for demand in breaker.demands:
+    if not bay_output.is_off:
+        for demand in bay_output.demands:
             poles |= demand.poles
             kinds |= (demand.poles != 0) << demand.kind
             closes |= demand.closes
@@ -65,19 +67,19 @@ def _gather_demands(breaker: Breaker) -> tuple[int, bool]:
 
 
 @kernel
-def _value_of(core: Core, breaker: Breaker, member: Member) -> int:
-    state = breaker.state
-    if member.shows == Reach.TRIP:
+def _value_of(core: Core, bay_output: BayOutput, member: Member) -> int:
+    state = bay_output.state
+    if member.shows == MemberKind.TRIP:
         value, valid = state.poles & member.poles != 0, state.valid
-    elif member.shows == Reach.CLOSE:
+    elif member.shows == MemberKind.CLOSE:
         value, valid = state.closing, state.valid
     else:
         function = member.function
-        value = function.tripped if member.shows == Reach.FUNCTION_TRIP else function.started
-        value = value and not breaker.is_off
-        valid = value or not (function.blocked or core.stop or breaker.is_off)
+        value = function.tripped if member.shows == MemberKind.FUNCTION_TRIP else function.started
+        value = value and not bay_output.is_off
+        valid = value or not (function.blocked or core.stop or bay_output.is_off)
     if member.is_quality:
-        return (QUALITY_GOOD if valid else QUALITY_INVALID) | QUALITY_TEST * breaker.in_test
+        return (QUALITY_GOOD if valid else QUALITY_INVALID) | QUALITY_TEST * bay_output.in_test
     return int(value)
 
 
@@ -85,12 +87,12 @@ def _value_of(core: Core, breaker: Breaker, member: Member) -> int:
 def serve_outputs(core: Core) -> None:
     """Ends the pulses and sends the repeats that are due."""
     core.output_due = NEVER
-    for breaker in layout_of(core).breakers:
-        update_breaker(core, breaker)
-        if breaker.publishes:
-            publisher = breaker.state.publisher
+    for bay_output in layout_of(core).bay_outputs:
+        update_bay_output(core, bay_output)
+        if bay_output.publishes:
+            publisher = bay_output.state.publisher
             if publisher.due <= core.now:
-                _send(core, repeat(publisher, breaker.encoder, breaker.max_time, core.now))
+                _send(core, repeat(publisher, bay_output.encoder, bay_output.max_time, core.now))
             core.output_due = min(core.output_due, publisher.due)
     if len(core.ports.ports) > 1:
         if core.supervision_due <= core.now:

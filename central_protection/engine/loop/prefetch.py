@@ -5,7 +5,7 @@ in the same order at every sample. A wrong guess changes nothing but the time ta
 """
 
 from central_protection.capture.stream import counts_at, sample_at
-from central_protection.engine.loop.records import Feed, Layout
+from central_protection.engine.loop.records import Layout, StreamWiring
 from central_protection.measurement.meter import Meter, Reading, history_at, reading_at
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.memory import address_of, part, prefetch, slot
@@ -23,12 +23,12 @@ def fetch_frame(frame: Bytes) -> None:
 
 
 @kernel
-def fetch_follower(layout: Layout, served: Feed) -> None:
+def fetch_follower(layout: Layout, served: StreamWiring) -> None:
     """For the stream that came after this one last time."""
-    layout.feeds[layout.last_served].follower = served.index
+    layout.wirings[layout.last_served].follower = served.index
     layout.last_served = served.index
-    feed = layout.feeds[served.follower]
-    stream, history, position = feed.stream, feed.history, feed.stream.position + 1
+    wiring = layout.wirings[served.follower]
+    stream, history, position = wiring.stream, wiring.history, wiring.stream.position + 1
     prefetch(address_of(sample_at(stream, position)))
     prefetch(address_of(sample_at(stream, position - 1)))
     prefetch(address_of(counts_at(stream, position)) + _LINE - 1)
@@ -37,8 +37,8 @@ def fetch_follower(layout: Layout, served: Feed) -> None:
         prefetch(address_of(part(history.positions, at, 1)))
         prefetch(address_of(part(history.invalid_channels, at, 1)))
         prefetch(address_of(part(history.counts, (at + 1) * stream.channels - 1, 1)))
-    for probe in feed.probes:
-        _fetch_meter(probe.meter)
+    for meter_input in wiring.meter_inputs:
+        _fetch_meter(meter_input.meter)
 
 
 @kernel

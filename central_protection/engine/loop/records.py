@@ -11,7 +11,7 @@ from central_protection.capture.alignment import Alignment
 from central_protection.capture.cause import Cause
 from central_protection.capture.stream import Origin, Stream
 from central_protection.engine.loop.history import History
-from central_protection.engine.loop.host_clock import Pace
+from central_protection.engine.loop.host_clock import HostClock
 from central_protection.goose.publisher import Publisher
 from central_protection.goose.subscriber import Subscriber
 from central_protection.measurement.meter import Meter
@@ -32,7 +32,7 @@ LATENCY_BOUNDS = (5_000, 10_000, 20_000, 50_000, 100_000, 200_000, 500_000, 1_00
 """Nanoseconds."""
 
 
-class Kind(IntEnum):
+class EventKind(IntEnum):
     START = 0
     TRIP = 1
     RESET = 2
@@ -44,7 +44,7 @@ class Kind(IntEnum):
 
 
 class EventRow(Record):
-    kind: Kind
+    kind: EventKind
     generation: int
     function: int
     subject: int
@@ -78,7 +78,7 @@ class FunctionState(Record):
     trip_count: int
 
 
-class OutputState(Record):
+class Demand(Record):
     """What one function asks of one set of breakers."""
 
     poles: int
@@ -90,7 +90,7 @@ class OutputState(Record):
     """The poles of such a command that came during a stall."""
 
 
-class BreakerState(Record):
+class BayOutputState(Record):
     publisher: Publisher
     poles: int
     """Those being tripped, the minimum pulse included."""
@@ -100,7 +100,7 @@ class BreakerState(Record):
     pulse_ends: int
 
 
-class Status(Record):
+class ElementStatus(Record):
     """What the engine last saw of an element."""
 
     signals: Link[Signals]
@@ -114,7 +114,7 @@ class Status(Record):
     culprit: int
 
 
-class Reach(IntEnum):
+class MemberKind(IntEnum):
     """What a member of a data set shows."""
 
     TRIP = 0
@@ -124,20 +124,20 @@ class Reach(IntEnum):
 
 
 class Member(Record):
-    shows: Reach
+    shows: MemberKind
     poles: int
     is_quality: bool
     offset: int
     function: Link[FunctionState]
 
 
-class Breaker(Record):
+class BayOutput(Record):
     """A bay's outputs."""
 
-    state: Link[BreakerState]
+    state: Link[BayOutputState]
     bay: Link[BayState]
-    demands: Table[Link[OutputState]]
-    guards: Table[Link[Status]]
+    demands: Table[Link[Demand]]
+    fault_detectors: Table[Link[ElementStatus]]
     """The elements that both watch this bay and trip it. Without any, its quality follows its stream."""
     stream: Link[Stream]
     pulse: int
@@ -150,21 +150,21 @@ class Breaker(Record):
     members: Table[Member]
 
 
-class Output(Record):
-    state: Link[OutputState]
-    statuses: Table[Link[Status]]
+class FunctionOutput(Record):
+    state: Link[Demand]
+    statuses: Table[Link[ElementStatus]]
     single_pole: bool
 
 
 class Function(Record):
     index: int
     state: Link[FunctionState]
-    statuses: Table[Link[Status]]
-    outputs: Table[Output]
-    breakers: Table[Link[Breaker]]
+    statuses: Table[Link[ElementStatus]]
+    outputs: Table[FunctionOutput]
+    bay_outputs: Table[Link[BayOutput]]
 
 
-class Veto(Record):
+class ExternalBlock(Record):
     """Blocks elements from outside."""
 
     active: bool
@@ -172,7 +172,7 @@ class Veto(Record):
     subject: int
 
 
-class Need(Record):
+class ElementInput(Record):
     """One source of an element."""
 
     input: Link[Input]
@@ -183,31 +183,31 @@ class Need(Record):
     bay: Link[BayState]
 
 
-class Runner(Record):
+class RunningElement(Record):
     """Runs one element."""
 
     step: int
     state: int
     """Addresses."""
     memory: Bytes
-    needs: Table[Need]
-    vetoes: Table[Link[Veto]]
+    inputs: Table[ElementInput]
+    blocks: Table[Link[ExternalBlock]]
     accepts_test: bool
     warm_up: int
     longest_pause: int
-    status: Link[Status]
+    status: Link[ElementStatus]
     function: Link[Function]
 
 
-class Group(Record):
+class AlignedGroup(Record):
     """The elements that read the same set of streams."""
 
     alignment: Link[Alignment]
     stream_indices: Table[int]
-    runners: Table[Link[Runner]]
+    elements: Table[Link[RunningElement]]
 
 
-class Probe(Record):
+class MeterInput(Record):
     """Feeds a meter from four of a stream's channels."""
 
     meter: Link[Meter]
@@ -216,28 +216,28 @@ class Probe(Record):
     phase_mask: int
     neutral_mask: int
     reconstruction: int
-    mend_samples: int
-    mend_reading: int
+    reconstruct_samples: int
+    reconstruct_reading: int
     """Addresses of a saturating CT's state and its two steps; 0 for a meter that takes the samples as they are."""
 
 
-class Feed(Record):
+class StreamWiring(Record):
     """A stream and all that hangs on it."""
 
     index: int
     stream: Link[Stream]
     history: Link[History]
-    probes: Table[Probe]
-    runners: Table[Link[Runner]]
+    meter_inputs: Table[MeterInput]
+    elements: Table[Link[RunningElement]]
     """Elements that read this stream alone."""
-    groups: Table[Link[Group]]
-    unguarded: Table[Link[Breaker]]
+    groups: Table[Link[AlignedGroup]]
+    outputs_without_detectors: Table[Link[BayOutput]]
     up: bool
     follower: int
-    """The feed whose frame last came after this one's."""
+    """The stream whose frame last came after this one's."""
 
 
-class Role(IntEnum):
+class InputRole(IntEnum):
     BREAKER_POSITION = 0
     BLOCK = 1
     TRIP = 2
@@ -245,28 +245,28 @@ class Role(IntEnum):
     RESET = 4
 
 
-class Contact(Record):
+class GooseInput(Record):
     """One member of a subscribed data set, wired to a bay."""
 
-    role: Role
+    role: InputRole
     member: int
     quality_member: int
     inverted: bool
     if_lost: bool
     accepts_test: bool
     bay: Link[BayState]
-    veto: Veto
-    """Active while the contact is closed, whatever its role."""
-    status: Link[Status]
+    block: ExternalBlock
+    """Active while the input is true, whatever its role."""
+    status: Link[ElementStatus]
     function: Link[Function]
     """For a trip."""
 
 
-class BayContacts(Record):
-    """The contacts whose roles a bay takes together."""
+class BayGooseInputs(Record):
+    """The inputs whose roles a bay takes together."""
 
     bay: Link[BayState]
-    contacts: Table[Link[Contact]]
+    goose_inputs: Table[Link[GooseInput]]
 
 
 class SubscriptionState(Record):
@@ -277,22 +277,22 @@ class SubscriptionState(Record):
 class Subscription(Record):
     subject: int
     state: Link[SubscriptionState]
-    contacts: Table[Link[Contact]]
-    bays: Table[Link[BayContacts]]
+    goose_inputs: Table[Link[GooseInput]]
+    bays: Table[Link[BayGooseInputs]]
 
 
 class Layout(Record):
     generation: int
     sv_ids: Directory
-    feeds: Table[Link[Feed]]
+    wirings: Table[Link[StreamWiring]]
     last_served: int
     gocb_refs: Directory
     subscriptions: Table[Link[Subscription]]
     functions: Table[Link[Function]]
-    breakers: Table[Link[Breaker]]
+    bay_outputs: Table[Link[BayOutput]]
 
 
-class Stranger(Record):
+class UnknownStream(Record):
     """A stream on the wire that the station does not use."""
 
     sv_id: Annotated[Bytes, 129]
@@ -337,14 +337,14 @@ class Core(Record):
     t: float
     silence_due: int
     output_due: int
-    pace: Pace
+    host_clock: HostClock
 
     turns: int
     malformed_frames: int
     malformed_goose_frames: int
     foreign_frames: int
-    strangers: Annotated[Table[Stranger], 16]
-    stranger_count: int
+    unknown_streams: Annotated[Table[UnknownStream], 16]
+    unknown_stream_count: int
     latency_counts: Annotated[Table[int], len(LATENCY_BOUNDS) + 1]
     latency_sum: float
 

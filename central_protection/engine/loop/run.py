@@ -52,7 +52,7 @@ def _run_live(core: Core) -> None:
         # Read before looking at the ports: whatever arrived by then is seen, so a stall is not silence.
         before, core.now = core.now, read_clock(MONOTONIC, core.scratch)
         if core.now - before > STALL:
-            note_stall(core.pace, before, core.now)
+            note_stall(core.host_clock, before, core.now)
         waiting = earliest_waiting(core.ports)
         if waiting >= 0:
             port = core.ports.ports[waiting]
@@ -66,7 +66,7 @@ def _run_live(core: Core) -> None:
             _count_latency(core, served_at - core.arrival)
         else:
             _pass_time(core, core.now - CLOCK_NOISE)
-        if core.pace.holding and has_caught_up(core.pace, core.arrival, waiting >= 0):
+        if core.host_clock.holding and has_caught_up(core.host_clock, core.arrival, waiting >= 0):
             _end_hold(core)
         if core.now >= core.output_due:
             serve_outputs(core)
@@ -89,20 +89,20 @@ def _discard_waiting(core: Core) -> None:
 
 @kernel
 def _follow_wall_clock(core: Core) -> None:
-    core.utc_offset = follow_wall_clock(core.pace, core.utc_offset, core.scratch)
+    core.utc_offset = follow_wall_clock(core.host_clock, core.utc_offset, core.scratch)
 
 
 @kernel
 def _checked_arrival(core: Core, stamp: int) -> int:
     """For a stamp far from the last: either no frame came for a while, or the wall clock has stepped."""
     _follow_wall_clock(core)
-    return arrival_of(core.pace, stamp, core.utc_offset, core.arrival - CLOCK_NOISE, core.now + CLOCK_NOISE)
+    return arrival_of(core.host_clock, stamp, core.utc_offset, core.arrival - CLOCK_NOISE, core.now + CLOCK_NOISE)
 
 
 @kernel
 def _end_hold(core: Core) -> None:
     """The loop has caught up: what the functions still ask for is sent."""
-    core.pace.holding = False
+    core.host_clock.holding = False
     for _ in range(2):  # the second ends the pulse of a relayed trip that was owed
         for function in layout_of(core).functions:
             update_function(core, function)

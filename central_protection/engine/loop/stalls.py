@@ -5,14 +5,14 @@ The fault may be long over, and breaker failure must not time a trip that the br
 
 from central_protection.capture.cause import Cause
 from central_protection.engine.loop.journal import commit, draft
-from central_protection.engine.loop.records import Core, Function, FunctionState, Kind, OutputState
+from central_protection.engine.loop.records import Core, Demand, EventKind, Function, FunctionState
 from central_protection.realtime.compiler import kernel
 
 _STALLED = 1 << Cause.STALLED
 
 
 @kernel
-def withhold(demand: OutputState, old_poles: int, was_closing: bool) -> bool:
+def withhold(demand: Demand, old_poles: int, was_closing: bool) -> bool:
     """Takes back what is new in a demand. True if there was any."""
     fresh = demand.poles & ~old_poles != 0 or (demand.closes and not was_closing)
     if demand.is_relayed:
@@ -23,7 +23,7 @@ def withhold(demand: OutputState, old_poles: int, was_closing: bool) -> bool:
 
 
 @kernel
-def pay_owed(demand: OutputState) -> None:
+def pay_owed(demand: Demand) -> None:
     demand.poles |= demand.owed
     demand.owed = 0
 
@@ -32,10 +32,10 @@ def pay_owed(demand: OutputState) -> None:
 def tell_withheld(core: Core, function: Function) -> None:
     if not function.state.told_causes & _STALLED:
         function.state.told_causes |= _STALLED
-        draft(core, Kind.BLOCKED, function.index, 0).cause = Cause.STALLED
+        draft(core, EventKind.BLOCKED, function.index, 0).cause = Cause.STALLED
         commit(core)
 
 
 @kernel
 def awaits_release(core: Core, state: FunctionState) -> bool:
-    return core.pace.holding and state.told_causes & _STALLED != 0
+    return core.host_clock.holding and state.told_causes & _STALLED != 0

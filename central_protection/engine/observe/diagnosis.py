@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from central_protection.capture.cause import EXPLANATIONS, Cause
 from central_protection.capture.stream import Stream
-from central_protection.engine.build.built_station import Plant
+from central_protection.engine.build.built_station import BuiltStation
 from central_protection.engine.loop.goose_inputs import REFUSALS
 from central_protection.engine.loop.records import Core
 from central_protection.engine.observe.events import Event
@@ -15,16 +15,16 @@ from central_protection.inputs.values import format_mac
 from central_protection.realtime.record import text_of
 
 
-def strangers(core: Core) -> list[str]:
+def unknown_streams(core: Core) -> list[str]:
     """The first few streams seen that the station does not use."""
-    seen = list(core.strangers)[: core.stranger_count]
+    seen = list(core.unknown_streams)[: core.unknown_stream_count]
     return [f"{quoted(text_of(one.sv_id, one.sv_id_length))} (APPID 0x{one.appid:04X})" for one in seen]
 
 
 def _why_absent(core: Core, stream: Stream) -> str:
     cause, seen = stream.rejection, stream.rejected_value
     if cause == Cause.NONE:
-        others = ", ".join(strangers(core))
+        others = ", ".join(unknown_streams(core))
         return "no frame has this svID" + (f"; the svID of those that arrive is {others}" if others else "")
     comparisons = {
         Cause.WRONG_APPID: f"0x{seen:04X}, not 0x{stream.appid:04X}",
@@ -35,9 +35,9 @@ def _why_absent(core: Core, stream: Stream) -> str:
     return EXPLANATIONS[cause] + (f" ({comparisons[cause]})" if cause in comparisons else "")
 
 
-def explained(event: Event, core: Core, plant: Plant) -> Event:
+def explained(event: Event, core: Core, built: BuiltStation) -> Event:
     """An alarm for a missing stream gains what was seen instead."""
-    stream = plant.streams.get(event.source)
+    stream = built.streams.get(event.source)
     if event.event != "alarm" or event.function or stream is None:
         return event
     never_seen = event.reason == Cause.SILENT.name.lower() and not stream.ever_received
@@ -45,15 +45,15 @@ def explained(event: Event, core: Core, plant: Plant) -> Event:
     return replace(event, detail=_why_absent(core, stream)) if never_seen or refused else event
 
 
-def findings(core: Core, plant: Plant) -> Iterator[str]:
+def findings(core: Core, built: BuiltStation) -> Iterator[str]:
     """What a user should know about a recording once it has ended."""
     for kind, count in (("SV", core.malformed_frames), ("GOOSE", core.malformed_goose_frames)):
         if count:
             yield f"malformed {kind} frames were dropped: {count}"
-    for sv_id, stream in plant.streams.items():
+    for sv_id, stream in built.streams.items():
         if not stream.ever_received:
             yield f"stream {quoted(sv_id)} gave no samples: {_why_absent(core, stream)}"
-    for name, subscription in plant.subscriptions.items():
+    for name, subscription in built.subscriptions.items():
         subscriber = subscription.state.subscriber
         if not subscriber.frames:
             refused = subscriber.refusal != Refusal.NONE

@@ -8,49 +8,51 @@ from central_protection.capture.alignment import names_a_clock
 from central_protection.capture.stream import Stream
 from central_protection.capture.supervision import is_up
 from central_protection.engine.build.affected_bays import watched_bays
-from central_protection.engine.build.built_station import Plant
+from central_protection.engine.build.built_station import BuiltStation
 from central_protection.engine.observe.events import Event
 from central_protection.engine.observe.history import recall
 from central_protection.measurement.arc import Floats
 from central_protection.realtime.libc import NANOSECONDS
-from central_protection.station.station import Tap
+from central_protection.station.station import ChannelSet
 
 CURRENT_NAMES, VOLTAGE_NAMES = ("IA", "IB", "IC", "IN"), ("VA", "VB", "VC", "VN")
 _JITTER = 0.02
 
 
-class Scene:
+class EventSamples:
     """Make it soon after the event. Times are those of the event's own stream."""
 
-    def __init__(self, plant: Plant, event: Event) -> None:
-        self.plant, self.event = plant, event
-        causes = (one for one in plant.planned if (one.source, one.name) == (event.source, event.function))
+    def __init__(self, built: BuiltStation, event: Event) -> None:
+        self.built, self.event = built, event
+        causes = (one for one in built.planned if (one.source, one.name) == (event.source, event.function))
         planned = next(causes, None)  # a reload may have removed it since
-        self.bays = watched_bays(planned) if planned else [bay for bay in event.bays if bay in plant.bays]
-        own = [plant.streams[plant.station.current_taps[bay].sv_id] for bay in self.bays or plant.bays]
+        self.bays = watched_bays(planned) if planned else [bay for bay in event.bays if bay in built.bays]
+        own = [built.streams[built.station.current_channels[bay].sv_id] for bay in self.bays or built.bays]
         reference = min(own, key=lambda stream: abs(stream.position / stream.rate - event.t))
-        self.offsets: Mapping[str, float] = {sv_id: _ahead(one, reference) for sv_id, one in plant.streams.items()}
+        self.offsets: Mapping[str, float] = {sv_id: _ahead(one, reference) for sv_id, one in built.streams.items()}
 
     def has_passed(self, sv_id: str, t: float) -> bool:
         """Whether waiting would bring no more samples up to `t`."""
-        stream = self.plant.streams[sv_id]
+        stream = self.built.streams[sv_id]
         return not is_up(stream) or stream.position > self._position(sv_id, t)
 
     def _position(self, sv_id: str, t: float) -> int:
-        return round((t + self.offsets[sv_id]) * self.plant.streams[sv_id].rate)
+        return round((t + self.offsets[sv_id]) * self.built.streams[sv_id].rate)
 
-    def samples(self, tap: Tap, start: float, count: int, rate: int) -> dict[int, Floats]:
-        """Primary values, with the merging unit's polarity, by the place of each channel that the tap has."""
-        own_rate, history = self.plant.streams[tap.sv_id].rate, self.plant.histories[tap.sv_id]
+    def samples(self, channel_set: ChannelSet, start: float, count: int, rate: int) -> dict[int, Floats]:
+        """Primary values, with the merging unit's polarity, by the place of each channel that the set has."""
+        own_rate, history = self.built.streams[channel_set.sv_id].rate, self.built.histories[channel_set.sv_id]
         if own_rate == rate:
-            counts = recall(history, self._position(tap.sv_id, start), count)
+            counts = recall(history, self._position(channel_set.sv_id, start), count)
         else:
-            places = (start + self.offsets[tap.sv_id] + np.arange(count) / rate) * own_rate
+            places = (start + self.offsets[channel_set.sv_id] + np.arange(count) / rate) * own_rate
             first = int(np.floor(places[0]))
             known = recall(history, first, int(places[-1]) - first + 2)
             counts = np.column_stack([np.interp(places - first, np.arange(len(known)), one) for one in known.T])
-        channels = enumerate(tap.channels)
-        return {place: counts[:, channel] * abs(tap.scale) for place, channel in channels if channel is not None}
+        channels = enumerate(channel_set.channels)
+        return {
+            place: counts[:, channel] * abs(channel_set.scale) for place, channel in channels if channel is not None
+        }
 
 
 def _ahead(stream: Stream, reference: Stream) -> float:

@@ -7,8 +7,8 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from central_protection.capture.cause import EXPLANATIONS, Cause
-from central_protection.engine.build.built_station import Plant
-from central_protection.engine.loop.records import NOBODY, EventRow, Kind
+from central_protection.engine.build.built_station import BuiltStation
+from central_protection.engine.loop.records import NOBODY, EventKind, EventRow
 from central_protection.protection.function import PHASE_LETTERS
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -43,13 +43,13 @@ def moment(unix_nanoseconds: int) -> datetime:
     return _EPOCH + timedelta(microseconds=(unix_nanoseconds + 500) // 1000)
 
 
-def event_from(row: EventRow, plant: Plant) -> Event:
-    subject = None if row.subject == NOBODY else plant.subjects[row.subject]
+def event_from(row: EventRow, built: BuiltStation) -> Event:
+    subject = None if row.subject == NOBODY else built.subjects[row.subject]
     if row.function == NOBODY:
         fields = {"source": subject, **_explained(Cause(row.detail))}
     else:
-        planned = plant.planned[row.function]
-        fields = {"source": planned.source, "function": planned.name, "stream": subject, **_particulars(row, plant)}
+        planned = built.planned[row.function]
+        fields = {"source": planned.source, "function": planned.name, "stream": subject, **_particulars(row, built)}
     return Event(t=round(row.t, 7), time=moment(row.time), event=row.kind.name.lower(), **fields)
 
 
@@ -57,20 +57,20 @@ def _explained(cause: Cause) -> dict[str, Any]:
     return {"reason": cause.name.lower(), "detail": EXPLANATIONS[cause]}
 
 
-def _particulars(row: EventRow, plant: Plant) -> dict[str, Any]:
-    kind, planned = row.kind, plant.planned[row.function]
+def _particulars(row: EventRow, built: BuiltStation) -> dict[str, Any]:
+    kind, planned = row.kind, built.planned[row.function]
     fields: dict[str, Any] = {}
     if row.cause != Cause.NONE:
         return _explained(row.cause)
-    if kind in (Kind.BLOCKED, Kind.ALARM, Kind.ALARM_CLEARED):
-        alarm = row.detail.bit_length() - 1 if kind == Kind.BLOCKED else row.detail
+    if kind in (EventKind.BLOCKED, EventKind.ALARM, EventKind.ALARM_CLEARED):
+        alarm = row.detail.bit_length() - 1 if kind == EventKind.BLOCKED else row.detail
         reasons = list(planned.settings.alarms.items())
         fields["reason"], fields["detail"] = reasons[alarm] if 0 <= alarm < len(reasons) else ("inhibited", None)
-    if kind in (Kind.START, Kind.TRIP):
+    if kind in (EventKind.START, EventKind.TRIP):
         fields["phases"] = "".join(letter for bit, letter in enumerate(PHASE_LETTERS) if row.detail >> bit & 1)
-    if kind in (Kind.TRIP, Kind.CLOSE):
-        target, bays = plant.targets[row.function][row.output], plant.station.settings.bays
-        named = target.trips if kind == Kind.TRIP else target.closes
+    if kind in (EventKind.TRIP, EventKind.CLOSE):
+        target, bays = built.targets[row.function][row.output], built.station.settings.bays
+        named = target.trips if kind == EventKind.TRIP else target.closes
         fields["bays"] = tuple(name for name in named if bays[name].mode != "off")
         fields["extra"] = planned.settings.describe([float(value) for value in row.values])
         if all(bays[name].mode == "test" for name in fields["bays"]):

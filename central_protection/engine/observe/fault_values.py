@@ -9,10 +9,10 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from central_protection.engine.build.built_station import Plant
+from central_protection.engine.build.built_station import BuiltStation
 from central_protection.engine.loop.records import Core
 from central_protection.engine.observe.arc_verdicts import CYCLES_AFTER, judge_arc, judged_bay
-from central_protection.engine.observe.event_samples import CURRENT_NAMES, VOLTAGE_NAMES, Scene
+from central_protection.engine.observe.event_samples import CURRENT_NAMES, VOLTAGE_NAMES, EventSamples
 from central_protection.engine.observe.events import Event
 from central_protection.measurement.arc import Floats
 
@@ -24,7 +24,7 @@ _NOISE = 0.001
 
 
 class _Engine(Protocol):
-    plant: Plant
+    built: BuiltStation
     core: Core
 
 
@@ -33,35 +33,44 @@ class FaultValues:
 
     def __init__(self, engine: _Engine) -> None:
         self._engine = engine
-        self._held: deque[tuple[Event, Scene | None, int]] = deque()
+        self._held: deque[tuple[Event, EventSamples | None, int]] = deque()
 
     def complete(self, events: Iterable[Event], *, last: bool = False) -> list[Event]:
         """Takes new events and gives those that are ready; with `last`, all."""
-        plant, now = self._engine.plant, self._engine.core.arrival
-        self._held += ((event, Scene(plant, event) if event.event == "trip" else None, now) for event in events)
+        built, now = self._engine.built, self._engine.core.arrival
+        self._held += ((event, EventSamples(built, event) if event.event == "trip" else None, now) for event in events)
         ready = []
         while self._held:
-            event, scene, since = self._held[0]
-            if scene and not (last or now - since > _LONGEST_WAIT or _has_enough(scene)):
+            event, event_samples, since = self._held[0]
+            if event_samples and not (last or now - since > _LONGEST_WAIT or _has_enough(event_samples)):
                 break
-            if scene:
-                event = replace(event, extra={**event.extra, "fault": _fault(scene), **judge_arc(scene)})
+            if event_samples:
+                event = replace(
+                    event, extra={**event.extra, "fault": _fault(event_samples), **judge_arc(event_samples)}
+                )
             ready.append(event)
             self._held.popleft()
         return ready
 
 
-def _has_enough(scene: Scene) -> bool:
-    station = scene.plant.station
-    taps = [taps[bay] for bay in scene.bays for taps in (station.current_taps, station.voltage_taps)]
-    cycles = CYCLES_AFTER if judged_bay(scene) else 1
-    return all(scene.has_passed(tap.sv_id, scene.event.t + cycles / station.settings.frequency) for tap in taps)
+def _has_enough(event_samples: EventSamples) -> bool:
+    station = event_samples.built.station
+    channel_sets = [
+        channel_sets[bay]
+        for bay in event_samples.bays
+        for channel_sets in (station.current_channels, station.voltage_channels)
+    ]
+    cycles = CYCLES_AFTER if judged_bay(event_samples) else 1
+    return all(
+        event_samples.has_passed(channel_set.sv_id, event_samples.event.t + cycles / station.settings.frequency)
+        for channel_set in channel_sets
+    )
 
 
-def _fault(scene: Scene) -> dict[str, Any]:
-    fault: dict[str, Any] = {bay: {"at_trip": {}, "next_cycle": {}} for bay in scene.bays}
+def _fault(event_samples: EventSamples) -> dict[str, Any]:
+    fault: dict[str, Any] = {bay: {"at_trip": {}, "next_cycle": {}} for bay in event_samples.bays}
     reference: complex | None = None
-    for bay, name, rating, samples, turns in _channels(scene):
+    for bay, name, rating, samples, turns in _channels(event_samples):
         half = len(samples) // 2
         for key, cycle in (("at_trip", slice(half)), ("next_cycle", slice(half, None))):
             if np.isnan(samples[cycle]).any():
@@ -75,18 +84,18 @@ def _fault(scene: Scene) -> dict[str, Any]:
     return fault
 
 
-def _channels(scene: Scene) -> Iterator[tuple[str, str, float, Floats, Any]]:
+def _channels(event_samples: EventSamples) -> Iterator[tuple[str, str, float, Floats, Any]]:
     """Two cycles of each, with the decision at the end of the first. Voltages lead, to be the angles' reference."""
-    station = scene.plant.station
-    for name in scene.bays:
+    station = event_samples.built.station
+    for name in event_samples.bays:
         bay = station.bays[name]
-        for tap, names, rating in (
-            (station.voltage_taps[name], VOLTAGE_NAMES, bay.rated_voltage or 1000.0),
-            (station.current_taps[name], CURRENT_NAMES, bay.rated_current),
+        for channel_set, names, rating in (
+            (station.voltage_channels[name], VOLTAGE_NAMES, bay.rated_voltage or 1000.0),
+            (station.current_channels[name], CURRENT_NAMES, bay.rated_current),
         ):
-            rate, frequency = station.sample_rate(tap.sv_id), station.settings.frequency
+            rate, frequency = station.sample_rate(channel_set.sv_id), station.settings.frequency
             length = round(rate / frequency)
-            times = (round(scene.event.t * rate) + np.arange(1 - length, 1 + length)) / rate
+            times = (round(event_samples.event.t * rate) + np.arange(1 - length, 1 + length)) / rate
             turns = np.exp(-2j * np.pi * frequency * times)
-            for place, samples in scene.samples(tap, times[0], len(times), rate).items():
-                yield name, names[place], rating, samples * np.sign(tap.scale), turns
+            for place, samples in event_samples.samples(channel_set, times[0], len(times), rate).items():
+                yield name, names[place], rating, samples * np.sign(channel_set.scale), turns

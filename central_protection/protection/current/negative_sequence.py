@@ -15,10 +15,10 @@ from central_protection.measurement.sequence import negative_sequence, positive_
 from central_protection.protection.bay import Bay
 from central_protection.protection.elements.delayed_stage import (
     Comparator,
-    Pole,
+    PhaseTimer,
     Timing,
     compare,
-    run_pole,
+    time_phase,
     wants_start,
 )
 from central_protection.protection.elements.timer import start_timer
@@ -35,7 +35,7 @@ _FADING = 0.15
 
 class _Memory(Record):
     comparator: Comparator
-    pole: Pole
+    phase: PhaseTimer
     above_for: int
     fading_peak: float
 
@@ -50,7 +50,7 @@ class NegativeSequence(Record):
     reset_level: float
     k: float
     min_time: float
-    least_pace: float
+    least_increment: float
     recent: Table[complex]
     lag: int
     newest_weight: complex
@@ -78,15 +78,15 @@ def step(stage: NegativeSequence, signals: Signals) -> None:
     memory.fading_peak = max(unbalance, memory.fading_peak * (1 - _FADING / stage.lag))
     steady = unbalance > 0.9 * memory.fading_peak
     started = (memory.above_for > stage.timing.settling and steady) or (lingers and signals.start != 0)
-    if wants_start(memory.pole, above, started):
+    if wants_start(memory.phase, above, started):
         earliest = 0
         for phase in range(3):
             earliest = max(
                 earliest, samples_since_inception(source.meter, source.position, phase, stage.timing.settling)
             )
-        start_timer(memory.pole.timer, earliest)
-    counts = started or (above and memory.pole.accepted)
-    operated = run_pole(memory.pole, stage.timing, above, counts, _pace(stage, unbalance), 0.0)
+        start_timer(memory.phase.timer, earliest)
+    counts = started or (above and memory.phase.accepted)
+    operated = time_phase(memory.phase, stage.timing, above, counts, _increment(stage, unbalance), 0.0)
     signals.start = ALL_PHASES * started
     signals.operate = ALL_PHASES * (operated and started)
 
@@ -100,11 +100,11 @@ def _without_leakage(stage: NegativeSequence, measured: complex, run: int) -> fl
 
 
 @kernel
-def _pace(stage: NegativeSequence, unbalance: float) -> float:
+def _increment(stage: NegativeSequence, unbalance: float) -> float:
     if stage.k == 0:
         return 1 / stage.min_time
     heating = (unbalance * unbalance - stage.pickup * stage.pickup) / stage.k
-    return min(max(heating, stage.least_pace), 1 / stage.min_time)
+    return min(max(heating, stage.least_increment), 1 / stage.min_time)
 
 
 class NegativeSequenceSettings(BayFunction):
@@ -139,7 +139,7 @@ class NegativeSequenceSettings(BayFunction):
             reset_level=pickup * self.reset_ratio,
             k=(self.k or 0) * rate,
             min_time=max((self.delay or self.min_time) * rate, 1e-6),
-            least_pace=1 / (self.max_time * rate) if self.max_time else 0,
+            least_increment=1 / (self.max_time * rate) if self.max_time else 0,
             recent=np.zeros(ring_length(lag + 1)),
             lag=lag,
             newest_weight=turn / (turn - turn.conjugate()),

@@ -12,10 +12,10 @@ from central_protection.protection.bay import Bay
 from central_protection.protection.elements.curves import CURVES, CurveName
 from central_protection.protection.elements.delayed_stage import (
     Comparator,
-    Pole,
+    PhaseTimer,
     Timing,
     compare,
-    run_pole,
+    time_phase,
     wants_start,
 )
 from central_protection.protection.elements.direction import (
@@ -51,7 +51,7 @@ from central_protection.realtime.record import PerPhase, Record, assign
 
 class _Memory(Record):
     comparators: PerPhase[Comparator]
-    poles: PerPhase[Pole]
+    phases: PerPhase[PhaseTimer]
     direction: DirectionMemory
     inrush: InrushBlockMemory
 
@@ -81,10 +81,10 @@ class Overcurrent(Record):
 def step(stage: Overcurrent, signals: Signals) -> None:
     reading, window = now(stage.current), stage.current.meter.window
     values = reading.rms if stage.uses_rms else reading.fundamental
-    poles = 3 if stage.channel == A else 1
+    phases = 3 if stage.channel == A else 1
     reset_level = stage.pickup if just_retuned(stage.current.meter, stage.current.position) else stage.reset_level
     started = above = operate = 0
-    for index in range(poles):
+    for index in range(phases):
         comparator, value = stage.memory.comparators[index], values[stage.channel + index]
         started |= compare(comparator, value, stage.pickup, reset_level, window.length // 2) << index
         above |= comparator.above << index
@@ -95,9 +95,9 @@ def step(stage: Overcurrent, signals: Signals) -> None:
         permitted = _permitted(stage, started, signals.run) & (above | was_permitted)
     if stage.inrush.enabled:
         permitted &= free_of_inrush(stage.inrush, stage.memory.inrush, stage.current, stage.channel, started, signals)
-    for index in range(poles):
-        pole = stage.memory.poles[index]
-        if started >> index & 1 or pole.timer.running or pole.refused or pole.operated:
+    for index in range(phases):
+        phase = stage.memory.phases[index]
+        if started >> index & 1 or phase.timer.running or phase.refused or phase.operated:
             operate |= _time(stage, index, values[stage.channel + index], permitted >> index & 1 != 0) << index
     shown_as = 1 if stage.channel == A else EARTH
     signals.start, signals.operate = permitted * shown_as, operate * shown_as
@@ -114,19 +114,19 @@ def _permitted(stage: Overcurrent, started: int, run: int) -> int:
 
 @kernel
 def _time(stage: Overcurrent, index: int, value: float, permitted: bool) -> bool:
-    pole, above, source = stage.memory.poles[index], stage.memory.comparators[index].above, stage.current
-    if wants_start(pole, above, permitted):
+    phase, above, source = stage.memory.phases[index], stage.memory.comparators[index].above, stage.current
+    if wants_start(phase, above, permitted):
         elapsed = samples_since_inception(source.meter, source.position, stage.channel + index, stage.timing.settling)
-        start_timer(pole.timer, elapsed)
-    multiple, reset_pace = value / stage.pickup, 0.0
+        start_timer(phase.timer, elapsed)
+    multiple, reset_increment = value / stage.pickup, 0.0
     if stage.reset_constant > 0:
         braking = 0.0 if above else multiple * multiple  # current in the wrong direction does not brake
-        reset_pace = max(1 - braking, 1e-9) / stage.reset_constant
-    return run_pole(pole, stage.timing, above, permitted, _pace(stage, multiple), reset_pace)
+        reset_increment = max(1 - braking, 1e-9) / stage.reset_constant
+    return time_phase(phase, stage.timing, above, permitted, _increment(stage, multiple), reset_increment)
 
 
 @kernel
-def _pace(stage: Overcurrent, multiple: float) -> float:
+def _increment(stage: Overcurrent, multiple: float) -> float:
     time = stage.c
     if stage.k > 0:
         if multiple <= 1:

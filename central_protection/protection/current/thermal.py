@@ -44,8 +44,8 @@ class Thermal(Record):
     current: Input
     per_ampere: float
     off_current: float
-    heating_pace: float
-    cooling_pace: float
+    heating_per_sample: float
+    cooling_per_sample: float
     alarm_level: float
     trip_level: float
     reset_ratio: float
@@ -68,11 +68,11 @@ def step(stage: Thermal, signals: Signals) -> None:
     stage.has_run, stage.last_heat, stage.last_largest = True, heat, largest
     level = stage.level
     if largest > _ADIABATIC:
-        level += heat * stage.heating_pace
+        level += heat * stage.heating_per_sample
     elif largest >= stage.off_current:
-        level += (heat - level) * stage.heating_pace
+        level += (heat - level) * stage.heating_per_sample
     elif level > _COLD:
-        level -= level * stage.cooling_pace
+        level -= level * stage.cooling_per_sample
     stage.level = signals.values[0] = level
     stage.memory.tripped = level > stage.trip_level * (stage.reset_ratio if stage.memory.tripped else 1.0)
     signals.alarms = int(level > stage.alarm_level * (stage.reset_ratio if signals.alarms else 1.0))
@@ -83,11 +83,11 @@ def step(stage: Thermal, signals: Signals) -> None:
 def _cross_gap(stage: Thermal, samples: int, heat: float, largest: float) -> None:
     """Takes the lesser of the currents on either side to have flowed. What nobody saw must not trip."""
     if largest < stage.off_current:
-        stage.level *= math.exp(-samples * stage.cooling_pace)
+        stage.level *= math.exp(-samples * stage.cooling_per_sample)
         return
     if heat > stage.level:
         samples = min(samples, stage.credited_gap)
-    stage.level = heat + (stage.level - heat) * math.exp(-samples * stage.heating_pace)
+    stage.level = heat + (stage.level - heat) * math.exp(-samples * stage.heating_per_sample)
 
 
 class ThermalSettings(BayFunction):
@@ -118,8 +118,8 @@ class ThermalSettings(BayFunction):
         stage = Thermal(
             per_ampere=1 / base,
             off_current=off / base,
-            heating_pace=1 / (self.heating_time_constant * bay.sample_rate),
-            cooling_pace=1 / (self._cooling_time * bay.sample_rate),
+            heating_per_sample=1 / (self.heating_time_constant * bay.sample_rate),
+            cooling_per_sample=1 / (self._cooling_time * bay.sample_rate),
             alarm_level=self.alarm_level or 0.9 * self.trip_level,
             trip_level=self.trip_level,
             reset_ratio=self.reset_ratio,

@@ -1,4 +1,4 @@
-"""One pole of a delayed stage: a comparator and a timer, with a permission between them.
+"""One phase of a delayed stage: a comparator and a timer, with a permission between them.
 
 The permission (a direction, the absence of a block) may take a while to settle after a fault begins. The
 timer runs meanwhile, so that waiting for it costs no time.
@@ -35,7 +35,7 @@ class Timing(Record):
     reset_time: int
 
 
-class Pole(Record):
+class PhaseTimer(Record):
     timer: Timer
     accepted: bool
     """Permission has come since the timer started."""
@@ -45,26 +45,28 @@ class Pole(Record):
 
 
 @kernel
-def wants_start(pole: Pole, above: bool, permitted: bool) -> bool:
+def wants_start(phase: PhaseTimer, above: bool, permitted: bool) -> bool:
     """True if the caller must `start_timer` before `run_pole`."""
-    return above and not pole.timer.running and (permitted or not pole.refused)
+    return above and not phase.timer.running and (permitted or not phase.refused)
 
 
 @kernel
-def run_pole(pole: Pole, timing: Timing, above: bool, permitted: bool, pace: float, reset_pace: float) -> bool:
-    """One sample; true while the pole operates. With a `reset_pace` of 0 the timer holds for the reset time."""
-    timer = pole.timer
+def time_phase(
+    phase: PhaseTimer, timing: Timing, above: bool, permitted: bool, increment: float, reset_increment: float
+) -> bool:
+    """One sample; true while the phase operates. With no `reset_increment` the timer holds for the reset time."""
+    timer = phase.timer
     undecided = timer.running and timer.age <= 2 * timing.settling
     if above and (permitted or undecided):
-        pole.accepted = pole.accepted or permitted
-        count(timer, pace, timing.settling)
-    elif not pole.accepted:
+        phase.accepted = phase.accepted or permitted
+        count(timer, increment, timing.settling)
+    elif not phase.accepted:
         clear(timer)
-    elif reset_pace > 0:
-        unwind(timer, reset_pace, timing.settling)
+    elif reset_increment > 0:
+        unwind(timer, reset_increment, timing.settling)
     else:
         hold(timer, timing.reset_time)
-    pole.accepted = pole.accepted and timer.running
-    pole.refused = above and not timer.running
-    pole.operated = permitted and (pole.operated or (above and has_run_out(timer)))
-    return pole.operated
+    phase.accepted = phase.accepted and timer.running
+    phase.refused = above and not timer.running
+    phase.operated = permitted and (phase.operated or (above and has_run_out(timer)))
+    return phase.operated

@@ -37,17 +37,17 @@ _LEAST_UNBALANCE = 0.1
 _PHASE_LOOP, _EARTH_LOOP = -1, -2
 _SNAPSHOTS = 4
 _REMEMBERED_CYCLES = 3
-"""After this, a remembered voltage has drifted too far: the verdict that it gave is held instead."""
+"""After this, a remembered voltage has drifted too far: the decision that it gave is held instead."""
 
 
-class _Verdict(Record):
+class _Decision(Record):
     permitted: bool
     dissent: int
     """Samples in a row that have said the opposite."""
 
 
 class DirectionMemory(Record):
-    verdicts: PerPhase[_Verdict]
+    decisions: PerPhase[_Decision]
     snapshots: Annotated[Table[complex], _SNAPSHOTS]
     """The positive-sequence voltage once a cycle, newest first."""
     snapshot_count: int
@@ -107,17 +107,17 @@ def _recall(direction: Direction, memory: DirectionMemory) -> None:
     """Runs the voltage on from before the fault, at the frequency that it had then."""
     window = direction.voltage.meter.window
     # The collapse took up to a window to show, so the newest snapshots may hold part of the fault.
-    clean = 1 if memory.since_snapshot + window.length >= window.span else 2
-    memory.recalled = memory.snapshot_count > clean
+    prefault = 1 if memory.since_snapshot + window.length >= window.span else 2
+    memory.recalled = memory.snapshot_count > prefault
     if not memory.recalled:
         memory.reference = 0j
         return
     angle = 2 * math.pi / window.cycle
-    if memory.snapshot_count > clean + 1:
-        slip = memory.snapshots[clean] * (memory.snapshots[clean + 1] * _unit(angle * window.length)).conjugate()
+    if memory.snapshot_count > prefault + 1:
+        slip = memory.snapshots[prefault] * (memory.snapshots[prefault + 1] * _unit(angle * window.length)).conjugate()
         angle += math.atan2(slip.imag, slip.real) / window.length
     memory.reference_turn = _unit(angle)
-    memory.reference = memory.snapshots[clean] * _unit(angle * (memory.since_snapshot + clean * window.length))
+    memory.reference = memory.snapshots[prefault] * _unit(angle * (memory.since_snapshot + prefault * window.length))
 
 
 @kernel
@@ -130,15 +130,15 @@ def judge_phases(direction: Direction, memory: DirectionMemory, currents: Table[
     """The mask of those started phases whose fault lies in the set direction."""
     permitted = 0
     for phase in range(3):
-        verdict = memory.verdicts[phase]
+        decision = memory.decisions[phase]
         if not started >> phase & 1:
-            _forget(verdict)
+            _forget(decision)
             continue
         other = _PHASE_LOOP
         if started != 0b111 and started != 1 << phase:
             other = (started ^ 1 << phase) >> 1
         operating = currents[phase] - currents[other] if other >= 0 else currents[phase]
-        permitted |= _judge(direction, memory, verdict, currents, operating, phase, other) << phase
+        permitted |= _judge(direction, memory, decision, currents, operating, phase, other) << phase
     return permitted
 
 
@@ -148,26 +148,26 @@ def judge_earth(
 ) -> bool:
     """Phase polarisations take the voltage of the phase that carries the most current."""
     if not started:
-        _forget(memory.verdicts[0])
+        _forget(memory.decisions[0])
         return False
     faulted = 0
     for phase in range(1, 3):
         if size(currents[phase]) > size(currents[faulted]):
             faulted = phase
-    return _judge(direction, memory, memory.verdicts[0], currents, earth, faulted, _EARTH_LOOP)
+    return _judge(direction, memory, memory.decisions[0], currents, earth, faulted, _EARTH_LOOP)
 
 
 @kernel
-def _forget(verdict: _Verdict) -> None:
-    verdict.permitted = False
-    verdict.dissent = 0
+def _forget(decision: _Decision) -> None:
+    decision.permitted = False
+    decision.dissent = 0
 
 
 @kernel
 def _judge(
     direction: Direction,
     memory: DirectionMemory,
-    verdict: _Verdict,
+    decision: _Decision,
     currents: Table[complex],
     operating: complex,
     phase: int,
@@ -190,7 +190,7 @@ def _judge(
         if size(polarising) < direction.collapse_level and memory.reference != 0:
             polarising = _loop_voltage(direction, memory, _POSITIVE, phase, other)
         elif memory.reference == 0 and memory.recalled and memory.collapsed_for <= direction.memory_samples:
-            return verdict.permitted
+            return decision.permitted
     product = operating * (polarising * direction.axis).conjugate()
     inside = (
         size(polarising) >= direction.min_voltage
@@ -198,11 +198,11 @@ def _judge(
         and product.real >= direction.least_cosine * size(product)
     )
     # While the window holds both load and fault, the angle passes through values that neither has.
-    verdict.dissent = 0 if inside == verdict.permitted else verdict.dissent + 1
-    if verdict.dissent * (4 if verdict.permitted else 2) >= direction.voltage.meter.window.length:
-        verdict.permitted = inside
-        verdict.dissent = 0
-    return verdict.permitted and inside
+    decision.dissent = 0 if inside == decision.permitted else decision.dissent + 1
+    if decision.dissent * (4 if decision.permitted else 2) >= direction.voltage.meter.window.length:
+        decision.permitted = inside
+        decision.dissent = 0
+    return decision.permitted and inside
 
 
 @kernel

@@ -16,7 +16,7 @@ from central_protection.realtime.record import PerPhase, Record, Table, assign
 
 
 class InrushBlockMemory(Record):
-    clean_for: PerPhase[int]
+    unblocked_for: PerPhase[int]
 
 
 class InrushBlock(Record):
@@ -32,10 +32,10 @@ class InrushBlock(Record):
 def free_of_inrush(
     block: InrushBlock, memory: InrushBlockMemory, current: Input, channel: int, started: int, signals: Signals
 ) -> int:
-    """Those of the `started` poles that may go on. `channel` is A for three poles, else that of the earth current."""
+    """Those of the `started` phases that may go on. `channel` is A for three phases, else that of the earth current."""
     if started == 0:
-        for pole in range(3):
-            memory.clean_for[pole] = 0
+        for phase in range(3):
+            memory.unblocked_for[phase] = 0
         return 0
     meter, fundamental = current.meter, now(current).fundamental
     if max(fundamental[0], fundamental[1], fundamental[2]) > block.max_current:
@@ -49,12 +49,12 @@ def free_of_inrush(
     crossed = block.cross_block and harmonics > block.limit * fundamentals
     # The ending of a fault is rich in harmonics too, and must not break up its trip.
     free = signals.operate if channel == A else signals.operate // EARTH
-    for pole in range(3 if channel == A else 1):
-        second = block.second[pole] if channel == A else harmonic(block.weights, meter, current.position, channel)
-        clean = started >> pole & 1 != 0 and not crossed and second <= block.limit * fundamental[channel + pole]
-        memory.clean_for[pole] = memory.clean_for[pole] + 1 if clean else 0
+    for phase in range(3 if channel == A else 1):
+        second = block.second[phase] if channel == A else harmonic(block.weights, meter, current.position, channel)
+        below_limit = started >> phase & 1 != 0 and not crossed and second <= block.limit * fundamental[channel + phase]
+        memory.unblocked_for[phase] = memory.unblocked_for[phase] + 1 if below_limit else 0
         # While the window fills, the harmonic passes through lows that mean nothing.
-        free |= (4 * memory.clean_for[pole] > meter.window.length) << pole
+        free |= (4 * memory.unblocked_for[phase] > meter.window.length) << phase
     return free & started
 
 

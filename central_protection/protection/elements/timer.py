@@ -23,22 +23,22 @@ def start_timer(timer: Timer, since_inception: int) -> None:
 
 
 @kernel
-def count(timer: Timer, pace: float, settling: int) -> None:
-    """Adds one sample at `pace`, which is 1 / (operate time in samples).
+def count(timer: Timer, increment: float, settling: int) -> None:
+    """Adds one sample's `increment`, which is 1 / (operate time in samples).
 
-    For `settling` samples after inception the measurement lags the fault, so that time is charged at the
-    pace measured since.
+    For `settling` samples after inception the measurement lags the fault, so that time is charged with
+    the mean increment since.
     """
     timer.age += 1
     timer.idle = 0
     if timer.age <= settling:
-        timer.progress = timer.age * pace
+        timer.progress = timer.age * increment
     elif timer.age <= 2 * settling:
-        timer.settled_sum += pace
+        timer.settled_sum += increment
         timer.settled_count += 1
         timer.progress = timer.age * timer.settled_sum / timer.settled_count
     else:
-        timer.progress = min(timer.progress + pace, 1.0)
+        timer.progress = min(timer.progress + increment, 1.0)
 
 
 @kernel
@@ -55,10 +55,10 @@ def hold(timer: Timer, reset_samples: int) -> None:
 
 
 @kernel
-def unwind(timer: Timer, pace: float, settling: int) -> None:
+def unwind(timer: Timer, increment: float, settling: int) -> None:
     """One sample after drop-off: runs back like the disc of an induction relay."""
     timer.age = max(timer.age, 2 * settling)
-    timer.progress = min(timer.progress, 1.0) - pace
+    timer.progress = min(timer.progress, 1.0) - increment
     if timer.progress <= 0:
         clear(timer)
 

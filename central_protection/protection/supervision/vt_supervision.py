@@ -28,7 +28,7 @@ _CYCLES_TO_SEAL = 3
 class _Memory(Record):
     """Samples in a row."""
 
-    calm_for: int
+    steady_current_for: int
     sound_for: int
     implausible_for: int
     explained: bool
@@ -61,8 +61,8 @@ def step(stage: VtSupervision, signals: Signals) -> None:
     # Without two cycles to compare with, only how the currents look can speak for a fault.
     blind = now(stage.current).phases_run <= 2 * cycle
     changed = not is_load if blind else _current_changes(stage)
-    memory.calm_for = 0 if changed else memory.calm_for + 1
-    recent_change = memory.calm_for < min(cycle, signals.run + 1)
+    memory.steady_current_for = 0 if changed else memory.steady_current_for + 1
+    recent_change = memory.steady_current_for < min(cycle, signals.run + 1)
     sound = positive > _SOUND_POSITIVE and negative < _SOUND_NEGATIVE
     memory.sound_for = memory.sound_for + 1 if sound else 0
     memory.explained = recent_change or (memory.explained and memory.sound_for <= cycle)

@@ -45,8 +45,8 @@ _LOW_VOLTAGE, _OUT_OF_RANGE = 1, 2
 class _Memory(Record):
     started: bool
     operated: bool
-    asking_for: int
-    quiet_for: int
+    picked_up_for: int
+    reset_for: int
     """Estimates in a row that do, or do not, ask for a start."""
     age: int
     """Samples since the first that asked."""
@@ -88,7 +88,7 @@ def step(stage: FrequencyStage, signals: Signals) -> None:
     memory = stage.memory
     if signals.run == 0:
         stage.wait = stage.fit.length - stage.voltage.meter.window.span + 1
-        stage.fitted_for = stage.steady_for = memory.asking_for = 0
+        stage.fitted_for = stage.steady_for = memory.picked_up_for = 0
         memory.operated = False
     stage.wait -= 1
     memory.age += 1
@@ -97,7 +97,7 @@ def step(stage: FrequencyStage, signals: Signals) -> None:
         _estimate(stage, signals)
         _judge(stage, signals.inhibited)
         signals.values[0], signals.values[1] = stage.hertz, stage.rate
-    if memory.started and memory.asking_for and memory.age >= stage.delay:
+    if memory.started and memory.picked_up_for and memory.age >= stage.delay:
         memory.operated = True
     signals.start, signals.operate = ALL_PHASES * memory.started, ALL_PHASES * memory.operated
 
@@ -146,13 +146,13 @@ def _judge(stage: FrequencyStage, inhibited: bool) -> None:
     memory = stage.memory
     known = stage.steady_for > (2 * stage.half_average if stage.judges_rate else 0)
     if known and _is_beyond(stage, stage.reset_level if memory.started else stage.pickup):
-        if not memory.started and memory.asking_for == 0:
+        if not memory.started and memory.picked_up_for == 0:
             memory.age = 0
-        memory.asking_for, memory.quiet_for = memory.asking_for + 1, 0
-        memory.started = memory.started or memory.asking_for >= _TO_START
+        memory.picked_up_for, memory.reset_for = memory.picked_up_for + 1, 0
+        memory.started = memory.started or memory.picked_up_for >= _TO_START
     else:
-        memory.asking_for, memory.quiet_for = 0, memory.quiet_for + 1
-        if memory.quiet_for >= _TO_RESET or inhibited:
+        memory.picked_up_for, memory.reset_for = 0, memory.reset_for + 1
+        if memory.reset_for >= _TO_RESET or inhibited:
             memory.started = memory.operated = False
 
 
@@ -207,9 +207,9 @@ class _LevelSettings(_StageSettings):
     sign: ClassVar[int]
 
     def plan(self, bay: Bay) -> Plan:
-        reach = _SETTING_RANGE * bay.frequency
-        if abs(self.pickup - bay.frequency) > reach:
-            remedy = f"give {bay.frequency - reach:g} to {bay.frequency + reach:g} Hz"
+        span = _SETTING_RANGE * bay.frequency
+        if abs(self.pickup - bay.frequency) > span:
+            remedy = f"give {bay.frequency - span:g} to {bay.frequency + span:g} Hz"
             raise SettingError("pickup", f"{self.pickup:g} Hz is out of range at {bay.frequency} Hz; {remedy}")
         pickup, warnings = self.sign * self.pickup, []
         if pickup <= self.sign * bay.frequency:

@@ -16,10 +16,10 @@ from central_protection.measurement.meter import just_retuned
 from central_protection.protection.bay import Bay
 from central_protection.protection.elements.delayed_stage import (
     Comparator,
-    Pole,
+    PhaseTimer,
     Timing,
     compare,
-    run_pole,
+    time_phase,
     wants_start,
 )
 from central_protection.protection.elements.direction import (
@@ -115,8 +115,8 @@ class _Watch(Record):
 
 class _Phase(Record):
     comparator: Comparator
-    fast: Pole
-    backup: Pole
+    fast: PhaseTimer
+    backup: PhaseTimer
 
 
 class _IncomerMemory(Record):
@@ -127,8 +127,8 @@ class Incomer(Record):
     current: Input
     pickup: float
     reset_level: float
-    fast_pace: float
-    backup_pace: float
+    fast_increment: float
+    backup_increment: float
     most_unheard: int
     fast_timing: Timing
     backup_timing: Timing
@@ -153,8 +153,8 @@ def incomer_step(incomer: Incomer, signals: Signals) -> None:
             start_timer(phase.fast.timer, elapsed)
         elif wants_start(phase.fast, above, free):
             start_timer(phase.fast.timer, 0)  # a feeder has cleared its fault, and yet the current stays
-        fast = run_pole(phase.fast, incomer.fast_timing, above, free, incomer.fast_pace, 0.0)
-        backup = run_pole(phase.backup, incomer.backup_timing, above, started, incomer.backup_pace, 0.0)
+        fast = time_phase(phase.fast, incomer.fast_timing, above, free, incomer.fast_increment, 0.0)
+        backup = time_phase(phase.backup, incomer.backup_timing, above, started, incomer.backup_increment, 0.0)
         signals.start |= started << index
         signals.operate |= (fast or backup) << index
 
@@ -239,8 +239,8 @@ class LogicBusbarSettings(ZoneFunction):
         incomer = Incomer(
             pickup=pickup,
             reset_level=pickup * self.reset_ratio,
-            fast_pace=1 / (delay * bay.sample_rate),
-            backup_pace=1 / (max(self.backup_delay, delay) * bay.sample_rate),
+            fast_increment=1 / (delay * bay.sample_rate),
+            backup_increment=1 / (max(self.backup_delay, delay) * bay.sample_rate),
             most_unheard=bay.samples(_MOST_LAG),
             watches=watches,
         )

@@ -10,7 +10,7 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 from central_protection import __version__
-from central_protection.engine.build.built_station import Plant
+from central_protection.engine.build.built_station import BuiltStation
 from central_protection.engine.engine import Engine
 from central_protection.inputs.errors import InputError, quoted
 from central_protection.inputs.values import parse_integer
@@ -33,7 +33,7 @@ class StationApi:
     def __init__(self, view: ServiceView, records: RecordApi) -> None:
         self._view, self._records = view, records
         self._started = time.time_ns()
-        self._last: tuple[float, Plant, bytes] | None = None
+        self._last: tuple[float, BuiltStation, bytes] | None = None
 
     def routes(self, budget: Budget) -> list[Route]:
         live, disk = Worker("status", budget), Worker("events", budget)
@@ -49,45 +49,45 @@ class StationApi:
             raise HTTPException(503, "the daemon is starting")
         return self._view.engine
 
-    def _edition(self, plant: Plant) -> str:
-        return f"{self._started}-{plant.layout.generation}"
+    def _edition(self, built: BuiltStation) -> str:
+        return f"{self._started}-{built.layout.generation}"
 
     def _station(self, _: Request) -> Json:
-        plant = self._engine().plant
-        settings = plant.station.settings
+        built = self._engine().built
+        settings = built.station.settings
         return {
             "api_version": API_VERSION,
             "release": __version__,
-            "edition": self._edition(plant),
+            "edition": self._edition(built),
             "name": settings.name,
             "frequency": settings.frequency,
             "bays": list(settings.bays),
             "zones": list(settings.zones),
-            "inputs": plant.subjects,
+            "inputs": built.subjects,
             "diagram": diagram(settings),
         }
 
     def _status(self, _: Request) -> Response:
         engine, view = self._engine(), self._view
-        plant = engine.plant
-        if not self._last or self._last[1] is not plant or time.monotonic() - self._last[0] > _SHARED_FOR:
+        built = engine.built
+        if not self._last or self._last[1] is not built or time.monotonic() - self._last[0] > _SHARED_FOR:
             service = {
                 "time": datetime.now(UTC),
-                "edition": self._edition(plant),
+                "edition": self._edition(built),
                 "turning": view.healthy,
                 "settings_checksum": view.settings_checksum,
                 "settings_time": view.settings_time,
                 "alarms": [asdict(alarm) for alarm in view.alarms.values()],
             }
-            body = bytes(json_response(service | status(engine, plant)).body)
-            self._last = time.monotonic(), plant, body
+            body = bytes(json_response(service | status(engine, built)).body)
+            self._last = time.monotonic(), built, body
         return Response(self._last[2], media_type="application/json")
 
     def _source(self, request: Request) -> Json:
-        plant, name = self._engine().plant, request.query_params.get("name", "")
-        if name not in plant.bays and name not in plant.station.settings.zones:
+        built, name = self._engine().built, request.query_params.get("name", "")
+        if name not in built.bays and name not in built.station.settings.zones:
             raise HTTPException(404, f"there is no bay or zone {quoted(name)}")
-        return source(plant, name)
+        return source(built, name)
 
     def _events(self, request: Request) -> Json:
         query = Query(

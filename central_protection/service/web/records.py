@@ -105,7 +105,7 @@ class RecordApi:
 
     def _involved(self, record: FaultRecord) -> list[str]:
         """The bays of the functions that tripped, or else of those that started."""
-        zones = zone_bays(self._view.engine.plant) if self._view.engine else {}
+        zones = zone_bays(self._view.engine.built) if self._view.engine else {}
         for signal in (" trip", " start"):
             if sources := [one.circuit for one in record.status if one.name.endswith(signal) and one.values.any()]:
                 return list(dict.fromkeys(bay for name in sources for bay in zones.get(name, [name])))

@@ -5,7 +5,7 @@ import math
 from dataclasses import asdict
 
 from central_protection.engine.build.affected_bays import watched_bays
-from central_protection.engine.build.built_station import Plant
+from central_protection.engine.build.built_station import BuiltStation
 from central_protection.engine.observe.present_state import phasors
 from central_protection.measurement.sequence import rotation_operator
 from central_protection.service.web.characteristics import characteristic
@@ -16,45 +16,45 @@ _NOISE = 0.002
 """Of the rating: below it an angle means nothing."""
 
 
-def source(plant: Plant, name: str) -> Json:
+def source(built: BuiltStation, name: str) -> Json:
     """`name` must be a bay or a zone."""
-    bay = plant.station.settings.bays.get(name)
-    own = [index for index, planned in enumerate(plant.planned) if planned.source == name]
-    found = {"name": name, "functions": [_function(plant, index, bay.rated_current if bay else None) for index in own]}
-    zones = zone_bays(plant)
+    bay = built.station.settings.bays.get(name)
+    own = [index for index, planned in enumerate(built.planned) if planned.source == name]
+    found = {"name": name, "functions": [_function(built, index, bay.rated_current if bay else None) for index in own]}
+    zones = zone_bays(built)
     if bay is None:
         return found | {"kind": "zone", "bays": zones[name]}
     return found | {
         "kind": "bay",
         "zones": [zone for zone, bays in zones.items() if name in bays],
         "settings": list(setting_rows(bay, without=["functions"])),
-        **_measurements(plant, name),
+        **_measurements(built, name),
     }
 
 
-def zone_bays(plant: Plant) -> dict[str, list[str]]:
+def zone_bays(built: BuiltStation) -> dict[str, list[str]]:
     """The bays that each zone watches or trips."""
     return {
         zone.source: list(dict.fromkeys([*watched_bays(zone), *(bay.name for bay in zone.plan.trips)]))
-        for zone in plant.planned
-        if zone.source not in plant.bays
+        for zone in built.planned
+        if zone.source not in built.bays
     }
 
 
-def _function(plant: Plant, index: int, rated_current: float | None) -> Json:
-    planned = plant.planned[index]
-    return function_status(plant, index) | {
+def _function(built: BuiltStation, index: int, rated_current: float | None) -> Json:
+    planned = built.planned[index]
+    return function_status(built, index) | {
         "settings": list(setting_rows(planned.settings, rated_current)),
         "readouts": [asdict(readout) for readout in planned.settings.readouts(planned.plan)],
-        "characteristic": characteristic(planned, plant.functions[index].state.blocked),
+        "characteristic": characteristic(planned, built.functions[index].state.blocked),
     }
 
 
-def _measurements(plant: Plant, name: str) -> Json:
+def _measurements(built: BuiltStation, name: str) -> Json:
     """Angles are from VA. Without that, or without a clock that both streams share, the currents' are from IA."""
-    station, bay = plant.station, plant.station.bays[name]
-    current_tap, voltage_tap = station.current_taps[name], station.voltage_taps[name]
-    currents, voltages = phasors(plant, current_tap), phasors(plant, voltage_tap)
+    station, bay = built.station, built.station.bays[name]
+    current_tap, voltage_tap = station.current_channels[name], station.voltage_channels[name]
+    currents, voltages = phasors(built, current_tap), phasors(built, voltage_tap)
     comparable = current_tap.sv_id == voltage_tap.sv_id or (currents.clock and currents.clock == voltages.clock)
     least_current, least_voltage = _NOISE * bay.rated_current, _NOISE * (bay.rated_voltage or 1000)
     voltage_reference = _reference("V", voltages.values, least_voltage)

@@ -7,7 +7,7 @@ from central_protection.capture.cause import EXPLANATIONS, Cause, reasons_in
 from central_protection.capture.stream import Counters, Stream
 from central_protection.capture.supervision import is_up
 from central_protection.engine.build.affected_bays import watched_bays
-from central_protection.engine.build.built_station import Plant
+from central_protection.engine.build.built_station import BuiltStation
 from central_protection.engine.engine import Engine
 from central_protection.engine.loop.records import Subscription
 from central_protection.engine.observe.present_state import block_reasons, fault_detectors, function_alarms, rms_values
@@ -17,30 +17,30 @@ _EXPLAINED = {cause.name.lower(): text for cause, text in EXPLANATIONS.items()}
 _SUBSCRIBER_COUNTERS = ("frames", "refused_frames", "stale_frames", "missed_states")
 
 
-def status(engine: Engine, plant: Plant) -> Json:
-    functions = [function_status(plant, index) for index in range(len(plant.planned))]
-    guards: dict[str, list[Json]] = {name: [] for name in plant.bays}
-    for planned, function in zip(plant.planned, functions, strict=True):
+def status(engine: Engine, built: BuiltStation) -> Json:
+    functions = [function_status(built, index) for index in range(len(built.planned))]
+    protecting: dict[str, list[Json]] = {name: [] for name in built.bays}
+    for planned, function in zip(built.planned, functions, strict=True):
         watched = set(watched_bays(planned))
-        for name in {planned.source, *watched.intersection(bay.name for bay in planned.plan.trips)} & guards.keys():
-            guards[name].append(function)
-    detectors = fault_detectors(plant)
+        for name in {planned.source, *watched.intersection(bay.name for bay in planned.plan.trips)} & protecting.keys():
+            protecting[name].append(function)
+    detectors = fault_detectors(built)
     return {
-        "bays": [_bay(plant, name, guards[name], detectors[name]) for name in plant.bays],
+        "bays": [_bay(built, name, protecting[name], detectors[name]) for name in built.bays],
         "functions": functions,
-        "streams": [_stream(sv_id, stream) for sv_id, stream in plant.streams.items()],
-        "subscriptions": [_subscription(name, one) for name, one in plant.subscriptions.items()],
+        "streams": [_stream(sv_id, stream) for sv_id, stream in built.streams.items()],
+        "subscriptions": [_subscription(name, one) for name, one in built.subscriptions.items()],
         "interfaces": [
             {"name": one.name, "up": one.is_up(), "frames": one.port.received, "send_errors": one.port.send_errors}
             for one in engine.connections
         ],
         "malformed_frames": engine.core.malformed_frames,
-        "strangers": engine.strangers(),
+        "strangers": engine.unknown_streams(),
     }
 
 
-def function_status(plant: Plant, index: int) -> Json:
-    planned, state = plant.planned[index], plant.functions[index].state
+def function_status(built: BuiltStation, index: int) -> Json:
+    planned, state = built.planned[index], built.functions[index].state
     explained = _EXPLAINED | dict(planned.settings.alarms)
     flags = {"tripping": state.tripped, "started": state.started, "blocked": state.blocked, "ready": True}
     return {
@@ -50,26 +50,26 @@ def function_status(plant: Plant, index: int) -> Json:
         "state": next(name for name, holds in flags.items() if holds),
         "blocks": [
             {"reason": reason, "detail": explained.get(reason, ""), "stream": stream or None}
-            for reason, stream in (block_reasons(plant, index) if flags["blocked"] else ())
+            for reason, stream in (block_reasons(built, index) if flags["blocked"] else ())
         ],
-        "alarms": [{"reason": reason, "detail": explained[reason]} for reason in function_alarms(plant, index)],
+        "alarms": [{"reason": reason, "detail": explained[reason]} for reason in function_alarms(built, index)],
         "starts": state.start_count,
         "trips": state.trip_count,
     }
 
 
-def _bay(plant: Plant, name: str, guards: Sequence[Json], detectors: Sequence[bool]) -> Json:
-    station, breaker = plant.station, plant.breakers[name]
+def _bay(built: BuiltStation, name: str, protecting: Sequence[Json], detectors: Sequence[bool]) -> Json:
+    station, breaker = built.station, built.bay_outputs[name]
     settings = station.settings.bays[name]
     flags = {
         "off": settings.mode == "off",
         "tripping": breaker.state.poles != 0,
         "measuring": not detectors,
         "unprotected": not (breaker.state.valid and any(detectors)),
-        "started": any(function["state"] == "started" for function in guards),
+        "started": any(function["state"] == "started" for function in protecting),
         "test": settings.mode == "test",
         "unpublished": not breaker.publishes,
-        "degraded": any(function["state"] == "blocked" for function in guards),
+        "degraded": any(function["state"] == "blocked" for function in protecting),
         "protected": True,
     }
     return {
@@ -77,9 +77,9 @@ def _bay(plant: Plant, name: str, guards: Sequence[Json], detectors: Sequence[bo
         "state": next(state for state, holds in flags.items() if holds),
         "mode": settings.mode,
         "publishes": breaker.publishes,
-        "position": plant.bays[name].position.name.lower() if settings.inputs.breaker_position else None,
-        "currents": rms_values(plant, station.current_taps[name]),
-        "voltages": rms_values(plant, station.voltage_taps[name]),
+        "position": built.bays[name].position.name.lower() if settings.inputs.breaker_position else None,
+        "currents": rms_values(built, station.current_channels[name]),
+        "voltages": rms_values(built, station.voltage_channels[name]),
     }
 
 

@@ -129,10 +129,10 @@ def test_a_new_bay_protects_and_a_removed_one_falls_silent():
 
 
 def test_an_added_input_trips_and_a_removed_block_lets_go():
-    top, contact = {"subscriptions": SUBSCRIPTIONS}, states((0.05, [True]), (0.3, [True]))
-    run = reloaded(feeder(), {0.25: feeder(inputs={"trip": wired()}, top=top)}, LOAD, contact)
+    top, frames = {"subscriptions": SUBSCRIPTIONS}, states((0.05, [True]), (0.3, [True]))
+    run = reloaded(feeder(), {0.25: feeder(inputs={"trip": wired()}, top=top)}, LOAD, frames)
     assert [(trip.function, trip.t) for trip in run.trips] == [("external_trip", 0.3)]
-    run = reloaded(feeder(inputs={"block": wired()}, top=top), {0.25: feeder()}, FAULT, contact)
+    run = reloaded(feeder(inputs={"block": wired()}, top=top), {0.25: feeder()}, FAULT, frames)
     assert [event.event for event in run.events] == ["blocked", "unblocked", "start", "trip"]
     assert run.trip_time == pytest.approx(0.55, abs=0.002)
 
@@ -150,7 +150,7 @@ def test_reloads_do_not_pile_up():
     steps = {t: bus(1000 + number) for number, t in enumerate((0.1, 0.22, 0.34, 0.46), 1)}
     run = reloaded(bus(), steps, LOAD, RETURN)
     assert run.events == []
-    assert len(run.engine.plant.functions[0].statuses) == 1
+    assert len(run.engine.built.functions[0].statuses) == 1
     assert published(run)[1:] == [[False, GOOD]]
 
 

@@ -26,7 +26,7 @@ def tripped(frames, subscription=(), **keys):
 
 
 def subscriber(run):
-    return run.engine.plant.subscriptions["unit"].state.subscriber
+    return run.engine.built.subscriptions["unit"].state.subscriber
 
 
 def times(events):
@@ -47,8 +47,8 @@ def test_an_external_trip_needs_no_samples():
 
 
 def test_a_block_holds_the_functions_that_it_names_until_it_is_lifted():
-    plant = feeder(functions=("held", "free"), block=wired(functions=["held"]))
-    run = Run(plant, FAULT, states((0.05, [True]), (0.3, [False])))
+    configured = feeder(functions=("held", "free"), block=wired(functions=["held"]))
+    run = Run(configured, FAULT, states((0.05, [True]), (0.3, [False])))
     assert [(one.function, one.reason, one.stream) for one in run.of("blocked")] == [("held", "external_block", "unit")]
     free, held = run.trips
     assert (free.function, held.function) == ("free", "held")
@@ -64,9 +64,9 @@ def test_a_block_without_names_holds_the_whole_bay_but_not_its_external_trip():
 def test_a_zone_is_blocked_only_by_name(names, trips):
     zones = {"bus": {"type": "busbar_differential", "bays": ["a", "b"], "pickup": "1 kA"}}
     bays = {"a": bay(inputs={"block": wired(**names)}), "b": bay("MU02")}
-    plant = station(bays, zones=zones, subscriptions={"unit": {"gocb_ref": GOCB_REF}})
+    configured = station(bays, zones=zones, subscriptions={"unit": {"gocb_ref": GOCB_REF}})
     idle = stream(wave((0.4, three(-100))), sv_id="MU02")
-    assert bool(Run(plant, FAULT, idle, states((0.05, [True]))).trips) == trips
+    assert bool(Run(configured, FAULT, idle, states((0.05, [True]))).trips) == trips
 
 
 @pytest.mark.parametrize(
@@ -84,7 +84,7 @@ def test_a_zone_is_blocked_only_by_name(names, trips):
 def test_breaker_position(value, straight, inverted):
     for invert, expected in ((False, straight), (True, inverted)):
         run = Run(feeder(breaker_position=wired(invert=invert)), states((0, [value, GOOD])))
-        assert run.engine.plant.bays["feeder"].position == expected
+        assert run.engine.built.bays["feeder"].position == expected
 
 
 @pytest.mark.parametrize("role", ["breaker_failure_start", "reset"])
@@ -92,14 +92,14 @@ def test_any_one_of_several_inputs_is_enough(role):
     run = Run(feeder(**{role: [wired(1), wired(2)]}), states((0, [False, False])))
     for number, data in enumerate(([True, False], [False, True], [False, False], [True, True]), 2):
         run.play([message(number / 100, data, number)])
-        assert getattr(run.engine.plant.bays["feeder"], role) == any(data)
+        assert getattr(run.engine.built.bays["feeder"], role) == any(data)
     assert not run.trips
 
 
 def test_every_input_takes_its_safe_value_when_the_time_allowed_runs_out():
-    plant = feeder(breaker_position=wired(), trip=wired(), reset=wired(), breaker_failure_start=wired())
-    run = Run(plant, LOAD, [message(0.05, [True], allowed=100), message(0.1, [True], sq_num=1, allowed=80)])
-    state = run.engine.plant.bays["feeder"]
+    configured = feeder(breaker_position=wired(), trip=wired(), reset=wired(), breaker_failure_start=wired())
+    run = Run(configured, LOAD, [message(0.05, [True], allowed=100), message(0.1, [True], sq_num=1, allowed=80)])
+    state = run.engine.built.bays["feeder"]
     assert (run.reasons(), times(run.of("alarm"))) == (["time_allowed_expired"], [0.18])
     assert (state.position, state.reset, state.breaker_failure_start) == (Position.UNKNOWN, False, False)
     assert published(run)[-1] == [False, GOOD]
@@ -200,9 +200,9 @@ def test_which_quality_belongs_to_a_member(data, keys, reasons):
 def test_a_reload_leaves_a_standing_trip_alone():
     subscriptions = {"first": {"gocb_ref": "Other/LLN0$GO$Status"}, "unit": {"gocb_ref": GOCB_REF}}
     inputs = {"block": wired(subscription="first"), "trip": wired()}
-    plant = station({"feeder": bay(inputs=inputs, goose={"appid": 1})}, subscriptions=subscriptions)
-    run = Run(plant, LOAD[:1000], states((0.05, [True])))
-    run.engine.reload(plant)
+    configured = station({"feeder": bay(inputs=inputs, goose={"appid": 1})}, subscriptions=subscriptions)
+    run = Run(configured, LOAD[:1000], states((0.05, [True])))
+    run.engine.reload(configured)
     run.play(LOAD[1000:])
     assert [data[0] for data in published(run)][-2:] == [False, True]
     assert len(run.trips) == 1
@@ -259,8 +259,8 @@ def test_damaged_goose_leaves_the_protection_working(damage, octets):
     damaged = bytearray(frame)
     for position, value in damage:
         damaged[position % len(frame)] = value
-    plant = feeder(breaker_position=wired(4), reset=[wired(1), wired(900, quality_member=3)])
-    assert len(Run(plant, FAULT[:700], [with_data(octets, 1), (time, bytes(damaged))]).trips) == 1
+    configured = feeder(breaker_position=wired(4), reset=[wired(1), wired(900, quality_member=3)])
+    assert len(Run(configured, FAULT[:700], [with_data(octets, 1), (time, bytes(damaged))]).trips) == 1
 
 
 @pytest.mark.bounds
@@ -268,4 +268,4 @@ def test_damaged_goose_leaves_the_protection_working(damage, octets):
 @given(st.sampled_from([1, 2**31 - 3, LAST - 3]), st.lists(st.integers(0, 7), min_size=1, max_size=12))
 def test_the_newest_state_stands_in_any_order_of_arrival(start, order):
     frames = [message(at / 100, [state % 2 == 1], (start + state - 1) % LAST + 1) for at, state in enumerate(order)]
-    assert Run(feeder(reset=wired()), frames).engine.plant.bays["feeder"].reset == (max(order) % 2 == 1)
+    assert Run(feeder(reset=wired()), frames).engine.built.bays["feeder"].reset == (max(order) % 2 == 1)

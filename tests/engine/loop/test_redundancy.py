@@ -69,10 +69,10 @@ def test_no_sample_is_lost_while_either_lan_carries_it(microseconds, per_frame, 
 
 def test_a_zone_rides_through_the_loss_of_the_faster_lan():
     zones = {"bus": {"type": "busbar_differential", "bays": ["a", "b"], "pickup": "1 kA"}}
-    plant = station({"a": bay(), "b": bay("MU02")}, zones=zones, interfaces=["a", "b"])
+    configured = station({"a": bay(), "b": bay("MU02")}, zones=zones, interfaces=["a", "b"])
     one, other = stream(FAULT), stream(-FAULT, sv_id="MU02")
     slow = [on_lan(frames, "B").later(0.0019) for frames in (one, other)]
-    run = Run(plant, on_lan(one, "A").without(range(450, 900)), on_lan(other, "A"), *slow)
+    run = Run(configured, on_lan(one, "A").without(range(450, 900)), on_lan(other, "A"), *slow)
     assert (run.trips, run.of("blocked"), run.reasons()) == ([], [], ["lan_a_silent"])
 
 

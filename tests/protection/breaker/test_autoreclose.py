@@ -3,7 +3,7 @@
 import pytest
 from scapy.layers.l2 import Ether
 
-from central_protection.station.setting_warnings import find_doubts
+from central_protection.station.setting_warnings import setting_warnings
 from central_protection.wire.layers import GOOSE
 from tests.support.bench import station
 from tests.support.substation import (
@@ -97,7 +97,10 @@ def test_never_after_a_zone_trip_though_its_own_stage_tripped_too(zone):
 
 def test_never_without_a_position_input_and_check_says_so():
     never_closes(Loop(load(), TRANSIENT, keys=settings({})), "not_ready")
-    warned = [any("breaker_position" in doubt for doubt in find_doubts(station(**settings(i)))) for i in ({}, POSITION)]
+    warned = [
+        any("breaker_position" in warning for warning in setting_warnings(station(**settings(i))))
+        for i in ({}, POSITION)
+    ]
     assert warned == [True, False]
 
 

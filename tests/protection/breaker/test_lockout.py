@@ -1,6 +1,6 @@
 import pytest
 
-from central_protection.station.setting_warnings import find_doubts
+from central_protection.station.setting_warnings import setting_warnings
 from tests.support.bench import station
 from tests.support.readouts import readouts
 from tests.support.substation import BUTTON, POSITION, Loop, fault, load, press, settings
@@ -73,4 +73,4 @@ def test_a_reset_outlasts_a_restart():
 
 def test_check_warns_if_nothing_can_reset_it():
     for given, warns in ((settings(latch=LOCKOUT), True), (keys(), False)):
-        assert any("nothing can reset it" in doubt for doubt in find_doubts(station(**given))) == warns
+        assert any("nothing can reset it" in warning for warning in setting_warnings(station(**given))) == warns

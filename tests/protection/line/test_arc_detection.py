@@ -7,7 +7,7 @@ from central_protection.inputs.errors import InputError
 from central_protection.protection.bay import ArcVerdict, Bay
 from central_protection.protection.line.arc_detection import ArcSettings
 from central_protection.records.pcap import writing_pcap
-from central_protection.station.setting_warnings import find_doubts
+from central_protection.station.setting_warnings import setting_warnings
 from central_protection.testset.network import simulate
 from central_protection.wire.layers import BitString
 from tests.studies import arc as study
@@ -135,8 +135,8 @@ def test_settings_that_do_not_fit_are_refused(keys, message):
 
 
 def test_check_warns_of_a_dead_time_too_short_for_the_verdict():
-    doubts = find_doubts(station(**line({"require_arc": True, "dead_times": [0.1]})))
-    assert any("at least 0.2 s" in str(doubt) for doubt in doubts)
+    warnings = setting_warnings(station(**line({"require_arc": True, "dead_times": [0.1]})))
+    assert any("at least 0.2 s" in str(warning) for warning in warnings)
 
 
 def test_the_closed_loop_of_the_test_set_gives_verdicts_too():

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from central_protection.inputs.errors import InputError
-from central_protection.station.setting_warnings import find_doubts
+from central_protection.station.setting_warnings import setting_warnings
 from central_protection.testset.network import simulate
 from tests.studies.distance import conduct
 from tests.studies.distance_cases import FAULTS, KINDS, NO_TRIPS, fault_in_a_swing, saturated_bus_in_the_field
@@ -340,14 +340,14 @@ def test_bad_settings(settings, cause):
 
 
 @pytest.mark.parametrize(
-    ("settings", "doubt"),
+    ("settings", "warning"),
     [({"zones": [{"reach": 1.2}]}, "beyond the line"), ({"zones": ZONES, "method": "dft"}, "overreaches")],
 )
-def test_doubtful_settings(settings, doubt):
+def test_doubtful_settings(settings, warning):
     supervision = {"60": {"type": "vt_supervision"}}
-    assert not find_doubts(line_station({"21": distance(ZONES)} | supervision))
-    assert doubt in "".join(find_doubts(line_station({"21": distance(**settings)} | supervision)))
+    assert not setting_warnings(line_station({"21": distance(ZONES)} | supervision))
+    assert warning in "".join(setting_warnings(line_station({"21": distance(**settings)} | supervision)))
 
 
 def test_distance_without_vt_supervision_is_doubtful():
-    assert "vt_supervision" in "".join(find_doubts(relay()))
+    assert "vt_supervision" in "".join(setting_warnings(relay()))

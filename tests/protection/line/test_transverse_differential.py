@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from central_protection.inputs.errors import InputError
-from central_protection.station.setting_warnings import find_doubts
+from central_protection.station.setting_warnings import setting_warnings
 from central_protection.testset.network import simulate
 from tests.studies import transverse as study
 from tests.studies.transverse import ENDS, INCEPTION, RATING, fault, frames_at, opening, relay, watch
@@ -153,7 +153,7 @@ def test_reclosing_on_to_a_fault_trips_three_poles_for_good_and_on_to_load_does_
         # A load end gets too little current from a far fault until the source end has opened again.
         since = 0.71 if (end, km, radial) == ("receiving", 25, True) else 0.66
         assert since < run.trips[1].t < since + 0.03
-        assert run.engine.plant.bays["1"].final_trips == 1
+        assert run.engine.built.bays["1"].final_trips == 1
 
 
 def test_the_reclose_check_can_be_turned_off():
@@ -254,11 +254,11 @@ def test_a_fault_that_begins_in_a_gap_is_left_to_the_backup():
 
 
 def test_check_warns_of_every_method_but_the_default():
-    assert find_doubts(relay()) == []
+    assert setting_warnings(relay()) == []
     for method in study.METHODS[1:]:
-        (doubt,) = find_doubts(relay(method=method, **({"end": "load"} if method == "phase_angle" else {})))
-        assert f"{method} is unsafe alone" in doubt
-    assert "only the increments run" in find_doubts(relay(bay={"rated_voltage": None}))[0]
+        (warning,) = setting_warnings(relay(method=method, **({"end": "load"} if method == "phase_angle" else {})))
+        assert f"{method} is unsafe alone" in warning
+    assert "only the increments run" in setting_warnings(relay(bay={"rated_voltage": None}))[0]
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from central_protection.inputs.errors import InputError
-from central_protection.station.setting_warnings import find_doubts
+from central_protection.station.setting_warnings import setting_warnings
 from central_protection.testset.ct import CtSettings, saturate
 from tests.studies import saturation_security
 from tests.studies.cases import Case
@@ -110,4 +110,4 @@ def test_settings_that_do_not_fit_are_refused(keys, message):
 
 def test_check_warns_of_the_flux_difference_method():
     settings = protection(1000, DESCRIBED | {"method": "flux_difference", "saturated_reactance": 1})
-    assert any("sharp knee" in str(doubt) for doubt in find_doubts(settings))
+    assert any("sharp knee" in str(warning) for warning in setting_warnings(settings))

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from central_protection.engine.engine import Engine
 from central_protection.inputs.errors import InputError
-from central_protection.station.setting_warnings import find_doubts
+from central_protection.station.setting_warnings import setting_warnings
 from tests.support.bench import Run, bay, feeder, station
 from tests.support.readouts import every_rate, readouts
 from tests.support.signals import BALANCED, stream, with_noise
@@ -125,7 +125,7 @@ def test_rate_of_change_both_ways(rate, nominal, slope):
 
 def test_all_stages_share_one_table():
     bays = {f"bay{n}": bay(f"MU{n}", functions={"u": UNDER, "o": OVER, "m": {"type": "metering"}}) for n in range(3)}
-    planned = Engine(station(bays)).plant.planned
+    planned = Engine(station(bays)).built.planned
     assert len({id(one.plan.elements[0].state.fit.table) for one in planned}) == 1
 
 
@@ -143,5 +143,5 @@ def test_bad_settings_are_refused(settings, message):
 
 
 def test_a_pickup_on_the_wrong_side_is_doubted():
-    assert find_doubts(feeder(UNDER)) == []
-    assert "trips at the nominal" in find_doubts(feeder(UNDER | {"pickup": 51}))[0]
+    assert setting_warnings(feeder(UNDER)) == []
+    assert "trips at the nominal" in setting_warnings(feeder(UNDER | {"pickup": 51}))[0]

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from central_protection.inputs.errors import InputError
-from central_protection.station.setting_warnings import find_doubts
+from central_protection.station.setting_warnings import setting_warnings
 from tests.support.bench import Run, feeder, station
 from tests.support.signals import BALANCED, stream, three, wave
 from tests.support.substation import Loop, load, settings
@@ -84,7 +84,7 @@ def test_undervoltage_lets_go_of_an_open_breaker_and_allows_no_reclosing():
     [(OVER | {"pickup": "15 kV"}, True), (UNDER | {"pickup": "10 kV"}, True), (OVER, False), (UNDER, False)],
 )
 def test_check_warns_of_a_phase_voltage_given_for_a_line_voltage(stage, warns):
-    assert any("line to line" in doubt for doubt in find_doubts(feeder(stage))) == warns
+    assert any("line to line" in warning for warning in setting_warnings(feeder(stage))) == warns
 
 
 @pytest.mark.parametrize("stage", [UNDER, OVER, RESIDUAL, {"type": "vt_supervision"}])

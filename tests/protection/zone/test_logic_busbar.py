@@ -82,7 +82,7 @@ def test_a_dead_merging_unit_blocks_and_leaves_the_backup(dies):
     result = run(frames)
     assert [trip.t for trip in result.of("trip", "bus")] == [pytest.approx(0.7, abs=0.001)]
     assert [(event.reason, event.stream) for event in result.of("blocked", "bus")] == [("silent", "F1")]
-    assert result.engine.plant.breakers["incomer"].state.valid
+    assert result.engine.built.bay_outputs["incomer"].state.valid
 
 
 @pytest.mark.parametrize("lag", [0.01, 0.045, 0.2])

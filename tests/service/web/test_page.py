@@ -88,8 +88,8 @@ def test_inputs_and_functions_that_the_page_knows_nothing_about(visit):
     }
     inputs = {"breaker_position": wired(1), "block": wired(2, functions=["stage"])}
     bays = {"incomer": bay(), "feeder": bay(functions=functions, inputs=inputs, goose={"appid": 1})}
-    plant = station(bays, interfaces=["a", "b"], subscriptions=SUBSCRIPTIONS)
-    page = visit(Run(plant, on_lan(stream(wave((1.2, three(300)))), "A"), [message(0.01, [True, True])]))
+    configured = station(bays, interfaces=["a", "b"], subscriptions=SUBSCRIPTIONS)
+    page = visit(Run(configured, on_lan(stream(wave((1.2, three(300)))), "A"), [message(0.01, [True, True])]))
     expect(page.locator(".bay", has_text="incomer")).to_contain_text("No function")
     page.locator(".bay", has=page.locator(".breaker.closed")).click()
     expect(page.locator(".title").first).to_contain_text("feederUnprotectedBreaker closed")
