@@ -4,7 +4,6 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-from central_protection.commissioning.excerpt import FOLLOWERS
 from central_protection.commissioning.families import DERIVED_TESTS
 from central_protection.commissioning.plan import TestPlan
 from central_protection.commissioning.results import Check, Section
@@ -17,7 +16,7 @@ from central_protection.station.station import Station
 def chosen_functions(station: Station, plan: TestPlan) -> list[PlannedFunction]:
     """In the order of testing: followers last, as they borrow the faults of the others."""
     functions = [function for function in station.plan_functions() if plan.includes(function.source, function.name)]
-    return sorted(functions, key=lambda function: function.settings.type in FOLLOWERS)
+    return sorted(functions, key=lambda function: function.settings.follows_trips)
 
 
 def derived_sections(station: Station, plan: TestPlan, bench: Bench) -> Iterator[Section]:

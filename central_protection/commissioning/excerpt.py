@@ -8,11 +8,6 @@ from central_protection.engine.build.affected_bays import watched_bays
 from central_protection.station.planning import PlannedFunction
 from central_protection.station.station import Station
 
-FOLLOWERS = ("breaker_failure", "autoreclose", "lockout")
-"""They are started by the trips of others."""
-_SCHEMES = ("busbar_differential", "logic_busbar")
-"""They are tested together with their feeders' stages."""
-
 
 class Excerpts:
     def __init__(self, station: Station) -> None:
@@ -54,17 +49,16 @@ class Excerpts:
 
 def _bears_on(function: PlannedFunction, under_test: PlannedFunction, bays: Collection[str]) -> bool:
     """VT supervision, and a zone of which the shot feeds just a part, would be misled by a test set's values."""
-    if function.settings.type == "ct_saturation":
+    if function.settings.describes_cts:
         return True
-    if under_test.settings.type not in (*FOLLOWERS, *_SCHEMES):
+    # A busbar's protection is tested together with its feeders' stages.
+    if not (under_test.settings.follows_trips or under_test.settings.equipment.busbar):
         return False
     if function.path[0] == "zones":
         return set(watched_bays(function)).issubset(bays)
-    return function.settings.type != "vt_supervision"
+    return not function.plan.supervises_voltage
 
 
 def streams_of(station: Station, bays: Collection[str]) -> list[str]:
-    channel_sets = (
-        channel_sets[bay] for bay in bays for channel_sets in (station.current_channels, station.voltage_channels)
-    )
+    channel_sets = (by_bay[bay] for bay in bays for by_bay in (station.current_channels, station.voltage_channels))
     return list(dict.fromkeys(channel_set.sv_id for channel_set in channel_sets))

@@ -24,6 +24,7 @@ from central_protection.commissioning.shot import (
 from central_protection.commissioning.signal_bench import EngineResponse, SignalBench, bays_fed
 from central_protection.engine.build.built_station import FunctionKey
 from central_protection.inputs.errors import KeyPath
+from central_protection.protection.bay import TripKind
 from central_protection.realtime.libc import nanoseconds
 from central_protection.station.control_block import Member
 from central_protection.station.planning import PlannedFunction
@@ -84,11 +85,11 @@ class LiveBench:
         """The relay first recovers from the last shot, and has time at the end to be heard."""
         bays = part.settings.bays
         functions = [(name, function) for name, bay in bays.items() for function in bay.functions.values()]
-        holds = [getattr(function, "reset_time", 0.0) for _, function in functions]
+        holds = [function.timer_hold for _, function in functions]
         rest = min(max(*holds, 0, *(bay.min_trip_pulse for bay in bays.values())), _LONGEST_REST) + self._latency
         first, last = shot.before[0], shot.steps[-1]
         recovery = [replace(first, seconds=math.ceil(rest * GRID) / GRID)]
-        if resets := {(name, "reset"): True for name, function in functions if function.type == "lockout"}:
+        if resets := {(name, "reset"): True for name, function in functions if function.trip_kind == TripKind.LOCKOUT}:
             recovery = [Step(2 * _RESET_PULSE), Step(_RESET_PULSE, inputs=resets), *recovery]
         steps = [*shot.steps[:-1], replace(last, seconds=last.seconds + self._latency)]
         return replace(shot, before=[*recovery, *shot.before], steps=steps)
@@ -169,4 +170,4 @@ class LiveResponse:
 
 
 def _follows(function: PlannedFunction) -> bool:
-    return function.settings.type in ("lockout", "breaker_failure")
+    return function.settings.follows_trips and bool(function.plan.trips)

@@ -78,7 +78,7 @@ class SignalBench:
         self, function: PlannedFunction, shot: Shot, saved: Saved, *, isolated: bool = False
     ) -> EngineResponse:
         bays = bays_fed(function, shot)
-        awaits_arcs = getattr(function.settings, "require_arc", False)
+        awaits_arcs = function.settings.needs_arc_verdict
         engine = Engine(self._relays.around(bays, function if isolated else None), history=HISTORY * awaits_arcs)
         engine.restore(saved, 0.0)
         tapes = Framer(Sender()).tapes(self.excerpts.around(bays), shot, bays, FILE_EPOCH)

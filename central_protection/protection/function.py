@@ -14,6 +14,7 @@ from central_protection.inputs.errors import SettingError, quoted, suggest
 from central_protection.inputs.model import Model
 from central_protection.measurement.meter import Meter, Reading, reading_at
 from central_protection.protection.bay import Bay, TripKind
+from central_protection.protection.description import BiasCharacteristic, Equipment, GradedStage
 from central_protection.realtime.compiler import Entry, kernel
 from central_protection.realtime.record import Link, Record, Table
 
@@ -107,6 +108,10 @@ class Plan:
     warnings: Sequence[str] = ()
     closes: Sequence[Bay] = ()
 
+    @property
+    def supervises_voltage(self) -> bool:
+        return any(source.supervises for element in self.elements for source in element.sources)
+
 
 @dataclass(frozen=True)
 class Readout:
@@ -128,6 +133,40 @@ class FunctionSettings(Model):
     alarms: ClassVar[Mapping[str, str]] = {}
     """The reason and explanation of each bit of `Signals.alarms`."""
     trip_kind: ClassVar[TripKind] = TripKind.FAULT
+    follows_trips: ClassVar[bool] = False
+    """It is started by the trips of other functions."""
+    marks_a_line: ClassVar[bool] = False
+    """Only a line's bay has it."""
+    describes_cts: ClassVar[bool] = False
+    """It changes the currents that other functions of its bay read."""
+    needs_vt_supervision: ClassVar[bool] = False
+    """It would take a blown VT fuse for a fault."""
+
+    @property
+    def equipment(self) -> Equipment:
+        return Equipment()
+
+    @property
+    def is_directional(self) -> bool:
+        """It has a directional element, which is a logical node of its own."""
+        return False
+
+    @property
+    def needs_arc_verdict(self) -> bool:
+        return False
+
+    @property
+    def timer_hold(self) -> float:
+        """Seconds for which its timers keep their progress after a fault."""
+        return 0.0
+
+    def graded_stage(self, bay: str, rated_current: float) -> GradedStage | None:
+        """The overcurrent stage with which it trips this bay, if it has one."""
+        return None
+
+    def bias_characteristic(self, plan: Plan) -> BiasCharacteristic | None:
+        """Called from another thread while the plan runs."""
+        return None
 
     def describe(self, values: Sequence[float]) -> dict[str, Any]:
         """More keys for a trip or close event, from `Signals.values`."""

@@ -62,7 +62,7 @@ class Device:
         if function.plan.trips and node.ln_class not in SIGNALS:
             node = device.add(GENERIC, f"Start and trip of {function.name}")
         self._functions[function.source, function.name] = node
-        if getattr(function.settings, "direction", None):
+        if function.settings.is_directional:
             device.add("RDIR", f"Direction of {function.name}")
 
     def _new_device(self, name: str, description: str) -> LogicalDevice:

@@ -59,7 +59,7 @@ class Incidents:
         if count := self._rise(name, "ring_overflow", connection.dropped_frames()):
             self._raise(name, "ring_overflow", f"the receive ring of {name} was full; frames lost: {count:,}")
         rate = self._rise(name, "flood", connection.arrived_frames()) / max(seconds, _SHORTEST_LOOK)
-        needed = sum(map(station.sample_rate, station.streams))
+        needed = station.samples_per_second
         if rate > needed + _FLOOD:
             detail = f"{rate:,.0f} frames a second arrive on {name}, and the streams need at most {needed:,}"
             self._raise(name, "flood", f"{detail}; find their sender with `inspect`, or filter at the switch")

@@ -20,8 +20,7 @@ def open_interfaces(station: Station, names: Sequence[str], stack: ExitStack) ->
         raise InputError(station.document.name, "it names no interface", "add `interfaces`, or use --interface")
     if len(names) > 2 or len(set(names)) < len(names):
         raise InputError(f"interfaces {', '.join(names)}", "give one, or two different ones for PRP")
-    frames_a_second = sum(map(station.sample_rate, station.streams))
-    slots = min(max(round(frames_a_second * _RING_TIME), _LEAST_SLOTS), _MOST_SLOTS)
+    slots = min(max(round(station.samples_per_second * _RING_TIME), _LEAST_SLOTS), _MOST_SLOTS)
     connections = []
     for name in names:
         connections.append(connect(name, *_traffic([station]), slots))

@@ -2,18 +2,14 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from central_protection.inputs.errors import KeyPath, quoted
-from central_protection.protection.current.instantaneous import InstantaneousSettings
-from central_protection.protection.current.overcurrent import EarthFaultSettings, OvercurrentSettings
-from central_protection.protection.elements.curves import CURVES, Curve
-from central_protection.protection.zone.logic_busbar import LogicBusbarSettings
+from central_protection.protection.description import GradedStage, TimeCurrent
 from central_protection.station.settings import StationSettings
 from central_protection.station.supply import Supply, crosses_transformer, find_supplies, voltage_ratio, winding_bays
 
@@ -21,34 +17,6 @@ _TOP_MULTIPLE = 20
 """Of the highest timed pickup. The file gives no fault level, and every curve falls to nothing in the end."""
 _POINTS = 500
 _HAIR = 1e-9
-
-
-@dataclass(frozen=True)
-class Characteristic:
-    pickup: float
-    least_time: float
-    curve: Curve | None = None
-    time_multiplier: float = 1.0
-
-    def times(self, currents: NDArray[np.float64]) -> NDArray[np.float64]:
-        """Infinite where it does not operate."""
-        if self.curve is None:
-            return np.where(currents >= self.pickup, self.least_time, np.inf)
-        excess = np.maximum((currents / self.pickup) ** self.curve.alpha - 1, 0)
-        with np.errstate(divide="ignore"):
-            return np.maximum(self.time_multiplier * (self.curve.k / excess + self.curve.c), self.least_time)
-
-    @property
-    def is_instantaneous(self) -> bool:
-        return self.curve is None and self.least_time == 0
-
-
-@dataclass(frozen=True)
-class _Stage:
-    path: KeyPath
-    characteristic: Characteristic
-    earth: bool = False
-    looks: str | None = None
 
 
 class _Closest(NamedTuple):
@@ -77,33 +45,21 @@ def grading_warnings(settings: StationSettings) -> Iterator[tuple[KeyPath, str]]
                 yield from _compare(settings, supply, stage, rivals)
 
 
-def _stages(settings: StationSettings, name: str) -> Iterator[_Stage]:
+def _stages(settings: StationSettings, name: str) -> Iterator[GradedStage]:
+    """Each with its whole path as its key."""
     bay = settings.bays[name]
-    for key, function in bay.functions.items():
-        path = ("bays", name, "functions", key)
-        if isinstance(function, InstantaneousSettings):
-            yield _Stage(path, Characteristic(function.pickup.of(bay.rated_current), 0))
-        elif isinstance(function, OvercurrentSettings):
-            characteristic = Characteristic(
-                function.pickup.of(bay.rated_current),
-                function.delay or function.min_time,
-                CURVES[function.curve] if function.curve else None,
-                function.time_multiplier,
-            )
-            looks = function.direction.mode if function.direction else None
-            yield _Stage(path, characteristic, isinstance(function, EarthFaultSettings), looks)
-    for key, zone in settings.zones.items():
-        if isinstance(zone, LogicBusbarSettings) and name in zone.incomers:
-            backup = Characteristic(zone.pickup.of(bay.rated_current), zone.backup_delay)
-            yield _Stage(("zones", key, "backup_delay"), backup)
+    own = [(("bays", name, "functions", key), function) for key, function in bay.functions.items()]
+    for path, function in (*own, *((("zones", key), zone) for key, zone in settings.zones.items())):
+        if stage := function.graded_stage(name, bay.rated_current):
+            yield replace(stage, key=(*path, *stage.key))
 
 
-def _facing(stages: Sequence[_Stage], direction: str) -> list[_Stage]:
-    return [stage for stage in stages if stage.looks in (None, direction)]
+def _facing(stages: Sequence[GradedStage], direction: str) -> list[GradedStage]:
+    return [stage for stage in stages if stage.direction in (None, direction)]
 
 
 def _compare(
-    settings: StationSettings, supply: Supply, stage: _Stage, rivals: Sequence[_Stage]
+    settings: StationSettings, supply: Supply, stage: GradedStage, rivals: Sequence[GradedStage]
 ) -> Iterator[tuple[KeyPath, str]]:
     referred = replace(stage.characteristic, pickup=stage.characteristic.pickup * voltage_ratio(settings, supply))
     closest = _closest(referred, tuple(rival.characteristic for rival in rivals))
@@ -113,7 +69,7 @@ def _compare(
     if math.isinf(closest.downstream_time):
         other, remedy = f"{downstream} does not trip", f"raise this pickup above that of {downstream}"
     else:
-        rival = rivals[closest.downstream_index].path
+        rival = rivals[closest.downstream_index].key
         name = rival[1] if rival[0] == "zones" else rival[-1]
         other = f"{downstream} trips in {closest.downstream_time:.3f} s by {quoted(name)}"
         remedy = f"keep them {settings.grading_margin:g} s apart (`grading_margin`)"
@@ -126,11 +82,11 @@ def _compare(
             f". It is assumed that {upstream} feeds {downstream}, as {supply.assumed_because}; "
             f"if not, give {downstream} a `fed_by`"
         )
-    yield stage.path, message
+    yield stage.key, message
 
 
 @lru_cache(maxsize=1024)  # feeders mostly share their settings
-def _closest(upstream: Characteristic, downstream: tuple[Characteristic, ...]) -> _Closest:
+def _closest(upstream: TimeCurrent, downstream: tuple[TimeCurrent, ...]) -> _Closest:
     """Where the upstream stage has the least time in hand over the fastest downstream one."""
     stages = (upstream, *downstream)
     top = max(stage.pickup * (2 if stage.is_instantaneous else _TOP_MULTIPLE) for stage in stages)

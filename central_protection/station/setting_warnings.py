@@ -64,14 +64,14 @@ def _goose(station: Station) -> Iterator[PlacedWarning]:
 
 def _functions(station: Station) -> Iterator[PlacedWarning]:
     protected: set[str] = set()
-    for function in station.plan_functions():
+    functions = station.plan_functions()
+    supervised = {function.source for function in functions if function.plan.supervises_voltage}
+    for function in functions:
         protected.update(bay.name for bay in function.plan.trips)
         for warning in function.plan.warnings:
             yield function.path, warning
-        if function.settings.type == "distance":
-            neighbours = station.settings.bays[function.source].functions.values()
-            if not any(neighbour.type == "vt_supervision" for neighbour in neighbours):
-                yield function.path, "the bay has no `vt_supervision`, so a blown VT fuse may lead to a false trip"
+        if function.settings.needs_vt_supervision and function.source not in supervised:
+            yield function.path, "the bay has no `vt_supervision`, so a blown VT fuse may lead to a false trip"
     for name in station.bays:
         if name not in protected:
             yield ("bays", name), "it is unprotected: no function trips it"

@@ -74,6 +74,11 @@ class Station:
     def sample_rate(self, sv_id: str) -> int:
         return self.streams[sv_id].sample_rate or 80 * self.settings.frequency
 
+    @property
+    def samples_per_second(self) -> int:
+        """Of all its streams together, and so the most frames that they can take."""
+        return sum(map(self.sample_rate, self.streams))
+
     def channel_set(self, source: Source) -> ChannelSet:
         channel_sets = self.voltage_channels if source.quantity == Quantity.PHASE_VOLTAGES else self.current_channels
         channel_set = channel_sets[source.bay.name]
@@ -113,10 +118,10 @@ class Station:
         """A line's bay has arc detection unasked, if it has what that needs."""
         bay, path = self.settings.bays[name], ("bays", name)
         asking: list[KeyPath] = [("arc",)] if bay.arc else []
-        asking += [("functions", key) for key, one in bay.functions.items() if getattr(one, "require_arc", False)]
+        asking += [("functions", key) for key, one in bay.functions.items() if one.needs_arc_verdict]
         channels = (*self.current_channels[name].channels[:3], *self.voltage_channels[name].channels[:3])
         if bay.rated_voltage and None not in channels:
-            is_line = any(function.type in ("distance", "autoreclose") for function in bay.functions.values())
+            is_line = any(function.marks_a_line for function in bay.functions.values())
             return bay.arc or (ArcSettings() if is_line else None)
         for key in asking:
             self.bays[name].need_rated_voltage((*path, *key))

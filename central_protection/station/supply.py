@@ -1,13 +1,10 @@
 """Which bay is upstream of which, as far as the station file tells."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from central_protection.inputs.errors import quoted
-from central_protection.protection.zone.busbar_differential import BusbarDifferentialSettings
-from central_protection.protection.zone.logic_busbar import LogicBusbarSettings
-from central_protection.protection.zone.transformer_differential import TransformerDifferentialSettings
 from central_protection.station.settings import StationSettings
 
 _PLAINLY_LARGER = 1.5
@@ -25,7 +22,7 @@ def find_supplies(settings: StationSettings) -> list[Supply]:
     """Each bay's supplies come from the first kind of evidence that speaks of it."""
     supplies = [Supply(source, name) for name, bay in settings.bays.items() for source in bay.fed_by or ()]
     settled = {name for name, bay in settings.bays.items() if bay.fed_by is not None}
-    supplies += [supply for supply in _by_logic_busbar(settings) if supply.downstream not in settled]
+    supplies += [supply for supply in _by_incomers(settings) if supply.downstream not in settled]
     for infer in (_by_transformer, _by_rating):
         # A bay that is known to supply others is not guessed to be a feeder.
         settled |= {name for supply in supplies for name in (supply.upstream, supply.downstream)}
@@ -50,27 +47,30 @@ def winding_bays(settings: StationSettings) -> tuple[set[str], set[str]]:
     """The bays of transformers' highest voltages, and those of their other windings."""
     high, low = set(), set()
     for zone in settings.zones.values():
-        if isinstance(zone, TransformerDifferentialSettings):
-            highest = max(zone.windings, key=lambda name: settings.bays[name].rated_voltage or 0)
+        if windings := zone.equipment.windings:
+            highest = max(windings, key=lambda name: settings.bays[name].rated_voltage or 0)
             high.add(highest)
-            low.update(set(zone.windings) - {highest})
+            low.update(set(windings) - {highest})
     return high, low
 
 
-def _by_logic_busbar(settings: StationSettings) -> Iterator[Supply]:
-    for zone in settings.zones.values():
-        if isinstance(zone, LogicBusbarSettings):
-            feeders = [name for name in zone.feeders if name not in zone.incomers]
-            yield from (Supply(incomer, feeder) for incomer in zone.incomers for feeder in feeders)
+def _by_incomers(settings: StationSettings) -> Iterator[Supply]:
+    for equipment in (zone.equipment for zone in settings.zones.values()):
+        feeders = [name for name in equipment.busbar if name not in equipment.incomers]
+        yield from (Supply(incomer, feeder) for incomer in equipment.incomers for feeder in feeders)
+
+
+def _busbars_without_incomers(settings: StationSettings) -> dict[str, Sequence[str]]:
+    equipment = {name: zone.equipment for name, zone in settings.zones.items()}
+    return {name: one.busbar for name, one in equipment.items() if one.busbar and not one.incomers}
 
 
 def _by_transformer(settings: StationSettings) -> Iterator[Supply]:
     low = winding_bays(settings)[1]
-    for name, zone in settings.zones.items():
-        if isinstance(zone, BusbarDifferentialSettings):
-            reason = f"it is a transformer's lower-voltage side in the busbar zone {quoted(name)}"
-            for incomer in filter(low.__contains__, zone.bays):
-                yield from (Supply(incomer, feeder, reason) for feeder in zone.bays if feeder not in low)
+    for name, bays in _busbars_without_incomers(settings).items():
+        reason = f"it is a transformer's lower-voltage side in the busbar zone {quoted(name)}"
+        for incomer in filter(low.__contains__, bays):
+            yield from (Supply(incomer, feeder, reason) for feeder in bays if feeder not in low)
 
 
 def _by_rating(settings: StationSettings) -> Iterator[Supply]:
@@ -81,7 +81,7 @@ def _by_rating(settings: StationSettings) -> Iterator[Supply]:
     unrated = levels.pop(None, [])
     # Bays that give no voltage can be placed only in a station of one level.
     groups = list(levels.values()) if len(levels) > 1 else [[*next(iter(levels.values()), []), *unrated]]
-    busbars = [set(zone.bays) for zone in settings.zones.values() if isinstance(zone, BusbarDifferentialSettings)]
+    busbars = [set(bays) for bays in _busbars_without_incomers(settings).values()]
     for names in groups:
         ratings = {name: settings.bays[name].rated_current for name in names}
         largest, *others = sorted(names, key=ratings.__getitem__, reverse=True)

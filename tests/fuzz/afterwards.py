@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from central_protection.commissioning.derived import chosen_functions
-from central_protection.commissioning.excerpt import FOLLOWERS
 from central_protection.commissioning.families import DERIVED_TESTS
 from central_protection.commissioning.framing import Framer
 from central_protection.commissioning.plan import TestPlan
@@ -66,7 +65,7 @@ def commissioned(station, rng):
     bench, plan, checks = _BenchAfterExtremes(station, rng), TestPlan(), {}
     for function in chosen_functions(station, plan):
         bench.fired = False
-        for bench.only_timed in (function.settings.type not in FOLLOWERS, False):
+        for bench.only_timed in (not function.settings.follows_trips, False):
             if not bench.fired:
                 tester = FunctionTester(station, function, bench, plan, bench.faults)
                 with tester.trying("All tests"):

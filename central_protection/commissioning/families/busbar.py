@@ -17,8 +17,6 @@ from central_protection.commissioning.shot import (
     sagging,
 )
 from central_protection.commissioning.tester import RISE, SETTLE, FunctionTester
-from central_protection.protection.current.instantaneous import InstantaneousSettings
-from central_protection.protection.current.overcurrent import OvercurrentSettings
 from central_protection.protection.elements.direction import DirectionSettings
 from central_protection.protection.zone.busbar_differential import BusbarDifferentialSettings
 from central_protection.protection.zone.logic_busbar import LogicBusbarSettings
@@ -149,18 +147,17 @@ def _feeder_fault(
     stages = {
         (bay, name): stage
         for bay in (source, feeder)
-        for name, stage in station.settings.bays[bay].functions.items()
-        if isinstance(stage, OvercurrentSettings | InstantaneousSettings)
-        and "overcurrent" in stage.type
-        and not getattr(stage, "direction", None)
+        for name, function in station.settings.bays[bay].functions.items()
+        if (stage := function.graded_stage(bay, station.bays[bay].rated_current))
+        and not (stage.earth or stage.direction)
     }
-    pickups = [stage.pickup.of(station.bays[bay].rated_current) for (bay, _), stage in stages.items() if bay == feeder]
+    pickups = [stage.characteristic.pickup for (bay, _), stage in stages.items() if bay == feeder]
     if not pickups:
         return
     current = max(least, 2 * min(pickups))
 
     def quickest(wanted: str, amperes: float) -> float:
-        times = (operate_time(stage, station.bays[bay], amperes) for (bay, _), stage in stages.items() if bay == wanted)
+        times = (operate_time(stage, amperes) for (bay, _), stage in stages.items() if bay == wanted)
         return min(times, default=86_400)
 
     cleared = quickest(feeder, 0.95 * current) + _BREAKER_TIME

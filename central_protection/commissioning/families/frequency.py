@@ -17,7 +17,7 @@ _RANGE = 0.17
 
 
 def test_level(tester: FunctionTester, settings: UnderfrequencySettings | OverfrequencySettings) -> None:
-    sign = -1 if isinstance(settings, UnderfrequencySettings) else 1
+    sign = settings.sign
     pickup, reset = settings.pickup, settings.pickup - sign * settings.reset_difference
     beyond, inwards = pickup + sign * 0.2, sign * tester.tolerances.frequency
     before = [Step(_SETTLE, frequency=reset - sign * 0.2)]

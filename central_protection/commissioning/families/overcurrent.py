@@ -1,42 +1,31 @@
 """Overcurrent, earth fault and negative sequence: pickup, drop-off, time curve, direction and inrush blocking."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Generic, TypeVar
 
 import numpy as np
 from scipy.optimize import brentq
 
 from central_protection.commissioning.results import Chart, amount
-from central_protection.commissioning.shot import Step, Untestable, balanced, one_phase, polar, sagging
+from central_protection.commissioning.shot import Phasors, Step, Untestable, balanced, one_phase, polar, sagging
 from central_protection.commissioning.tester import RISE, SETTLE, FunctionTester
-from central_protection.protection.bay import Bay
 from central_protection.protection.current.instantaneous import InstantaneousSettings
 from central_protection.protection.current.negative_sequence import NegativeSequenceSettings
 from central_protection.protection.current.overcurrent import OvercurrentSettings
-from central_protection.protection.elements.curves import CURVES
+from central_protection.protection.description import GradedStage
 from central_protection.protection.elements.direction import DirectionSettings
+from central_protection.protection.elements.inrush_blocking import InrushBlockingSettings
 
-Settings = OvercurrentSettings | InstantaneousSettings | NegativeSequenceSettings
+Settings = TypeVar("Settings", bound=OvercurrentSettings | InstantaneousSettings | NegativeSequenceSettings)
 _CURVE_MULTIPLES, _DEFINITE_MULTIPLES = (1.5, 2, 3, 5, 10, 20), (1.5, 2, 5)
 _MEASURING_CYCLES = 1.5
 
 
-def operate_time(settings: Settings, bay: Bay, current: float) -> float:
-    pickup = settings.pickup.of(bay.rated_current)
-    if current <= pickup:
-        return math.inf
-    if isinstance(settings, InstantaneousSettings):
-        return 0.0
-    if settings.delay is not None:
-        return settings.delay
-    if isinstance(settings, NegativeSequenceSettings):
-        heating = (settings.k or 0) * bay.rated_current**2 / (current**2 - pickup**2)
-        return min(max(heating, settings.min_time), settings.max_time or math.inf)
-    assert settings.curve
-    k, alpha, c, _ = CURVES[settings.curve]
-    return float(max(settings.time_multiplier * (k / ((current / pickup) ** alpha - 1) + c), settings.min_time))
+def operate_time(stage: GradedStage, current: float) -> float:
+    characteristic = stage.characteristic
+    return float(characteristic.times(np.array(current))) if current > characteristic.pickup else math.inf
 
 
 def central_lag(direction: DirectionSettings) -> float:
@@ -45,34 +34,41 @@ def central_lag(direction: DirectionSettings) -> float:
 
 
 @dataclass
-class Stage:
+class Stage(Generic[Settings]):
     tester: FunctionTester
     settings: Settings
+    direction: DirectionSettings | None = None
 
     def __post_init__(self) -> None:
         self.bay = self.tester.bay
-        self.direction: DirectionSettings | None = getattr(self.settings, "direction", None)
+        self.graded = self.settings.graded_stage(self.bay.name, self.bay.rated_current)
         self.pickup = self.settings.pickup.of(self.bay.rated_current)
         gate = self.direction.min_current if self.direction else None
         self.least_current = gate.of(self.bay.rated_current) if gate else 0.0
         """Below this it has no direction."""
 
+    def time(self, current: float) -> float:
+        assert self.graded
+        return operate_time(self.graded, current)
+
+    def currents(self, current: float, phase: int) -> Phasors:
+        return one_phase(self.bay, current, phase)
+
     def fault(self, current: float, phase: int = 0, turn: float = 0.0, rise: float = RISE) -> Step:
         """It lasts the operate time; below the pickup, that of a current as far above it as is tolerated."""
         bay, near = self.bay, self.pickup * (1 + self.tester.tolerances.level)
-        seconds = operate_time(self.settings, bay, max(current, near))
-        if isinstance(self.settings, NegativeSequenceSettings):
-            return Step(seconds, {bay.name: balanced(bay, current).conj()}, rise=rise)
+        seconds = self.time(max(current, near))
         if not self.direction:
-            return Step(seconds, {bay.name: one_phase(bay, current, phase)}, rise=rise)
+            return Step(seconds, {bay.name: self.currents(current, phase)}, rise=rise)
         currents = one_phase(bay, polar(current, -central_lag(self.direction) - turn), phase)
         return Step(seconds, {bay.name: currents}, {bay.name: sagging(bay, phase)}, rise=rise)
 
     def levels(self) -> None:
         tester, tolerance = self.tester, self.tester.tolerances.level
         pickup = max(self.pickup, self.least_current)
-        for phase, letter in enumerate("ABC" if "overcurrent" in self.settings.type else "A"):
-            name = f"Pickup, phase {letter}" if "overcurrent" in self.settings.type else "Pickup"
+        by_phase = self.graded and not self.graded.earth
+        for phase, letter in enumerate("ABC" if by_phase else "A"):
+            name = f"Pickup, phase {letter}" if by_phase else "Pickup"
             hint = "the pickup, or the scale of the current, differs from the settings"
             tester.limit(name, partial(self._picks_up, phase), pickup, tolerance * pickup, "A", hint)
         level = self.pickup * self.settings.reset_ratio
@@ -85,12 +81,12 @@ class Stage:
         if self.least_current > 0.9 * self.pickup * self.settings.reset_ratio:
             raise Untestable("the direction's min_current ends the start first")
         started = replace(self.fault(max(1.2 * self.pickup, 1.2 * current)), seconds=SETTLE)
-        hold = 2 * SETTLE + getattr(self.settings, "reset_time", 0)
+        hold = 2 * SETTLE + self.settings.timer_hold
         return self.tester.holds_on(started, replace(self.fault(current, rise=SETTLE), seconds=hold))
 
     def curve(self) -> None:
         tester, base = self.tester, max(self.pickup, self.least_current)
-        time: Callable[[float], float] = partial(operate_time, self.settings, self.bay)
+        time = self.time
         is_inverse = time(1.5 * base) != time(20 * base)
         currents = [multiple * base for multiple in (_CURVE_MULTIPLES if is_inverse else _DEFINITE_MULTIPLES)]
         measuring = _MEASURING_CYCLES / self.bay.frequency
@@ -116,7 +112,7 @@ class Stage:
 
     def _explain_time(self, current: float, measured: float) -> str:
         def excess(multiple: float) -> float:
-            return operate_time(self.settings, self.bay, multiple * self.pickup) - measured
+            return self.time(multiple * self.pickup) - measured
 
         if excess(1.001) * excess(1000) >= 0:
             return ""
@@ -149,10 +145,7 @@ class Stage:
                 f"Sector limit, {name}", operates, edge, inwards, "deg", "the sector is turned or of another width"
             )
 
-    def inrush(self) -> None:
-        blocking = getattr(self.settings, "inrush_blocking", None)
-        if not blocking:
-            return
+    def inrush(self, blocking: InrushBlockingSettings) -> None:
         current = min(3 * self.pickup, math.sqrt(self.pickup * blocking.max_current.of(self.bay.rated_current)))
 
         def operates(share: float) -> bool:
@@ -167,14 +160,43 @@ class Stage:
         inwards = -self.tester.tolerances.characteristic * limit
         self.tester.limit("Second-harmonic blocking", operates, limit, inwards, "%", "second_harmonic differs")
 
+    def test(self, blocking: InrushBlockingSettings | None = None) -> None:
+        if self.direction:
+            self.sector(self.direction)
+        self.levels()
+        self.curve()
+        if blocking:
+            self.inrush(blocking)
 
-def test_stage(tester: FunctionTester, settings: Settings) -> None:
-    stage = Stage(tester, settings)
-    if stage.direction:
-        stage.sector(stage.direction)
-    stage.levels()
-    stage.curve()
-    stage.inrush()
+
+class _NegativeSequenceStage(Stage[NegativeSequenceSettings]):
+    def time(self, current: float) -> float:
+        settings = self.settings
+        if current <= self.pickup:
+            return math.inf
+        if settings.delay is not None:
+            return settings.delay
+        heating = (settings.k or 0) * self.bay.rated_current**2 / (current**2 - self.pickup**2)
+        return min(max(heating, settings.min_time), settings.max_time or math.inf)
+
+    def currents(self, current: float, phase: int) -> Phasors:
+        return balanced(self.bay, current).conj()
 
 
-TESTS = dict.fromkeys(("instantaneous_overcurrent", "overcurrent", "earth_fault", "negative_sequence"), test_stage)
+def test_instantaneous(tester: FunctionTester, settings: InstantaneousSettings) -> None:
+    Stage(tester, settings).test(settings.inrush_blocking)
+
+
+def test_timed(tester: FunctionTester, settings: OvercurrentSettings) -> None:
+    Stage(tester, settings, settings.direction).test(settings.inrush_blocking)
+
+
+def test_negative_sequence(tester: FunctionTester, settings: NegativeSequenceSettings) -> None:
+    _NegativeSequenceStage(tester, settings).test()
+
+
+TESTS = {
+    "instantaneous_overcurrent": test_instantaneous,
+    **dict.fromkeys(("overcurrent", "earth_fault"), test_timed),
+    "negative_sequence": test_negative_sequence,
+}

@@ -5,6 +5,7 @@ A CT follows a symmetrical current up to ratio * saturation_voltage / |resistanc
 
 from copy import copy
 from dataclasses import replace
+from typing import cast
 
 from central_protection.commissioning.families.overcurrent import Stage
 from central_protection.commissioning.results import amount
@@ -50,13 +51,14 @@ def _served(
     tester: FunctionTester, function: PlannedFunction, name: str, limit: float, cts: dict[str, CtSettings]
 ) -> None:
     """The stage keeps the time of the primary current."""
-    if not isinstance(function.settings, OvercurrentSettings):
+    if not function.settings.graded_stage(function.source, tester.bay.rated_current):
         raise Untestable("its reach then depends on the network; add a scenario to the plan")
-    if function.settings.inrush_blocking:
+    settings = cast(OvercurrentSettings, function.settings)  # the only graded stages that can be served
+    if settings.inrush_blocking:
         raise Untestable("its inrush blocking holds it until the current is reconstructed, for no set time")
     watching = copy(tester)
     watching.function, watching.faults = function, []
-    stage = Stage(watching, function.settings)
+    stage = Stage(watching, settings, settings.direction)
     current = max(_OVERDRIVE * limit, 1.5 * max(stage.pickup, stage.least_current, tester.bay.rated_current))
     if current > _MOST_OVERDRIVE * limit:
         raise Untestable(f"the CT saturates from {amount(limit, 'A')}, too far below the pickup to be reconstructed")

@@ -26,7 +26,7 @@ from central_protection.engine.loop.records import (
     StreamWiring,
 )
 from central_protection.protection.bay import BayState, Position, TripKind
-from central_protection.protection.function import Element, Quantity
+from central_protection.protection.function import Element, Plan, Quantity
 from central_protection.realtime.libc import NEVER
 from central_protection.realtime.record import Rows, address, assign, memory_of
 from central_protection.station.planning import PlannedFunction
@@ -105,8 +105,7 @@ class BuiltStation:
         self._elements: dict[tuple[str, ...], list[RunningElement]] = defaultdict(list)
         self._demands: dict[str, list[Demand]] = defaultdict(list)
         self._fault_detectors: dict[str, list[ElementStatus]] = defaultdict(list)
-        outgoing = keeping_their_modes(previous.planned, previous.station, station) if previous and overlap else []
-        self._outgoing = {previous.key(one): one.plan for one in outgoing if previous}
+        self._outgoing = previous._plans_that_may_overlap(station) if previous and overlap else {}
         self._handovers: list[Handover] = []
         self.functions = [self._function(function, states[function.source, function.name]) for function in self.planned]
         self.layout: Layout = self._layout(previous.layout.generation + 1 if previous else 0)
@@ -114,8 +113,7 @@ class BuiltStation:
     def apply_policy(self) -> None:
         """Changes the few shared records that the new settings bear on. Call just before the loop takes over."""
         self._streams.apply_policy()
-        sources = (source for one in self.planned for element in one.plan.elements for source in element.sources)
-        supervised = {source.bay.name for source in sources if source.supervises}
+        supervised = {one.source for one in self.planned if one.plan.supervises_voltage}
         for name, state in self.bays.items():
             inputs = self.station.settings.bays[name].inputs
             if not inputs.breaker_position:
@@ -150,19 +148,17 @@ class BuiltStation:
         key = ("plan", fresh.source, fresh.name, repr(fresh.settings), wiring, self._in_service(fresh))
         return self._carry_over.keep(key, lambda: fresh)
 
-    def _in_service(self, function: PlannedFunction) -> tuple[bool, ...]:
-        """For each set of breakers that it works. Nothing that it made of test data may outlast a change of this."""
-        plan, bays = function.plan, self.station.settings.bays
-        sets = [plan.trips, plan.closes, *(element.trips or () for element in plan.elements)]
+    def _in_service(self, planned: PlannedFunction) -> tuple[bool, ...]:
+        """For each set of bays that it works. Nothing that it made of test data may outlast a change of this."""
+        plan, bays = planned.plan, self.station.settings.bays
+        sets = [worked_bays(plan, element) for element in plan.elements] or [plan.trips]
         return tuple(any(bays[bay.name].mode == "on" for bay in worked) for worked in sets)
 
     def key(self, planned: PlannedFunction) -> FunctionKey:
-        """A lockout or heat that came of test data must not pass to the function in service."""
-        plan, bays = planned.plan, self.station.settings.bays
-        in_service = all(
-            any(bays[bay.name].mode == "on" for bay in worked_bays(plan, element)) for element in plan.elements
-        )
-        return planned.source, planned.name, planned.settings.type, in_service
+        return planned.source, planned.name, planned.settings.type, all(self._in_service(planned))
+
+    def _plans_that_may_overlap(self, successor: Station) -> dict[FunctionKey, Plan]:
+        return {self.key(one): one.plan for one in keeping_their_modes(self.planned, self.station, successor)}
 
     def _function(self, planned: PlannedFunction, state: FunctionState) -> Function:
         plan, function = planned.plan, Function(index=len(self.targets), state=state)

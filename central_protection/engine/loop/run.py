@@ -13,6 +13,7 @@ from central_protection.engine.loop.host_clock import (
 from central_protection.engine.loop.outputs import serve_outputs
 from central_protection.engine.loop.prefetch import fetch_frame
 from central_protection.engine.loop.records import LATENCY_BOUNDS, Core, layout_of
+from central_protection.engine.loop.stalls import is_owed
 from central_protection.realtime.compiler import entry, kernel
 from central_protection.realtime.libc import MONOTONIC, NANOSECONDS, NEVER, read_clock
 from central_protection.realtime.memory import fence
@@ -103,8 +104,10 @@ def _checked_arrival(core: Core, stamp: int) -> int:
 def _end_hold(core: Core) -> None:
     """The loop has caught up: what the functions still ask for is sent."""
     core.host_clock.holding = False
-    for _ in range(2):  # the second ends the pulse of a relayed trip that was owed
-        for function in layout_of(core).functions:
+    for function in layout_of(core).functions:
+        owed = is_owed(function)
+        update_function(core, function)
+        if owed:  # that sent the trip, and this leaves it to the minimum pulse if its input has since fallen
             update_function(core, function)
 
 

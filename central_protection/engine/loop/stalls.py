@@ -23,6 +23,14 @@ def withhold(demand: Demand, old_poles: int, was_closing: bool) -> bool:
 
 
 @kernel
+def is_owed(function: Function) -> bool:
+    for output in function.outputs:
+        if output.state.owed:
+            return True
+    return False
+
+
+@kernel
 def pay_owed(demand: Demand) -> None:
     demand.poles |= demand.owed
     demand.owed = 0

@@ -3,7 +3,7 @@
 import cmath
 import math
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import cast
 
 from central_protection.capture.alignment import names_a_clock
 from central_protection.capture.cause import Cause
@@ -14,7 +14,6 @@ from central_protection.engine.loop.records import NOBODY
 from central_protection.measurement.meter import NEUTRAL, Reading
 from central_protection.protection.function import PHASE_LETTERS
 from central_protection.realtime.record import Rows
-from central_protection.station.planning import PlannedFunction
 from central_protection.station.station import ChannelSet
 
 _ATTEMPTS = 8
@@ -72,13 +71,6 @@ def phasors(built: BuiltStation, channel_set: ChannelSet) -> Phasors:
     smp_synch = stream.samples[stream.position % len(stream.samples)].smp_synch
     trusted = names_a_clock(smp_synch) or (smp_synch == 1 and built.station.settings.trust_local_clock)
     return Phasors(values, smp_synch if trusted else None)
-
-
-def differential_points(planned: PlannedFunction) -> dict[str, tuple[float, float]]:
-    """The restraint and the spill of each phase, in the zone's unit."""
-    zone: Any = planned.plan.elements[0].state
-    spill = zone.spill.readings[(zone.spill.position - 1) % len(zone.spill.readings)].fundamental
-    return {PHASE_LETTERS[phase]: (float(zone.restraint[phase]), float(spill[phase])) for phase in range(3)}
 
 
 def fault_detectors(built: BuiltStation) -> dict[str, list[bool]]:

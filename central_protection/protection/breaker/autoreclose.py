@@ -215,6 +215,7 @@ class AutorecloseSettings(BayFunction):
     if_arc_unknown: Literal["reclose", "lock_out"] = "reclose"
     steps = (step,)
     node_class = "RREC"
+    follows_trips = marks_a_line = True
     alarms: ClassVar[Mapping[str, str]] = {
         objection.name.lower(): f"reclosing is locked out: {_EXPLANATIONS[objection]}"
         for objection in list(Objection)[1:]
@@ -225,6 +226,10 @@ class AutorecloseSettings(BayFunction):
         if self.given("if_arc_unknown") and not self.require_arc:
             raise SettingError("if_arc_unknown", "it has no effect alone; add `require_arc: true`")
         return self
+
+    @property
+    def needs_arc_verdict(self) -> bool:
+        return self.require_arc
 
     def plan(self, bay: Bay) -> Plan:
         shortest = _TIME_FOR_A_VERDICT * self.require_arc

@@ -91,6 +91,7 @@ class BreakerFailureSettings(BayFunction):
     steps = (step,)
     node_class = "RBRF"
     trip_kind = TripKind.BACKUP
+    follows_trips = True
 
     @model_validator(mode="after")
     def _retrip_comes_first(self) -> Self:

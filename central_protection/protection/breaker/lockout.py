@@ -48,6 +48,7 @@ class LockoutSettings(BayFunction):
     steps = (step,)
     node_class = "GAPC"
     trip_kind = TripKind.LOCKOUT
+    follows_trips = True
 
     def plan(self, bay: Bay) -> Plan:
         if self.after == "final_trip":

@@ -10,6 +10,7 @@ from central_protection.inputs.values import CurrentLevel, ResetRatio
 from central_protection.measurement.meter import A, history_at, reading_at
 from central_protection.measurement.short_window import ShortWindow, bend, peak_through, set_up_short_window
 from central_protection.protection.bay import Bay
+from central_protection.protection.description import GradedStage, TimeCurrent
 from central_protection.protection.elements.inrush_blocking import (
     InrushBlock,
     InrushBlockMemory,
@@ -130,6 +131,9 @@ class InstantaneousSettings(BayFunction):
         if self.inrush_blocking and self.given("measurement") and self.measurement == "predictive":
             raise SettingError("measurement", "it takes a cycle to recognise inrush; remove this or inrush_blocking")
         return self
+
+    def graded_stage(self, bay: str, rated_current: float) -> GradedStage:
+        return GradedStage(TimeCurrent(self.pickup.of(rated_current), 0.0))
 
     def plan(self, bay: Bay) -> Plan:
         pickup, cycle = self.pickup.of(bay.rated_current), bay.window.cycle

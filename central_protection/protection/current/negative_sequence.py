@@ -129,6 +129,10 @@ class NegativeSequenceSettings(BayFunction):
             raise SettingError("min_time", "it is longer than max_time; shorten it")
         return self
 
+    @property
+    def timer_hold(self) -> float:
+        return self.reset_time
+
     def plan(self, bay: Bay) -> Plan:
         pickup, rate, lag = self.pickup.of(bay.rated_current) / bay.rated_current, bay.sample_rate, bay.cycles(0.25)
         turn = cmath.rect(1, 2 * math.pi * lag / bay.window.cycle)

@@ -1,5 +1,6 @@
 """Definite- and inverse-time overcurrent (51, 67) and earth fault (51N, 67N)."""
 
+from dataclasses import replace
 from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
@@ -9,6 +10,7 @@ from central_protection.inputs.values import RATIO, CurrentLevel, ResetRatio, Se
 from central_protection.measurement.inception import samples_since_inception
 from central_protection.measurement.meter import NEUTRAL, RESIDUAL, A, just_retuned
 from central_protection.protection.bay import Bay
+from central_protection.protection.description import GradedStage, TimeCurrent
 from central_protection.protection.elements.curves import CURVES, CurveName
 from central_protection.protection.elements.delayed_stage import (
     Comparator,
@@ -164,6 +166,19 @@ class OvercurrentSettings(BayFunction):
                 raise SettingError("reset_time", "an inverse reset takes its time from the curve; remove this")
         return self
 
+    @property
+    def is_directional(self) -> bool:
+        return self.direction is not None
+
+    @property
+    def timer_hold(self) -> float:
+        return self.reset_time
+
+    def graded_stage(self, bay: str, rated_current: float) -> GradedStage:
+        pickup, curve = self.pickup.of(rated_current), CURVES[self.curve] if self.curve else None
+        characteristic = TimeCurrent(pickup, self.delay or self.min_time, curve, self.time_multiplier)
+        return GradedStage(characteristic, direction=self.direction.mode if self.direction else None)
+
     def plan(self, bay: Bay) -> Plan:
         element = self.element(bay, A)
         return Plan([element], [bay], below_rating(self.pickup.of(bay.rated_current), bay))
@@ -200,6 +215,9 @@ class OvercurrentSettings(BayFunction):
 
 class EarthFaultSettings(OvercurrentSettings):
     neutral: Literal["summed", "measured"] = "summed"
+
+    def graded_stage(self, bay: str, rated_current: float) -> GradedStage:
+        return replace(super().graded_stage(bay, rated_current), earth=True)
 
     def plan(self, bay: Bay) -> Plan:
         return Plan([self.element(bay, RESIDUAL if self.neutral == "summed" else NEUTRAL)], [bay])

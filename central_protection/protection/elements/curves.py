@@ -1,6 +1,8 @@
 """The inverse-time curves of IEC 60255-151, and the usual long-time one."""
 
-from typing import Literal, NamedTuple
+from typing import Literal
+
+from central_protection.protection.description import Curve
 
 CurveName = Literal[
     "iec_standard_inverse",
@@ -11,15 +13,6 @@ CurveName = Literal[
     "ieee_very_inverse",
     "ieee_extremely_inverse",
 ]
-
-
-class Curve(NamedTuple):
-    """At M times pickup a stage operates in k / (M^alpha - 1) + c and resets in reset / (1 - M²) seconds."""
-
-    k: float
-    alpha: float
-    c: float = 0.0
-    reset: float | None = None
 
 
 CURVES: dict[CurveName, Curve] = {

@@ -67,6 +67,7 @@ class DistanceSettings(BayFunction):
     single_pole: bool = False
     steps = (step,)
     node_class = "PDIS"
+    marks_a_line = needs_vt_supervision = True
     alarms: ClassVar[Mapping[str, str]] = {
         "power_swing": "the impedance crept into a zone, as it does in a power swing"
     }

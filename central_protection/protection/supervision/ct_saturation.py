@@ -31,7 +31,7 @@ class _Memory(Record):
 
 class Detector(Record):
     measured: Input
-    mended: Input
+    reconstructed: Input
     kinks: Kinks
     least_peak: float
     counts: PerPhase[int]
@@ -48,8 +48,8 @@ def step(detector: Detector, signals: Signals) -> None:
         change, earlier_change = later[phase] - middle[phase], middle[phase] - earlier[phase]
         # A fault's inception and its clearing are kinks too, but not in a high current and towards zero.
         collapses = abs(earlier[phase]) > detector.least_peak and (change - earlier_change) * earlier[phase] < 0
-        mended = now(detector.mended).raw[phase] != now(detector.measured).raw[phase]
-        if mended or (collapses and is_kink(detector.kinks, change, earlier_change)):
+        reconstructed = now(detector.reconstructed).raw[phase] != now(detector.measured).raw[phase]
+        if reconstructed or (collapses and is_kink(detector.kinks, change, earlier_change)):
             detector.counts[phase] += hold[phase] == 0
             hold[phase] = _HOLD_CYCLES * meter.window.length
         elif hold[phase]:
@@ -68,6 +68,7 @@ class CtSaturationSettings(BayFunction):
     serves: list[Literal["overcurrent", "distance"]] = ["overcurrent"]
     steps = (step, reconstruct_samples, reconstruct_reading)
     node_class = "GAPC"
+    describes_cts = True
     alarms: ClassVar[Mapping[str, str]] = {
         f"ct_saturated_{phase.lower()}": f"the CT of phase {phase} is saturating" for phase in "ABC"
     }
@@ -93,7 +94,7 @@ class CtSaturationSettings(BayFunction):
         model = self.model(bay)
         detector = Detector(least_peak=math.sqrt(2) * model.least_current)
         set_up_kinks(detector.kinks, model, bay.window.cycle)
-        sources = [Source(detector.measured, bay), Source(detector.mended, replace(bay, ct=model))]
+        sources = [Source(detector.measured, bay), Source(detector.reconstructed, replace(bay, ct=model))]
         warning = "flux_difference seldom gives a valid current unless the core has a sharp knee; prefer `method: fit`"
         return Plan([Element(step, detector, detector.memory, sources)], [], [warning] * (self.method != "fit"))
 

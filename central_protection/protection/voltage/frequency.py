@@ -234,6 +234,10 @@ class RateOfChangeSettings(_StageSettings):
     averaging_time: Annotated[float, quantity(TIME, 0.1, 2)] = 0.1
     node_class = "PFRC"
 
+    @property
+    def is_directional(self) -> bool:
+        return True  # falling or rising; released ICD files have a node for that
+
     def plan(self, bay: Bay) -> Plan:
         stage = FrequencyStage(
             judges_rate=True,

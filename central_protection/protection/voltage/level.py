@@ -157,7 +157,7 @@ class _ThreePhaseSettings(_VoltageSettings):
             needs_all=self.phases == "all",
         )
 
-    def _doubt(self, bay: Bay, consequence: str) -> str:
+    def _pickup_warning(self, bay: Bay, consequence: str) -> str:
         rating = self._rating(bay)
         between = "line to line" if self.measurement == "line" else "phase to earth"
         return (
@@ -181,9 +181,9 @@ class UndervoltageSettings(_ThreePhaseSettings):
                 raise SettingError("pickup", f"it is not above the dead_level of {stage.dead_level:g} V; raise it")
         warnings = []
         if -stage.pickup >= rating:
-            warnings.append(self._doubt(bay, "a healthy voltage trips it"))
+            warnings.append(self._pickup_warning(bay, "a healthy voltage trips it"))
         elif self.measurement == "line" and not self.pickup.per_unit and -stage.pickup < rating / math.sqrt(3):
-            warnings += [] if self.given("measurement") else [self._doubt(bay, "only a deep dip trips it")]
+            warnings += [] if self.given("measurement") else [self._pickup_warning(bay, "only a deep dip trips it")]
         return self._plan(stage, bay, warnings)
 
 
@@ -195,7 +195,7 @@ class OvervoltageSettings(_ThreePhaseSettings):
         stage = self._stage(bay, 1, self.reset_ratio)
         stage.confirmation = bay.window.span
         too_low = stage.pickup <= self._rating(bay)
-        return self._plan(stage, bay, [self._doubt(bay, "a healthy voltage trips it")] if too_low else [])
+        return self._plan(stage, bay, [self._pickup_warning(bay, "a healthy voltage trips it")] if too_low else [])
 
 
 class ResidualOvervoltageSettings(_VoltageSettings):

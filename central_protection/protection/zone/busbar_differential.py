@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Annotated
+from typing import Annotated, cast
 
 from pydantic import Field
 
@@ -18,6 +18,7 @@ from central_protection.measurement.short_window import (
     two_point_peak,
 )
 from central_protection.protection.bay import Bay
+from central_protection.protection.description import FAR, BiasCharacteristic, Equipment
 from central_protection.protection.function import Element, Plan, Signals, ZoneFunction, find_bays
 from central_protection.protection.zone.differential import (
     Confirmation,
@@ -30,6 +31,7 @@ from central_protection.protection.zone.differential import (
     measure_spill,
     new_spill_meter,
     next_spill,
+    operating_points,
     prolong,
     reading_of,
     sample_of,
@@ -174,6 +176,16 @@ class BusbarDifferentialSettings(ZoneFunction):
         "open_ct": "one bay's current has vanished while it still flows; that phase is blocked until it returns",
         "standing_differential": "the currents do not add up to zero; check the CTs' ratio, polarity and circuits",
     }
+
+    @property
+    def equipment(self) -> Equipment:
+        return Equipment(busbar=self.bays)
+
+    def bias_characteristic(self, plan: Plan) -> BiasCharacteristic:
+        zone = cast(BusbarDifferential, plan.elements[0].state)
+        pickup, knee = zone.pickup, zone.pickup / zone.slope
+        corners = [(0, pickup), (knee, pickup), (FAR * knee, FAR * pickup)]
+        return BiasCharacteristic("A", corners, operating_points(zone.spill, zone.restraint))
 
     def plan(self, bays: Mapping[str, Bay]) -> Plan:
         members = find_bays(bays, "bays", self.bays)

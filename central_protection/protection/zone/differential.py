@@ -72,6 +72,12 @@ def measure_spill(spill: Meter) -> Reading:
     return reading_at(spill, spill.position)
 
 
+def operating_points(spill: Meter, restraint: Table[float]) -> dict[str, tuple[float, float]]:
+    """From the reading before the newest, which the loop may be in the middle of."""
+    differential = spill.readings[(spill.position - 1) % len(spill.readings)].fundamental
+    return {letter: (float(restraint[phase]), float(differential[phase])) for phase, letter in enumerate("ABC")}
+
+
 @kernel
 def expected(meter: Meter, position: int, phase: int) -> float:
     """The sample that a steady current would have here.

@@ -14,6 +14,7 @@ from central_protection.inputs.values import CurrentLevel, Name, ResetRatio, Sec
 from central_protection.measurement.inception import samples_since_inception
 from central_protection.measurement.meter import just_retuned
 from central_protection.protection.bay import Bay
+from central_protection.protection.description import Equipment, GradedStage, TimeCurrent
 from central_protection.protection.elements.delayed_stage import (
     Comparator,
     PhaseTimer,
@@ -183,6 +184,18 @@ class LogicBusbarSettings(ZoneFunction):
     steps = (feeder_step, incomer_step)
     node_class = "PTOC"
     alarms = {"late": "a feeder's samples trail the incomer's, so only the backup stage can trip"}
+
+    @property
+    def is_directional(self) -> bool:
+        return self.direction is not None
+
+    @property
+    def equipment(self) -> Equipment:
+        return Equipment(busbar=list(dict.fromkeys([*self.incomers, *self.feeders])), incomers=self.incomers)
+
+    def graded_stage(self, bay: str, rated_current: float) -> GradedStage | None:
+        backup = TimeCurrent(self.pickup.of(rated_current), self.backup_delay)
+        return GradedStage(backup, key=("backup_delay",)) if bay in self.incomers else None
 
     def plan(self, bays: Mapping[str, Bay]) -> Plan:
         incomers, feeders = find_bays(bays, "incomers", self.incomers), find_bays(bays, "feeders", self.feeders)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Annotated, Self
+from typing import Annotated, Self, cast
 
 from pydantic import Field, model_validator
 
@@ -18,6 +18,7 @@ from central_protection.measurement.short_window import (
     three_point_peak,
 )
 from central_protection.protection.bay import Bay
+from central_protection.protection.description import FAR, BiasCharacteristic, Equipment
 from central_protection.protection.function import Element, Plan, Signals, ZoneFunction, find_bays
 from central_protection.protection.zone.differential import (
     Confirmation,
@@ -30,6 +31,7 @@ from central_protection.protection.zone.differential import (
     measure_spill,
     new_spill_meter,
     next_spill,
+    operating_points,
     prolong,
     reading_of,
     sample_of,
@@ -231,6 +233,21 @@ class TransformerDifferentialSettings(ZoneFunction):
             if name not in self.windings:
                 raise SettingError(("remove_zero_sequence", index), f"{quoted(name)} is not among `windings`; add it")
         return self
+
+    @property
+    def equipment(self) -> Equipment:
+        return Equipment(windings=self.windings)
+
+    def bias_characteristic(self, plan: Plan) -> BiasCharacteristic:
+        zone = cast(TransformerDifferential, plan.elements[0].state)
+        at_knee, far = self.pickup + self.slope * (self.knee - FIRST_KNEE), FAR * self.knee
+        corners = [
+            (0, self.pickup),
+            (FIRST_KNEE, self.pickup),
+            (self.knee, at_knee),
+            (far, at_knee + self.end_slope * (far - self.knee)),
+        ]
+        return BiasCharacteristic("pu", corners, operating_points(zone.spill, zone.restraint), self.high_set)
 
     def plan(self, bays: Mapping[str, Bay]) -> Plan:
         members = find_bays(bays, "windings", self.windings)

@@ -3,23 +3,18 @@
 from collections import Counter
 from typing import Any
 
-from central_protection.protection.zone.busbar_differential import BusbarDifferentialSettings
-from central_protection.protection.zone.logic_busbar import LogicBusbarSettings
-from central_protection.protection.zone.transformer_differential import TransformerDifferentialSettings
 from central_protection.station.settings import StationSettings
 
 
 def diagram(settings: StationSettings) -> dict[str, Any]:
     """Busbars from the highest voltage down, each with the bays drawn `above` and `below` it."""
     transformers = [
-        {"zone": name, "windings": sorted(zone.windings, key=lambda bay: -(settings.bays[bay].rated_voltage or 0))}
+        {"zone": name, "windings": sorted(windings, key=lambda bay: -(settings.bays[bay].rated_voltage or 0))}
         for name, zone in settings.zones.items()
-        if isinstance(zone, TransformerDifferentialSettings)
+        if (windings := zone.equipment.windings)
     ]
     supplying = {bay for transformer in transformers for bay in transformer["windings"][1:]}
-    for zone in settings.zones.values():
-        if isinstance(zone, LogicBusbarSettings):
-            supplying.update(zone.incomers)
+    supplying |= {bay for zone in settings.zones.values() for bay in zone.equipment.incomers}
     supplying -= {transformer["windings"][0] for transformer in transformers}
     busbars = [
         {
@@ -40,12 +35,7 @@ def _voltage(settings: StationSettings, bays: list[str]) -> float | None:
 
 def _sections(settings: StationSettings) -> list[tuple[list[str], list[str]]]:
     """Each busbar's zones and bays. A coupler, being in two zones, is drawn once, in the smaller."""
-    members = {}
-    for name, zone in settings.zones.items():
-        if isinstance(zone, BusbarDifferentialSettings):
-            members[name] = set(zone.bays)
-        elif isinstance(zone, LogicBusbarSettings):
-            members[name] = {*zone.incomers, *zone.feeders}
+    members = {name: set(bays) for name, zone in settings.zones.items() if (bays := zone.equipment.busbar)}
     sections: list[tuple[list[str], list[str]]] = []
     placed: set[str] = set()
     # Smallest first, so that a check zone over all sections does not swallow them.

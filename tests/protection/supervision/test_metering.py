@@ -88,6 +88,17 @@ def test_energy_is_counted_by_direction_and_outlasts_a_restart(hertz):
     assert list(energies(restarted)) == list(energies(engine))
 
 
+def test_energy_from_a_test_is_not_counted_in_service():
+    def second_of_load(start):
+        return stream(wave((1, three(300))), wave((1, VOLTS))).later(start)
+
+    run = Run(feeder(METERING), second_of_load(0))
+    for start, mode in ((1, "test"), (2, "on")):
+        run.engine.reload(feeder(METERING, mode=mode))
+        run.play(second_of_load(start))
+    assert energies(run.engine)[0] == pytest.approx(2 * 3 * 12_700 * 300, rel=0.1)
+
+
 def test_bad_data_is_neither_shown_nor_counted():
     currents, volts, quality = wave((1, three(300))), wave((1, VOLTS)), np.zeros((4000, 8), int)
     currents[2000:], quality[2000:] = 100 * currents[2000:], 1
