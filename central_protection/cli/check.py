@@ -2,7 +2,11 @@
 
 import json
 from pathlib import Path
+from typing import Annotated
 
+import typer
+
+from central_protection.cli.options import Json, StationFile
 from central_protection.cli.output import count, out
 from central_protection.scl.compare import Comparison
 from central_protection.scl.reader import read_scl
@@ -10,8 +14,13 @@ from central_protection.station.setting_warnings import setting_warnings
 from central_protection.station.station import load_station
 
 
-def check_station(path: Path, scl_path: Path | None, as_json: bool) -> bool:
-    """False if the station disagrees with the SCL file."""
+def command(
+    path: StationFile,
+    scl_path: Annotated[
+        Path | None, typer.Option("--scl", metavar="FILE", help="Compare with this SCL file; exit 1 if they disagree.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
     station = load_station(path)
     warnings, differences = setting_warnings(station), []
     if scl_path:
@@ -25,7 +34,7 @@ def check_station(path: Path, scl_path: Path | None, as_json: bool) -> bool:
     if as_json:
         result = {"name": station.name, **{f"{noun}s": n for noun, n in totals.items()}, "warnings": warnings}
         print(json.dumps(result | ({"differences": differences} if scl_path else {})))
-        return not differences
+        raise typer.Exit(1 if differences else 0)
     for warning in warnings:
         out.print(f"warning: {warning}", style="yellow")
     for difference in differences:
@@ -36,4 +45,4 @@ def check_station(path: Path, scl_path: Path | None, as_json: bool) -> bool:
         out.print(f"It disagrees with {scl_path} in {count(len(differences), 'place')}")
     elif scl_path:
         out.print(f"It agrees with {scl_path}")
-    return not differences
+    raise typer.Exit(1 if differences else 0)

@@ -23,7 +23,7 @@ def all_entries() -> list[Entry[..., object]]:
     return list(dict.fromkeys(found))
 
 
-def fill_cache() -> None:
+def command() -> None:
     wanted = os.environ.get("CENTRAL_PROTECTION_CACHE")
     if wanted and cache_root() != Path(wanted):
         raise InputError(wanted, "compiled code cannot be kept there", "run this as the user who owns that folder")

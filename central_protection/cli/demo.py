@@ -2,9 +2,12 @@
 
 import signal
 from contextlib import suppress
+from typing import Annotated
 
+import typer
 from rich.text import Text
 
+from central_protection.cli.options import Listen
 from central_protection.cli.output import out, warn
 from central_protection.station.station import load_station
 from central_protection.testset.demo import SCENARIO, STATION, running_demo
@@ -12,8 +15,10 @@ from central_protection.testset.scenario import load_scenario
 from central_protection.testset.shots import Shot
 
 
-def show_demo(keep_running: bool, listen: str | None) -> int:
-    """The exit code."""
+def command(
+    keep_running: Annotated[bool, typer.Option("--keep-running", help="Repeat the faults until stopped.")] = False,
+    listen: Listen = None,
+) -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     station, states = load_station(STATION), load_scenario(SCENARIO).states
     seen = wrong = 0
@@ -32,9 +37,8 @@ def show_demo(keep_running: bool, listen: str | None) -> int:
             warn(demo.excuse)
     if wrong or died or (seen < len(states) and not keep_running):
         out.print("\nThe demo did not get its expected result.", style="bold red")
-        return 1
+        raise typer.Exit(1)
     out.print("\nEvery fault opened the right breakers, and nothing else did.", style="bold green")
-    return 0
 
 
 def _line(shot: Shot, functions: list[str]) -> Text:

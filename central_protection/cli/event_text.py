@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from rich.text import Text
 
-from central_protection.cli.output import out
+from central_protection.cli.output import discard_stdout, out
 
 if TYPE_CHECKING:  # the engine is slow to import, and `events` does without it
     from central_protection.engine.observe.events import Event
@@ -48,3 +48,11 @@ def describe(event: Mapping[str, Any], *, wall_clock: bool) -> Text:
         words.append(said.get(event["arc"], f"arc unknown ({event.get('arc_reason')})"))
     kind = (f"{event['event']:<13}", _STYLES.get(event["event"], ""))
     return Text.assemble(when, "  ", kind, "  ", "  ".join(filter(None, words)))
+
+
+def log_event(event: "Event", *, as_json: bool) -> None:
+    """For the daemon: losing the reader of its log is no reason to stop protecting."""
+    try:
+        print_event(event, as_json=as_json, wall_clock=True)
+    except OSError:
+        discard_stdout()

@@ -5,8 +5,12 @@ import sys
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
+from typing import Annotated
+
+import typer
 
 from central_protection.cli.event_text import show_event
+from central_protection.cli.options import DataDir, Json
 from central_protection.cli.output import err
 from central_protection.inputs.errors import InputError, quoted, suggest
 from central_protection.inputs.values import Kind, parse_quantity
@@ -20,7 +24,29 @@ _COLUMNS = ("time", "t", "event", "source", "function", "phases", "bays", "reaso
 _AGE = Kind("an age", {"s": 1, "min": 60, "h": 3600, "d": 86_400})
 
 
-def find_log(place: Path | None, data_dir: Path | None) -> EventLog:
+def command(
+    place: Annotated[
+        Path | None,
+        typer.Argument(metavar="DIR|STATION", help="The data directory, or the station file for its default one."),
+    ] = None,
+    data_dir: DataDir = None,
+    kinds: Annotated[list[str] | None, typer.Option("--event", metavar="KIND", help="Such as trip or alarm.")] = None,
+    sources: Annotated[
+        list[str] | None, typer.Option("--source", metavar="NAME", help="A bay, zone or stream.")
+    ] = None,
+    functions: Annotated[list[str] | None, typer.Option("--function", metavar="NAME", help="A function.")] = None,
+    since: Annotated[str | None, typer.Option(metavar="TIME", help="A time in UTC, or an age such as 12h.")] = None,
+    until: Annotated[str | None, typer.Option(metavar="TIME", help="Likewise.")] = None,
+    last: Annotated[int | None, typer.Option(metavar="N", min=0, max=10**9, help="Only the newest N.")] = None,
+    as_json: Json = False,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
+    output: Annotated[Path | None, typer.Option(metavar="FILE", help="Export as JSON lines, or as .csv.")] = None,
+) -> None:
+    query = _query(kinds or [], sources or [], functions or [], since, until, last)
+    _show(_find_log(place, data_dir), query, as_json=as_json, as_csv=as_csv, output=output)
+
+
+def _find_log(place: Path | None, data_dir: Path | None) -> EventLog:
     """`place` is a data directory, a log, or the station file of a daemon that was given no directory."""
     if data_dir:
         path = data_dir / EVENT_LOG
@@ -35,7 +61,7 @@ def find_log(place: Path | None, data_dir: Path | None) -> EventLog:
     return EventLog(path)
 
 
-def make_query(
+def _query(
     kinds: list[str], sources: list[str], functions: list[str], since: str | None, until: str | None, last: int | None
 ) -> Query:
     kinds = [kind.strip().lower() for given in kinds for kind in given.split(",")]
@@ -59,7 +85,7 @@ def _moment(option: str, given: str | None) -> datetime | None:
         raise InputError(option, f"{quoted(given)} is not a time", remedy) from None
 
 
-def show_events(log: EventLog, query: Query, *, as_json: bool, as_csv: bool, output: Path | None) -> None:
+def _show(log: EventLog, query: Query, *, as_json: bool, as_csv: bool, output: Path | None) -> None:
     if as_json and as_csv:
         raise InputError("--json and --csv", "they exclude each other", "keep one")
     events = log.read(query)

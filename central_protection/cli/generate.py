@@ -5,12 +5,15 @@ import signal
 from contextlib import closing, suppress
 from dataclasses import asdict
 from pathlib import Path
+from typing import Annotated
 
+import typer
 from rich import box
 from rich.table import Table
 from rich.text import Text
 
 from central_protection.cli.interfaces import connected
+from central_protection.cli.options import Interfaces, Json
 from central_protection.cli.output import count, out, progress_bar, warn
 from central_protection.inputs.errors import InputError
 from central_protection.records.files import refuse_overwriting
@@ -23,15 +26,19 @@ from central_protection.wire import ethernet
 from central_protection.wire.tape import frames_on
 
 
-def generate_scenario(path: Path, interfaces: list[str] | None, output: Path | None, as_json: bool) -> int:
-    """The exit code."""
+def command(
+    path: Annotated[Path, typer.Argument(metavar="SCENARIO", help="The scenario file.", show_default=False)],
+    interfaces: Interfaces = None,
+    output: Annotated[Path | None, typer.Option(metavar="PCAP", help="Write the frames here instead.")] = None,
+    as_json: Json = False,
+) -> None:
     if bool(interfaces) == bool(output):
         raise InputError("generate", "it needs one place to send to", "give either --interface or --output")
     scenario = load_scenario(path)
     for warning in scenario.library.warnings:
         warn(warning)
     if output is None:
-        return _send(scenario, interfaces or [], as_json)
+        raise typer.Exit(_send(scenario, interfaces or [], as_json))
     refuse_overwriting(output, path, *scenario.library.files)
     with writing_pcap(output) as writer:
         generator = Generator(scenario)
@@ -44,7 +51,6 @@ def generate_scenario(path: Path, interfaces: list[str] | None, output: Path | N
         print(json.dumps({"frames": writer.frames, "seconds": generator.elapsed}))
     else:
         out.print(f"{output}: {count(writer.frames, 'frame')} in {generator.elapsed:.3f} s")
-    return 0
 
 
 def _send(scenario: Scenario, interfaces: list[str], as_json: bool) -> int:

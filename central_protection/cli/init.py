@@ -1,6 +1,9 @@
 """The `init` command."""
 
 from pathlib import Path
+from typing import Annotated
+
+import typer
 
 from central_protection.cli.file_kind import file_kind
 from central_protection.cli.output import count, err, progress_bar, warn
@@ -14,7 +17,11 @@ from central_protection.scl.reader import read_scl
 from central_protection.station.station import parse_station
 
 
-def init_station(path: Path, output: Path | None, force: bool) -> None:
+def command(
+    path: Annotated[Path, typer.Argument(metavar="FILE", help="An SCL file, a capture or a COMTRADE record.")],
+    output: Annotated[Path | None, typer.Option(metavar="STATION", help="Write here instead of printing.")] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace the output if it exists.")] = False,
+) -> None:
     refuse_overwriting(output, path)
     if output and not force and output.is_file() and output.stat().st_size:
         raise InputError(output, "it exists already", "name another output, or add --force to replace it")

@@ -14,6 +14,11 @@ out = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
 err = Console(markup=False, emoji=False, highlight=False, soft_wrap=True, stderr=True)
 
 
+def visible(text: str) -> str:
+    """Names come from the wire or a file, and must not steer the terminal."""
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
+
+
 def warn(message: str) -> None:
     err.print(Text.assemble(("warning: ", "yellow"), message))
 

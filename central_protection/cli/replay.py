@@ -4,8 +4,12 @@ from collections import Counter
 from collections.abc import Collection
 from contextlib import ExitStack
 from pathlib import Path
+from typing import Annotated
+
+import typer
 
 from central_protection.cli.event_text import print_event
+from central_protection.cli.options import Encoding, Json, StationFile
 from central_protection.cli.output import count, err, progress_bar, warn
 from central_protection.engine.engine import Engine
 from central_protection.engine.observe.events import Event
@@ -22,19 +26,24 @@ from central_protection.service.recorder import Recorder, history_for
 from central_protection.station.station import load_station
 
 
-def replay_file(
-    station_path: Path,
-    path: Path,
-    as_json: bool,
-    goose_out: Path | None,
-    maps: list[str],
-    encoding: str | None,
-    records: Path | None,
+def command(
+    station_path: StationFile,
+    path: Annotated[Path, typer.Argument(metavar="FILE", help="A capture or a COMTRADE record.", show_default=False)],
+    as_json: Json = False,
+    goose_out: Annotated[Path | None, typer.Option(metavar="PCAP", help="Write the GOOSE frames here.")] = None,
+    maps: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--map", metavar="BAY=IA,IB,IC[,VA,VB,VC]", help="A bay's channels in a record: names, or numbers from 1."
+        ),
+    ] = None,
+    encoding: Encoding = None,
+    records: Annotated[Path | None, typer.Option(metavar="DIR", help="Write disturbance records here.")] = None,
 ) -> None:
     if path.suffix.lower() in (".yaml", ".yml") and station_path.is_file() and kind_of(station_path):
         raise InputError(station_path, "it is a recording, not a station file", "name the station file first")
     station = load_station(station_path)
-    recording, kinds = open_recording(station, path, _bay_channels(maps, station.bays), encoding), Counter[str]()
+    recording, kinds = open_recording(station, path, _bay_channels(maps or [], station.bays), encoding), Counter[str]()
     refuse_overwriting(goose_out, station_path, path)
     if isinstance(recording, RecordTapes):
         refuse_overwriting(goose_out, *record_files(path))

@@ -1,40 +1,39 @@
-"""The `run` command."""
+"""The `run` command. Its slow imports wait until it obeys signals, so that an early one does not kill it."""
 
 import os
-from pathlib import Path
+from functools import partial
 
-from central_protection.cli.event_text import print_event
-from central_protection.cli.output import discard_stdout
-from central_protection.engine.observe.events import Event
+import typer
+
+from central_protection.cli.options import DataDir, Interfaces, Json, Listen, StationFile
 from central_protection.inputs.errors import InputError
-from central_protection.inputs.values import parse_endpoint
-from central_protection.service.daemon import Options, serve
-from central_protection.service.signals import Requests
-from central_protection.station.station import load_station
+from central_protection.service.signals import obeying_signals
 
 
-def run_daemon(
-    path: Path,
-    interfaces: list[str] | None,
-    listen: str | None,
-    data_dir: Path | None,
-    as_json: bool,
-    requests: Requests,
-) -> int:
-    """The exit code."""
-    station = load_station(path)
+def command(
+    path: StationFile,
+    interfaces: Interfaces = None,
+    listen: Listen = None,
+    data_dir: DataDir = None,
+    as_json: Json = False,
+) -> None:
+    with obeying_signals() as requests:
+        from central_protection.cli.event_text import log_event
+        from central_protection.service.daemon import Options, serve
+        from central_protection.station.station import load_station
+
+        station = load_station(path)
+        options = Options(path, interfaces, _endpoint(listen) if listen else None, data_dir)
+        code, at_rest = serve(station, options, requests, partial(log_event, as_json=as_json))
+        if not at_rest:
+            os._exit(code)  # an orderly exit would wait for the blocked stream, or free memory under the loop
+        raise typer.Exit(code)
+
+
+def _endpoint(listen: str) -> tuple[str, int]:
+    from central_protection.inputs.values import parse_endpoint
+
     try:
-        endpoint = parse_endpoint(listen) if listen else None
+        return parse_endpoint(listen)
     except ValueError as error:
         raise InputError("--listen", str(error)) from None
-
-    def show(event: Event) -> None:
-        try:
-            print_event(event, as_json=as_json, wall_clock=True)
-        except OSError:
-            discard_stdout()  # losing the reader of the log is no reason to stop protecting
-
-    code, at_rest = serve(station, Options(path, interfaces, endpoint, data_dir), requests, show)
-    if not at_rest:
-        os._exit(code)  # an orderly exit would wait for the blocked stream, or free memory under the loop
-    return code

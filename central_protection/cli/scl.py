@@ -1,7 +1,11 @@
 """The `scl` command."""
 
 from pathlib import Path
+from typing import Annotated
 
+import typer
+
+from central_protection.cli.options import StationFile
 from central_protection.cli.output import count, err, warn
 from central_protection.cli.result_file import deliver
 from central_protection.records.files import refuse_overwriting
@@ -10,7 +14,10 @@ from central_protection.scl.icd import describe_device, export_warnings
 from central_protection.station.station import load_station
 
 
-def export_scl(path: Path, output: Path | None) -> None:
+def command(
+    path: StationFile,
+    output: Annotated[Path | None, typer.Option(metavar="ICD", help="Write here instead of printing.")] = None,
+) -> None:
     station = load_station(path)
     refuse_overwriting(output, path)
     deliver(as_text(describe_device(station)), output)

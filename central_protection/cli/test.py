@@ -8,10 +8,13 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from itertools import chain
 from pathlib import Path
+from typing import Annotated
 
+import typer
 from rich.text import Text
 
 from central_protection.cli.interfaces import connected
+from central_protection.cli.options import Interfaces, StationFile
 from central_protection.cli.output import out, progress_bar, warn
 from central_protection.commissioning.derived import chosen_functions, derived_sections
 from central_protection.commissioning.junit import junit_report
@@ -43,8 +46,21 @@ class Wiring:
         return f"live on {' and '.join(self.interfaces)}, {'with' if self.simulated else 'without'} the Simulate bit"
 
 
-def commission(station_path: Path, plan_path: Path | None, folder: Path, wiring: Wiring, repeat: int | None) -> int:
-    """The exit code."""
+def command(
+    station_path: StationFile,
+    plan_path: Annotated[
+        Path | None, typer.Argument(metavar="PLAN", help="Tolerances, and tests of your own.", show_default=False)
+    ] = None,
+    folder: Annotated[
+        Path, typer.Option("--output", metavar="DIR", help="Where to write the HTML report and JUnit XML.")
+    ] = Path(),
+    interfaces: Interfaces = None,
+    simulate: Annotated[bool, typer.Option(help="Set the Simulate bit in what is sent on an interface.")] = True,
+    repeat: Annotated[
+        int | None, typer.Option(metavar="N", min=1, max=10_000, help="Time each function's quickest shot N times.")
+    ] = None,
+) -> None:
+    wiring = Wiring(interfaces or [], simulate)
     station = load_station(station_path)
     plan = load_plan(plan_path, station) if plan_path else TestPlan()
     plan = plan.model_copy(update={"repeat": repeat or plan.repeat})
@@ -68,7 +84,7 @@ def commission(station_path: Path, plan_path: Path | None, folder: Path, wiring:
             file.write(report(results))
     out.print(Text(f"Checks: {results.tally}", _STYLES[results.verdict]))
     out.print(f"Settings checksum {mark}. Wrote {folder / REPORT} and {folder / JUNIT}")
-    return int(results.verdict == "failed")
+    raise typer.Exit(int(results.verdict == "failed"))
 
 
 def _prepare(folder: Path, *inputs: Path) -> None:

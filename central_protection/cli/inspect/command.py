@@ -3,6 +3,9 @@
 import math
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Annotated
+
+import typer
 
 from central_protection.analyser.export import Collector, part_of, write_csv
 from central_protection.analyser.plot import MOST_PANELS, picture_format, plot_record
@@ -13,6 +16,7 @@ from central_protection.cli.inspect.record import print_record
 from central_protection.cli.inspect.scl import inspect_scl
 from central_protection.cli.inspect.traffic import print_traffic
 from central_protection.cli.interfaces import connected
+from central_protection.cli.options import Encoding, Interfaces, Json
 from central_protection.cli.output import err, progress_bar, warn
 from central_protection.inputs.errors import InputError
 from central_protection.records.comtrade import read_record, record_files
@@ -43,7 +47,41 @@ class Request:
         return [path for path in (self.csv, self.plot, *record) if path]
 
 
-def inspect_input(path: Path | None, interfaces: list[str], request: Request) -> None:
+def command(
+    file: Annotated[
+        Path | None,
+        typer.Argument(metavar="FILE", help="A capture, a COMTRADE record or an SCL file.", show_default=False),
+    ] = None,
+    interfaces: Interfaces = None,
+    as_json: Json = False,
+    seconds: Annotated[float, typer.Option(metavar="S", help="How long to listen on an interface.")] = 3.0,
+    csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Export the samples as CSV.")] = None,
+    comtrade: Annotated[Path | None, typer.Option(metavar="CFG", help="Export them as COMTRADE 2013.")] = None,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw them as .png, .svg or .pdf.")] = None,
+    stream: Annotated[str | None, typer.Option(metavar="SVID", help="Which stream to export or draw.")] = None,
+    start: Annotated[float, typer.Option("--from", metavar="S", help="Where phasors and exports start.")] = 0.0,
+    end: Annotated[float | None, typer.Option("--to", metavar="S", help="Where exports end.")] = None,
+    currents: Annotated[
+        int | None, typer.Option(metavar="N", min=0, help="How many of a stream's channels are currents.")
+    ] = None,
+    encoding: Encoding = None,
+) -> None:
+    request = Request(
+        as_json=as_json,
+        seconds=seconds,
+        currents=currents,
+        encoding=encoding,
+        stream=stream,
+        start=start,
+        end=math.inf if end is None else end,
+        csv=csv,
+        comtrade=comtrade,
+        plot=plot,
+    )
+    _inspect(file, interfaces or [], request)
+
+
+def _inspect(path: Path | None, interfaces: list[str], request: Request) -> None:
     if bool(path) == bool(interfaces):
         raise InputError("inspect", "it needs one thing to look at", "give either a file or --interface")
     if not 0 <= request.start < request.end:

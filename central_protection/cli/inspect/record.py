@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from central_protection.analyser.record_survey import RecordSurvey
-from central_protection.cli.inspect.tables import phasor_cells, phasor_json, print_table, size_text, visible
-from central_protection.cli.output import count, out
+from central_protection.cli.inspect.tables import phasor_cells, phasor_json, print_table, size_text
+from central_protection.cli.output import count, out, visible
 from central_protection.records.fault_record import FaultRecord, StatusChannel
 from central_protection.records.selection import numbers_of
 

@@ -6,12 +6,7 @@ from collections.abc import Sequence
 
 from rich.cells import cell_len
 
-from central_protection.cli.output import out
-
-
-def visible(text: str) -> str:
-    """Names come from the wire or a file, and must not steer the terminal."""
-    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
+from central_protection.cli.output import out, visible
 
 
 def print_table(headings: Sequence[str], rows: Sequence[Sequence[object]], indent: str = "") -> None:

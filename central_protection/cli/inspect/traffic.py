@@ -7,8 +7,8 @@ from central_protection.analyser.goose_blocks import GooseSurvey
 from central_protection.analyser.publisher import Publisher
 from central_protection.analyser.survey import Survey
 from central_protection.analyser.sv_streams import StreamSurvey
-from central_protection.cli.inspect.tables import phasor_cells, phasor_json, print_table, size_text, visible
-from central_protection.cli.output import count, out
+from central_protection.cli.inspect.tables import phasor_cells, phasor_json, print_table, size_text
+from central_protection.cli.output import count, out, visible
 from central_protection.inputs.values import format_mac
 
 _CLOCKS = {0: "none", 1: "a local clock", 2: "the global clock"}
