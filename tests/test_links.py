@@ -1,3 +1,4 @@
+import re
 from urllib.parse import unquote, urlsplit
 
 import pytest
@@ -28,3 +29,9 @@ def test_a_missing_page_image_or_anchor_is_found(tmp_path):
         "| a |\n|---|\n| [a](c.md) ![a](c.png) [a](b.md#comment) [a](#twice) |\n"
     )
     assert list(broken_links(tmp_path / "a.md")) == ["c.md", "c.png", "b.md#comment", "#twice"]
+
+
+def test_every_test_file_that_the_manual_names_exists():
+    named = {path for page in pages() for path in re.findall(r"\btests/[\w/]+\.\w+", page.read_text("utf-8"))}
+    assert named
+    assert sorted(path for path in named if not (ROOT / path).exists()) == []

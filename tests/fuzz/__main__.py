@@ -1,4 +1,4 @@
-"""Fuzzes every parser with bounds checks on, and counts inputs and findings. See docs/reference/limits.md."""
+"""Fuzzes every parser with bounds checks on, and counts inputs and findings. See docs/evidence/fuzzing.md."""
 
 import argparse
 import faulthandler

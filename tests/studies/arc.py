@@ -1,4 +1,4 @@
-"""Prints the table in docs/functions/arc.md: python -m tests.studies.arc [--cases N] [--seed N] [--only TEXT]
+"""Prints the table in docs/evidence/arc.md: python -m tests.studies.arc [--cases N] [--seed N] [--only TEXT]
 
 The thresholds were chosen on seeds 0, 1 and 3. Even cases arc, and odd ones do not.
 """

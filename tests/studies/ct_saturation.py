@@ -1,4 +1,4 @@
-"""Prints the accuracy table in docs/functions/ct-saturation.md.
+"""Prints the accuracy table in docs/evidence/ct-saturation.md.
 
 python -m tests.studies.ct_saturation [--seed N] [--rate N] [--only TEXT]
 

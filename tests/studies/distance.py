@@ -1,4 +1,4 @@
-"""Prints the tables in docs/functions/distance.md.
+"""Prints the tables in docs/evidence/distance.md.
 
 python -m tests.studies.distance [--cases N] [--seed N] [--only TEXT]
 """

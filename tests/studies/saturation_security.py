@@ -1,4 +1,4 @@
-"""Prints the security table in docs/functions/ct-saturation.md.
+"""Prints the security table in docs/evidence/ct-saturation.md.
 
 python -m tests.studies.saturation_security [--cases N] [--seed N]
 

@@ -1,4 +1,4 @@
-"""Prints the figures in docs/functions/transverse-differential.md: python -m tests.studies.transverse [--help]"""
+"""Prints the figures in docs/evidence/transverse-differential.md: python -m tests.studies.transverse [--help]"""
 
 import argparse
 import sys

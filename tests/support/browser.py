@@ -7,7 +7,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests.support.needs import program
 from tests.support.network import PATIENCE
 
-_QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
 
 @contextmanager
@@ -15,7 +15,7 @@ def chromium():
     path = program("chromium")
     expect.set_options(timeout=PATIENCE * 1000)
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=[*_QUIET, "--disable-sync"])
+        browser = playwright.chromium.launch(executable_path=path, args=[*QUIET, "--disable-sync"])
         try:
             yield browser
         finally:

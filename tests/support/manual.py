@@ -45,3 +45,8 @@ def links(page):
 def yaml_blocks(page):
     """Each with its line."""
     return [(token.map[0] + 1, token.content) for token in _tokens(page) if token.info == "yaml"]
+
+
+def code_blocks(page):
+    """Each with its language."""
+    return [(token.info, token.content) for token in _tokens(page) if token.type == "fence"]
