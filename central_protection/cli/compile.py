@@ -4,7 +4,7 @@ import os
 from importlib import import_module
 from pathlib import Path
 
-from central_protection.cli.output import count, out
+from central_protection.cli.output import compile_progress, count, out
 from central_protection.inputs.errors import InputError
 from central_protection.realtime.batch import load_all
 from central_protection.realtime.cache import cache_root
@@ -28,5 +28,5 @@ def command() -> None:
     if wanted and cache_root() != Path(wanted):
         raise InputError(wanted, "compiled code cannot be kept there", "run this as the user who owns that folder")
     entries = all_entries()
-    load_all(entries)
+    load_all(entries, compile_progress)
     out.print(f"{count(len(entries), 'compiled function')} in {cache_root()}")

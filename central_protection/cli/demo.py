@@ -8,7 +8,7 @@ import typer
 from rich.text import Text
 
 from central_protection.cli.options import Listen
-from central_protection.cli.output import out, warn
+from central_protection.cli.output import compile_progress, out, warn
 from central_protection.station.station import load_station
 from central_protection.testset.demo import SCENARIO, STATION, running_demo
 from central_protection.testset.scenario import load_scenario
@@ -24,7 +24,7 @@ def command(
     seen = wrong = 0
     died = False
     listen = listen or ("127.0.0.1:9850" if keep_running else "127.0.0.1:0")
-    with suppress(KeyboardInterrupt), running_demo(listen) as demo:
+    with suppress(KeyboardInterrupt), running_demo(listen, compile_progress) as demo:
         out.print(f"{station.name}: the daemon protects {', '.join(station.bays)}", style="bold")
         out.print(f"Watch it at {demo.url}/" + ("; stop with Ctrl-C\n" if keep_running else "\n"))
         for shot, functions in demo.shots(endless=keep_running):

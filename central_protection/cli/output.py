@@ -7,7 +7,15 @@ import sys
 from collections.abc import Callable, Iterator
 
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from rich.progress import (
+    BarColumn,
+    Progress,
+    ProgressColumn,
+    TaskProgressColumn,
+    TextColumn,
+    TimeElapsedColumn,
+    TimeRemainingColumn,
+)
 from rich.text import Text
 
 out = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
@@ -42,13 +50,15 @@ def discard_stdout() -> None:
 
 
 @contextlib.contextmanager
-def progress_bar(title: str) -> Iterator[Callable[[float], None]]:
+def progress_bar(
+    title: str, clock: Callable[[], ProgressColumn] = TimeRemainingColumn
+) -> Iterator[Callable[[float], None]]:
     """Gives a function to call with the share done. The bar shows on a terminal only, and leaves no trace."""
     columns = (
         TextColumn("{task.description}", markup=False),
         BarColumn(),
         TaskProgressColumn(),
-        TimeRemainingColumn(),
+        clock(),
     )
     with Progress(
         *columns,
@@ -59,6 +69,21 @@ def progress_bar(title: str) -> Iterator[Callable[[float], None]]:
     ) as progress:
         task = progress.add_task(title, total=1)
         yield lambda share: progress.update(task, completed=share)
+
+
+@contextlib.contextmanager
+def compile_progress() -> Iterator[Callable[[float], None]]:
+    """A bar on a terminal. Elsewhere, as in a service's log, a line for each step."""
+    told = 0.0
+
+    def tell(share: float) -> None:
+        nonlocal told
+        if share > told:
+            told = share
+            logging.getLogger(__name__).info("compiling: %.0f %% done", 100 * share)
+
+    with progress_bar("compiling", TimeElapsedColumn) as advance:
+        yield advance if err.is_terminal else tell
 
 
 def count(number: int, noun: str) -> str:

@@ -10,11 +10,13 @@ import typer
 
 from central_protection.cli.event_text import print_event
 from central_protection.cli.options import Encoding, Json, StationFile
-from central_protection.cli.output import count, err, progress_bar, warn
+from central_protection.cli.output import compile_progress, count, err, progress_bar, warn
+from central_protection.engine.build.compiled_code import entries_for
 from central_protection.engine.engine import Engine
 from central_protection.engine.observe.events import Event
 from central_protection.engine.observe.fault_values import FaultValues
 from central_protection.inputs.errors import InputError, quoted
+from central_protection.realtime.batch import load_all
 from central_protection.records.comtrade import record_files
 from central_protection.records.files import refuse_overwriting
 from central_protection.records.kinds import kind_of
@@ -58,6 +60,7 @@ def command(
             for disturbance in recorder.follow(events, last=last):
                 err.print(f"recorded {disturbance.save_in(RecordFolder(records))}")
 
+    load_all(entries_for(station.plan_functions()), compile_progress)
     with ExitStack() as stack:
         writer = stack.enter_context(writing_pcap(goose_out)) if goose_out else None
         history = history_for(station, recording=records is not None)

@@ -19,12 +19,13 @@ def command(
 ) -> None:
     with obeying_signals() as requests:
         from central_protection.cli.event_text import log_event
+        from central_protection.cli.output import compile_progress
         from central_protection.service.daemon import Options, serve
         from central_protection.station.station import load_station
 
         station = load_station(path)
         options = Options(path, interfaces, _endpoint(listen) if listen else None, data_dir)
-        code, at_rest = serve(station, options, requests, partial(log_event, as_json=as_json))
+        code, at_rest = serve(station, options, requests, partial(log_event, as_json=as_json), compile_progress)
         if not at_rest:
             os._exit(code)  # an orderly exit would wait for the blocked stream, or free memory under the loop
         raise typer.Exit(code)

@@ -15,7 +15,7 @@ from rich.text import Text
 
 from central_protection.cli.interfaces import connected
 from central_protection.cli.options import Interfaces, StationFile
-from central_protection.cli.output import out, progress_bar, warn
+from central_protection.cli.output import compile_progress, out, progress_bar, warn
 from central_protection.commissioning.derived import chosen_functions, derived_sections
 from central_protection.commissioning.junit import junit_report
 from central_protection.commissioning.link import Link
@@ -25,7 +25,9 @@ from central_protection.commissioning.plan import TestPlan, load_plan
 from central_protection.commissioning.report import html_report
 from central_protection.commissioning.results import Check, Results, Section
 from central_protection.commissioning.signal_bench import SignalBench
+from central_protection.engine.build.compiled_code import entries_for
 from central_protection.inputs.errors import InputError, file_error
+from central_protection.realtime.batch import load_all
 from central_protection.records.files import refuse_overwriting, replacing
 from central_protection.service.changes import checksum
 from central_protection.station.station import Station, load_station
@@ -66,6 +68,7 @@ def command(
     plan = plan.model_copy(update={"repeat": repeat or plan.repeat})
     own = [PreparedTest(station, plan, test, plan_path) for test in plan.tests if plan_path]
     _prepare(folder, station_path, plan_path or station_path, *(test.path for test in own))
+    load_all(entries_for(station.plan_functions()), compile_progress)
     tolerances, mark = plan.tolerances.in_words(bool(wiring.interfaces)), checksum(station.document.content)
     results = Results(station.name, mark, wiring.in_words(), tolerances, datetime.now(UTC), [])
     with ExitStack() as stack:

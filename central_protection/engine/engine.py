@@ -9,8 +9,6 @@ from central_protection.engine.loop.records import Core, EventRow
 from central_protection.engine.loop.run import run as run_loop
 from central_protection.engine.observe import diagnosis
 from central_protection.engine.observe.events import Event, event_from
-from central_protection.protection.registry import ALL_FUNCTIONS
-from central_protection.realtime.batch import load_all
 from central_protection.realtime.libc import NANOSECONDS
 from central_protection.realtime.record import Rows, octets, ring_length
 from central_protection.station.station import Station
@@ -23,11 +21,6 @@ from central_protection.wire.tape import Frame, Tape, blank_tape, erase, frames_
 TIME_ACCURACY_UNSPECIFIED = 0x1F
 _SLICE, _OVERLAP_SLICE = 100_000_000, 2_000_000
 _LONGEST_OVERLAP = NANOSECONDS
-
-
-def compile_engine() -> None:
-    """Compiles or loads the loop and every function, used by the station or not."""
-    load_all([run_loop, *(step for settings in ALL_FUNCTIONS.values() for step in settings.steps)])
 
 
 class Engine:
@@ -43,7 +36,6 @@ class Engine:
         on_goose: Callable[[Frame], object] | None = None,
         history: float = 0.0,
     ) -> None:
-        compile_engine()
         self.connections, self._on_goose = connections, on_goose
         source = connections[0].address if connections else LOCAL_SOURCE
         self._installation = Installation(source, len(connections) or len(station.settings.interfaces) or 1, history)

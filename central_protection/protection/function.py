@@ -126,8 +126,6 @@ class Readout:
 
 class FunctionSettings(Model):
     type: str
-    steps: ClassVar[tuple[Entry[..., Any], ...]]
-    """Every `step` that a plan may use. All are compiled together, so that no station file causes a compile."""
     node_class: ClassVar[str]
     """Its logical node in IEC 61850-7-4."""
     alarms: ClassVar[Mapping[str, str]] = {}

@@ -8,6 +8,7 @@ import os
 import pickle
 import re
 import shutil
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,6 +17,7 @@ from pathlib import Path
 
 import numba
 from numba.core.caching import UserProvidedCacheLocator
+from numba.core.registry import cpu_target
 
 _PACKAGE = Path(__file__).parent.parent
 _IMPORT = re.compile(rb"^\s*(?:from|import) central_protection((?:\.\w+)*)", re.MULTILINE)
@@ -62,10 +64,10 @@ def source_key(source: Path) -> str:
         if path not in seen:
             seen.add(path)
             waiting += _read(path)[1]
-    key = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
+    key = hashlib.sha256()
     for path in sorted(seen):
         key.update(_read(path)[0])
-    return key.hexdigest()[:20]
+    return key.hexdigest()
 
 
 def _discard_torn_files(folder: Path) -> None:
@@ -82,19 +84,25 @@ class Locator(UserProvidedCacheLocator):
     def get_suitable_cache_subpath(cls, py_file: str) -> str:
         return "code"
 
+    def get_source_stamp(self) -> str:
+        return "see the folder's name"
 
-def _folder(source: Path) -> Path:
-    return cache_root() / f"{source.stem}-{source_key(source)}"
+
+@cache
+def folder_for(name: str, sources: str) -> Path:
+    """For the entry of this name and `source_key`, on this processor."""
+    processor = cpu_target.target_context.codegen().magic_tuple()
+    compiler = sys.version_info[:2], numba.__version__, numba.config.BOUNDSCHECK
+    return cache_root() / f"{name}-{hashlib.sha256(repr((sources, processor, compiler)).encode()).hexdigest()[:20]}"
 
 
-def has_code_for(source: Path) -> bool:
-    return any(_folder(source).glob("*/*.nbc"))
+def has_code(folder: Path) -> bool:
+    return any(folder.glob("*/*.nbc"))
 
 
 @contextmanager
-def cache_for(source: Path) -> Iterator[None]:
-    """Points Numba at the folder for this source, locked so that two processes compile only once."""
-    folder = _folder(source)
+def using(folder: Path) -> Iterator[None]:
+    """Points Numba at this folder, locked so that two processes compile only once."""
     folder.mkdir(exist_ok=True)
     with (folder / "lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)

@@ -10,24 +10,22 @@ from typing import Any, Generic, ParamSpec, TypeVar
 
 from numba import cfunc
 from numba.core import event, types
-from numba.extending import register_jitable
 
-from central_protection.realtime.cache import cache_for, has_code_for
+from central_protection.realtime.cache import folder_for, has_code, source_key, using
+from central_protection.realtime.kernels import OPTIONS, EntryPipeline, register
 from central_protection.realtime.lowering import numba_type
 from central_protection.realtime.record import Record, address, shape_of
 
 P = ParamSpec("P")
 T = TypeVar("T")
 
-# Without Numba's runtime an allocation is a compile error; NumPy's error model never raises.
-_OPTIONS = {"_nrt": False, "error_model": "numpy"}
 _C_TYPES: dict[Any, Any] = {int: ctypes.c_int64, float: ctypes.c_double, bool: ctypes.c_bool, None: None}
 _compiling = threading.Lock()
 
 
 def kernel(function: Callable[P, T]) -> Callable[P, T]:
     """Marks a function that compiled code calls."""
-    register_jitable(**_OPTIONS)(function)
+    register(function)
     return function
 
 
@@ -41,7 +39,9 @@ class Entry(Generic[P, T]):
     def __init__(self, function: Callable[P, T]) -> None:
         self._function = function
         self.name = f"{function.__module__}:{function.__name__}"
-        self._source = Path(function.__code__.co_filename)
+        source = Path(function.__code__.co_filename)
+        # Now, as the files may have been upgraded by the time that a reload first needs this entry.
+        self._cache_key = f"{source.stem}.{function.__name__}", source_key(source)
         annotations = dict(function.__annotations__)
         self._result = annotations.pop("return")
         self._parameters = list(annotations.values())
@@ -50,8 +50,8 @@ class Entry(Generic[P, T]):
     def _compiled(self) -> Any:
         result = types.void if self._result is None else numba_type(shape_of(self._result))
         signature = result(*(numba_type(shape_of(parameter)) for parameter in self._parameters))
-        with _compiling, cache_for(self._source), event.install_listener("numba:run_pass", _Announcer()):
-            return cfunc(signature, cache=True, **_OPTIONS)(self._function)
+        with _compiling, using(folder_for(*self._cache_key)), event.install_listener("numba:run_pass", _Announcer()):
+            return cfunc(signature, cache=True, pipeline_class=EntryPipeline, **OPTIONS)(self._function)
 
     @cached_property
     def _callable(self) -> Any:
@@ -60,8 +60,8 @@ class Entry(Generic[P, T]):
 
     @property
     def is_at_hand(self) -> bool:
-        """Loaded, or probably in the cache."""
-        return "_compiled" in vars(self) or has_code_for(self._source)
+        """Loaded, or in the cache."""
+        return "_compiled" in vars(self) or has_code(folder_for(*self._cache_key))
 
     def load(self) -> int:
         """Compiles or loads the function now, and returns its address."""
@@ -82,14 +82,13 @@ entry = Entry
 
 class _Announcer(event.Listener):
     def on_start(self, _: Any) -> None:
-        _announce()
+        announce_compiling()
 
     def on_end(self, _: Any) -> None:
         pass
 
 
 @cache
-def _announce() -> None:
-    logging.getLogger(__name__).info(
-        "compiling the real-time code for this machine; this happens once and takes a minute or two"
-    )
+def announce_compiling() -> None:
+    """Once in a process."""
+    logging.getLogger(__name__).info("compiling real-time code for this machine; it is kept for later starts")

@@ -12,10 +12,12 @@ from pathlib import Path
 
 from prometheus_client import ProcessCollector
 
+from central_protection.engine.build.compiled_code import entries_for
 from central_protection.engine.engine import TIME_ACCURACY_UNSPECIFIED, Engine
 from central_protection.engine.observe.events import Event
 from central_protection.engine.observe.fault_values import FaultValues
 from central_protection.inputs.errors import InputError
+from central_protection.realtime.batch import Display, load_all
 from central_protection.records.event_log import EventLog
 from central_protection.service import interfaces
 from central_protection.service.alarms import Alarms
@@ -53,7 +55,9 @@ class Options:
     data_dir: Path | None = None
 
 
-def serve(station: Station, options: Options, requests: Requests, show: Callable[[Event], None]) -> tuple[int, bool]:
+def serve(
+    station: Station, options: Options, requests: Requests, show: Callable[[Event], None], progress: Display
+) -> tuple[int, bool]:
     """Protects until asked to stop. Returns the exit code, and whether every thread has come to rest.
 
     Raises InputError if something that it needs cannot be opened.
@@ -70,6 +74,7 @@ def serve(station: Station, options: Options, requests: Requests, show: Callable
             _log.warning("%s", warning)
         if not options.data_dir:
             _log.info("events and records go to %s", directory.path)
+        load_all(entries_for(station.plan_functions()), progress)
         engine = Engine(station, connections, history=history_for(station, recording=settings.recorder.enabled))
         requests.protecting = True
         stack.callback(gc.freeze)  # or the exit, and so a restart, waits half a second for the collector

@@ -1,11 +1,14 @@
 """Brings a changed station file into force, or says why not."""
 
+import logging
 from collections.abc import Callable, Collection
 from datetime import UTC, datetime
 from pathlib import Path
 
+from central_protection.engine.build.compiled_code import entries_for
 from central_protection.engine.engine import Engine
 from central_protection.inputs.errors import InputError
+from central_protection.realtime.batch import load_all
 from central_protection.service.alarms import Alarms
 from central_protection.service.changes import checksum, settings_event
 from central_protection.service.persistence import Persistence
@@ -15,6 +18,7 @@ from central_protection.service.worker import Worker
 from central_protection.station.station import Station, load_station
 
 RESTART_KEYS = ("interfaces", "listen", "web", "realtime")
+_log = logging.getLogger(__name__)
 
 
 class Reloader:
@@ -52,7 +56,12 @@ class Reloader:
 
     def _load(self) -> None:
         try:
-            self._read.append(load_station(self._path))
+            station = load_station(self._path)
+            entries = entries_for(station.plan_functions())
+            if not all(entry.is_at_hand for entry in entries):
+                _log.info("the new settings need code that is yet to be compiled; the old ones protect meanwhile")
+            load_all(entries, background=True)
+            self._read.append(station)
         except Exception as error:
             self._refuse(error)
 

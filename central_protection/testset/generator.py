@@ -23,15 +23,11 @@ _PR_SET_TIMERSLACK = 29
 _STALL = 20_000_000
 
 
-def compile_generator() -> None:
-    run_sequencer.load()
-
-
 class Generator:
     """Plays its scenario once: by `tapes` without connections, by `shots` with them."""
 
     def __init__(self, scenario: Scenario, connections: Sequence[Connection] = ()) -> None:
-        compile_generator()
+        run_sequencer.load()
         self.scenario = scenario
         self.sequencer = assemble(scenario, connections[0].address if connections else LOCAL_SOURCE)
         set_ports(self.sequencer.ports, [connection.port for connection in connections])

@@ -17,13 +17,22 @@ from tests.benchmarks.engine_cost import engine_cost
 from tests.benchmarks.http_load import http_load
 from tests.benchmarks.latency import sixty_bays
 from tests.benchmarks.shots import fault_to_goose
-from tests.benchmarks.start import warm_start
+from tests.benchmarks.start import first_start, warm_start
 from tests.support.compile import compile_all
 
 # Each yields the rows of one table, its heading first.
 TABLES = {
     table.__name__: table
-    for table in (sixty_bays, fault_to_goose, engine_cost, largest_station, everything_trips, http_load, warm_start)
+    for table in (
+        sixty_bays,
+        fault_to_goose,
+        engine_cost,
+        largest_station,
+        everything_trips,
+        http_load,
+        warm_start,
+        first_start,
+    )
 }
 
 

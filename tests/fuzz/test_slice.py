@@ -6,7 +6,7 @@ import pytest
 
 from central_protection.analyser.scan import listen, scan_tape
 from central_protection.cli.compile import all_entries
-from central_protection.engine.engine import compile_engine
+from central_protection.engine.build.compiled_code import entries_for
 from central_protection.protection.registry import ALL_FUNCTIONS
 from central_protection.realtime.batch import load_all
 from central_protection.records.pcap_walk import walk_frames
@@ -26,7 +26,7 @@ OTHERS = {"scl": 4, "station": 8, "scenario": 3, "plan": 4}
 @pytest.fixture(autouse=True)
 def compiled(request):
     """First, or compiling would count as a hang. The run with bounds checks is spared the generator."""
-    compile_engine()
+    load_all(entries_for(whole_station().plan_functions()))
     load_all([walk_frames, scan_tape, listen] if request.node.get_closest_marker("bounds") else all_entries())
 
 

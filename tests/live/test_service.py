@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -11,11 +12,13 @@ from pathlib import Path
 
 import pytest
 
+from central_protection.realtime.cache import cache_root
 from central_protection.records.pcap import writing_pcap
 from central_protection.records.record_folder import RecordFolder
 from central_protection.station.station import load_station
 from tests.support.bench import Run
 from tests.support.command import COMMAND, command
+from tests.support.compile import compile_all
 from tests.support.daemon import PORT, Daemon, high_set_bay, live_station, saved
 from tests.support.goose import GOCB_REF, states, wired
 from tests.support.needs import program
@@ -60,6 +63,24 @@ def test_a_printed_trip_survives_a_kill_and_a_restart_logs_changed_settings(netw
     change = again.wait_for("settings")
     assert (change["reason"], change["changes"]) == ("restart", [{"key": "name", "from": None, "to": "Riverside"}])
     assert logged(again, "--event", "trip,settings") == [trip, change]
+
+
+def test_only_its_own_functions_are_compiled_and_a_reload_compiles_while_it_protects(network, tmp_path):
+    compile_all()
+    cache = tmp_path / "cache"
+    shutil.copytree(cache_root(), cache, ignore=lambda _, names: [n for n in names if n.startswith("overcurrent.")])
+    environment = os.environ | {"CENTRAL_PROTECTION_CACHE": str(cache)}
+    daemon = Daemon(network, saved(tmp_path / "station.yaml", STATION), env=environment).ready()
+    assert "compiling" not in "".join(daemon.log)
+    bay = high_set_bay()
+    bay["functions"] = {"timed": {"type": "overcurrent", "pickup": "1 kA", "delay": "40 ms"}}
+    daemon.reload(live_station({"feeder": bay}))
+    daemon.wait_for_log("the old ones protect meanwhile")
+    network.play(FAULT)
+    assert daemon.wait_for("trip")["function"] == "high-set"
+    daemon.wait_for_log("reloaded")
+    network.play(FAULT)
+    daemon.wait_until(lambda: daemon.of("trip")[-1]["function"] == "timed", "a trip under the new settings")
 
 
 def test_a_lockout_outlasts_a_kill(network, start_daemon):

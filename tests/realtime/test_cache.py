@@ -45,11 +45,11 @@ class Install:
     def write(self, name, text):
         (self.package / f"{name}.py").write_text(text)
 
-    def launch(self):
+    def launch(self, script=START):
         # Root would write to a read-only folder all the same.
         unprivileged = [program("setpriv"), "--bounding-set=-all", "--inh-caps=-all"] if os.geteuid() == 0 else []
         return subprocess.Popen(
-            [*unprivileged, sys.executable, "-Bc", START],
+            [*unprivileged, sys.executable, "-Bc", script],
             cwd=self.package.parent,
             env=os.environ | {"CENTRAL_PROTECTION_CACHE": str(self.cache)},
             stdout=subprocess.PIPE,
@@ -63,8 +63,8 @@ class Install:
         assert process.returncode == 0, self.log
         return int(result), "compiling" in self.log
 
-    def start(self):
-        return self.outcome(self.launch())
+    def start(self, script=START):
+        return self.outcome(self.launch(script))
 
 
 @pytest.fixture
@@ -113,6 +113,38 @@ def test_a_second_installation_of_the_same_sources_shares_the_cache(install, tmp
     assert second.start() == (42, False)
 
 
+IN_A_BATCH = """
+import contextlib, logging, pathlib, sys
+from numba.core import event
+from central_protection.realtime.batch import load_all
+from central_protection.tiny import answer
+logging.basicConfig(level="INFO")
+{meanwhile}
+with event.install_recorder("numba:run_pass") as passes:
+    load_all([answer], lambda: contextlib.nullcontext(lambda share: print("share", share, file=sys.stderr)))
+print("compiled here:", bool(passes.buffer), file=sys.stderr)
+print(answer(21))
+"""
+
+
+def test_a_batch_is_compiled_in_another_process_and_shows_progress(install):
+    assert install.start(IN_A_BATCH.format(meanwhile="")) == (42, True)
+    assert "share 0.0" in install.log and "compiled here: False" in install.log
+    assert install.start(IN_A_BATCH.format(meanwhile="")) == (42, False)
+    assert "share" not in install.log
+
+
+def test_an_upgrade_under_a_running_process_mixes_no_code(install):
+    upgrade = "pathlib.Path('central_protection/factor.py').write_text('FACTOR = 3')"
+    assert install.start(IN_A_BATCH.format(meanwhile=upgrade)) == (42, True)
+    assert install.start()[0] == 63
+
+
+def test_it_is_compiled_here_if_no_other_process_can_start(install):
+    assert install.start(IN_A_BATCH.format(meanwhile="sys.executable = '/nowhere'")) == (42, True)
+    assert "compiled here: True" in install.log
+
+
 RUN_STATIONS = """
 import sys
 from numba.core import event
@@ -131,7 +163,7 @@ print(len(compiler_passes.buffer))
 """
 
 
-def test_no_station_file_causes_a_compile(tmp_path):
+def test_after_the_compile_command_no_station_file_causes_a_compile(tmp_path):
     compile_all()
     stages = [
         {"type": "instantaneous_overcurrent", "pickup": "2 kA", "measurement": "fundamental"},

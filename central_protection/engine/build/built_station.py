@@ -8,6 +8,7 @@ from functools import partial
 from central_protection.capture.cause import Cause
 from central_protection.engine.build.affected_bays import protected_bays, trip_kind, tripped_bays, worked_bays
 from central_protection.engine.build.carry_over import CarryOver
+from central_protection.engine.build.compiled_code import entries_for
 from central_protection.engine.build.goose_inputs import GooseInputs
 from central_protection.engine.build.handover import Handover, keeping_their_modes, stand_ins
 from central_protection.engine.build.outputs import new_bay_output
@@ -27,6 +28,7 @@ from central_protection.engine.loop.records import (
 )
 from central_protection.protection.bay import BayState, Position, TripKind
 from central_protection.protection.function import Element, Plan, Quantity
+from central_protection.realtime.batch import load_all
 from central_protection.realtime.libc import NEVER
 from central_protection.realtime.record import Rows, address, assign, memory_of
 from central_protection.station.planning import PlannedFunction
@@ -82,6 +84,7 @@ class BuiltStation:
         self._carry_over: CarryOver = CarryOver(previous._carry_over if previous else None)
         self.bays = {name: self._carry_over.keep(("bay", name), BayState) for name in station.bays}
         planned = station.plan_functions(self.bays)
+        load_all(entries_for(planned))
         elements = [element for function in planned for element in function.plan.elements]
         self._streams = streams = Streams(station, elements, self._carry_over, installation.lans, installation.history)
         self.origin, self.streams, self.meters = streams.origin, streams.streams, streams.meters

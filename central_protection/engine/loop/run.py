@@ -32,7 +32,7 @@ _LONGEST_PAUSE = 60 * NANOSECONDS
 
 @entry
 def run(core: Core, tape: Tape, first: int) -> int:
-    """Serves the ports or, without any, plays the tape. One entry for both halves the time to compile."""
+    """Serves the ports or, without any, plays the tape. One entry, as the two share most of their code."""
     if len(core.ports.ports) == 0:
         return _run_tape(core, tape, first)
     _run_live(core)

@@ -213,7 +213,6 @@ class AutorecloseSettings(BayFunction):
     min_current: CurrentLevel = Level(0.1, per_unit=True)
     require_arc: bool = False
     if_arc_unknown: Literal["reclose", "lock_out"] = "reclose"
-    steps = (step,)
     node_class = "RREC"
     follows_trips = marks_a_line = True
     alarms: ClassVar[Mapping[str, str]] = {

@@ -88,7 +88,6 @@ class BreakerFailureSettings(BayFunction):
     trips: Annotated[list[Name], Field(min_length=1)]
     retrip_delay: Seconds | None = None
     seal_in: bool = False
-    steps = (step,)
     node_class = "RBRF"
     trip_kind = TripKind.BACKUP
     follows_trips = True

@@ -6,7 +6,6 @@ from central_protection.protection.function import BayFunction, Plan
 
 class ExternalTripSettings(BayFunction):
     type: str = "external_trip"
-    steps = ()
     node_class = "GAPC"
     trip_kind = TripKind.FINAL
 

@@ -45,7 +45,6 @@ def step(lockout: Lockout, signals: Signals) -> None:
 
 class LockoutSettings(BayFunction):
     after: Literal["final_trip", "any_trip"] = "final_trip"
-    steps = (step,)
     node_class = "GAPC"
     trip_kind = TripKind.LOCKOUT
     follows_trips = True

@@ -123,7 +123,6 @@ class InstantaneousSettings(BayFunction):
     measurement: Literal["predictive", "fundamental"] = "predictive"
     reset_ratio: ResetRatio = 0.95
     inrush_blocking: OptionalInrushBlocking = None
-    steps = (step,)
     node_class = "PIOC"
 
     @model_validator(mode="after")

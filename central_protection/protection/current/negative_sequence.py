@@ -115,7 +115,6 @@ class NegativeSequenceSettings(BayFunction):
     max_time: Annotated[float, quantity(TIME, 0.001, 86_400)] | None = None
     reset_ratio: ResetRatio = 0.95
     reset_time: Seconds = 0.02
-    steps = (step,)
     node_class = "PTOC"
 
     @model_validator(mode="after")

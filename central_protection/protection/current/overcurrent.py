@@ -149,7 +149,6 @@ class OvercurrentSettings(BayFunction):
     reset_curve: Literal["definite", "inverse"] = "definite"
     direction: DirectionSettings | None = None
     inrush_blocking: OptionalInrushBlocking = None
-    steps = (step,)
     node_class = "PTOC"
 
     @model_validator(mode="after")

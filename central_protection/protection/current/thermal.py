@@ -100,7 +100,6 @@ class ThermalSettings(BayFunction):
     off_current: CurrentLevel = Level(0.05, per_unit=True)
     rated_rise: Annotated[float, quantity(Kind("a temperature rise", {"K": 1, "°C": 1, "C": 1}), 1, 500)] | None = None
     ambient: Annotated[float, quantity(Kind("a temperature", {"°C": 1, "C": 1}), -60, 100)] = 40.0
-    steps = (step,)
     node_class = "PTTR"
     trip_kind = TripKind.FINAL
     alarms = {"thermal_overload": "the thermal level is above its alarm level"}

@@ -65,7 +65,6 @@ class DistanceSettings(BayFunction):
     swing_blocking: bool = True
     switch_on_to_fault: bool = True
     single_pole: bool = False
-    steps = (step,)
     node_class = "PDIS"
     marks_a_line = needs_vt_supervision = True
     alarms: ClassVar[Mapping[str, str]] = {

@@ -14,7 +14,6 @@ from central_protection.inputs.errors import SettingError
 from central_protection.inputs.values import IMPEDANCE, RATIO, VOLTAGE, CurrentLevel, Level, quantity
 from central_protection.measurement.ct_core import CtModel, Kinks, is_kink, set_up_kinks
 from central_protection.measurement.meter import history_at
-from central_protection.measurement.reconstruction import reconstruct_reading, reconstruct_samples
 from central_protection.protection.bay import Bay
 from central_protection.protection.function import BayFunction, Element, Input, Plan, Readout, Signals, Source, now
 from central_protection.realtime.compiler import entry
@@ -66,7 +65,6 @@ class CtSaturationSettings(BayFunction):
     method: Literal["fit", "flux_difference"] = "fit"
     saturated_reactance: Annotated[float, quantity(IMPEDANCE, 1e-4, 1e4)] | None = None
     serves: list[Literal["overcurrent", "distance"]] = ["overcurrent"]
-    steps = (step, reconstruct_samples, reconstruct_reading)
     node_class = "GAPC"
     describes_cts = True
     alarms: ClassVar[Mapping[str, str]] = {

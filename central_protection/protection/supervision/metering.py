@@ -141,7 +141,6 @@ def _count(energy: _Energy, amount: float) -> None:
 
 
 class MeteringSettings(BayFunction):
-    steps = (step,)
     node_class = "MMXU"
 
     def plan(self, bay: Bay) -> Plan:

@@ -126,7 +126,6 @@ class VtSupervisionSettings(BayFunction):
     min_current: CurrentLevel = Level(0.05, per_unit=True)
     max_load: CurrentLevel = Level(1.5, per_unit=True)
     delay: Seconds = 5.0
-    steps = (step,)
     node_class = "GAPC"
     alarms: ClassVar[Mapping[str, str]] = {"vt_failure": "the voltage is lost but the currents show no fault"}
 

@@ -159,7 +159,6 @@ def _judge(stage: FrequencyStage, inhibited: bool) -> None:
 class _StageSettings(BayFunction):
     delay: Seconds
     min_voltage: VoltageLevel = Level(0.6, per_unit=True)
-    steps = (step,)
     trip_kind = TripKind.FINAL
     alarms = {
         "low_voltage": "the voltage is too low to take a frequency from",

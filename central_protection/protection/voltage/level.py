@@ -126,7 +126,6 @@ def _has_reversed_phase(stage: VoltageStage) -> bool:
 class _VoltageSettings(BayFunction):
     pickup: VoltageLevel
     delay: Seconds
-    steps = (step,)
     trip_kind = TripKind.FINAL
     alarms: ClassVar[Mapping[str, str]] = {
         "vt_reversed": "one phase voltage has the wrong sign, as from a reversed winding or an open-delta VT"

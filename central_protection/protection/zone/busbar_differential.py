@@ -170,7 +170,6 @@ class BusbarDifferentialSettings(ZoneFunction):
     inverted_bays: list[Name] = []
     alarm_level: Annotated[float, quantity(RATIO, 0.01, 1)] = 0.2
     alarm_delay: Seconds = 5.0
-    steps = (step,)
     node_class = "PDIF"
     alarms = {
         "open_ct": "one bay's current has vanished while it still flows; that phase is blocked until it returns",

@@ -181,7 +181,6 @@ class LogicBusbarSettings(ZoneFunction):
     reset_ratio: ResetRatio = 0.95
     direction: DirectionSettings | None = None
     directional_feeders: list[Name] | None = None
-    steps = (feeder_step, incomer_step)
     node_class = "PTOC"
     alarms = {"late": "a feeder's samples trail the incomer's, so only the backup stage can trip"}
 

@@ -217,7 +217,6 @@ class TransformerDifferentialSettings(ZoneFunction):
     fifth_harmonic: Annotated[float, quantity(RATIO, 0.05, 1)] = 0.35
     fifth_harmonic_release: Annotated[float, quantity(RATIO, 0.05, 10)] | None = None
     remove_zero_sequence: list[Name] = []
-    steps = (step,)
     node_class = "PDIF"
 
     @model_validator(mode="after")

@@ -13,9 +13,12 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from central_protection.engine.engine import compile_engine
+from central_protection.engine.build.compiled_code import entries_for
 from central_protection.inputs.errors import InputError
-from central_protection.testset.generator import Generator, compile_generator
+from central_protection.realtime.batch import Display, load_all
+from central_protection.station.station import load_station
+from central_protection.testset import sequencer
+from central_protection.testset.generator import Generator
 from central_protection.testset.scenario import load_scenario
 from central_protection.testset.shots import Shot
 from central_protection.wire.sockets import INHERITED, Connection, adopt, socket_pair
@@ -63,11 +66,10 @@ class Demo:
 
 
 @contextmanager
-def running_demo(listen: str) -> Iterator[Demo]:
+def running_demo(listen: str, progress: Display) -> Iterator[Demo]:
     """Raises InputError if the daemon does not start."""
     # Compiled here, where the user is told of it; the daemon then finds it in the cache.
-    compile_engine()
-    compile_generator()
+    load_all([*entries_for(load_station(STATION).plan_functions()), sequencer.run], progress)
     ours, theirs = socket_pair()
     command = [sys.executable, "-m", "central_protection", "run", str(STATION), "--json", "--listen", listen]
     with ours, theirs, tempfile.TemporaryDirectory(prefix="central-protection-demo-") as data:

@@ -62,7 +62,6 @@ class TransverseDifferentialSettings(ZoneFunction):
     reclose_check: bool = True
     reclose_pickup: CurrentLevel = Level(0.35, per_unit=True)
     single_circuit: SingleCircuitSettings | None = None
-    steps = (step_zone, step_polarised, step_outlet)
     node_class = "PDIF"
     trip_kind = TripKind.FAULT
     alarms = {
