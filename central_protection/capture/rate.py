@@ -50,15 +50,15 @@ def note_jump(stream: Stream, smp_cnt: int) -> None:
 @kernel
 def note_arrival_rate(stream: Stream, smp_cnt: int, arrival: int) -> None:
     check = stream.rate_check
-    samples = smp_cnt - check.pace_smp_cnt
+    samples = smp_cnt - check.timing_smp_cnt
     if check.proven or 0 <= samples < _PACE_SAMPLES:
         return
-    rate = _standard_rate(samples * NANOSECONDS / max(arrival - check.pace_started, 1), _PACE_TOLERANCE)
-    check.pace_windows = check.pace_windows + 1 if rate == check.pace_rate else 1
-    check.pace_rate = rate
-    check.pace_started = arrival
-    check.pace_smp_cnt = smp_cnt
-    if rate != 0 and rate != stream.rate and check.pace_windows >= _PACE_WINDOWS:
+    rate = _standard_rate(samples * NANOSECONDS / max(arrival - check.timing_since, 1), _PACE_TOLERANCE)
+    check.seen_for_windows = check.seen_for_windows + 1 if rate == check.seen_rate else 1
+    check.seen_rate = rate
+    check.timing_since = arrival
+    check.timing_smp_cnt = smp_cnt
+    if rate != 0 and rate != stream.rate and check.seen_for_windows >= _PACE_WINDOWS:
         check.wrong = True
 
 

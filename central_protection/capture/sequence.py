@@ -10,7 +10,7 @@ from central_protection.realtime.libc import NANOSECONDS
 from central_protection.realtime.record import Bytes
 from central_protection.wire.sv import TEST, VALIDITY, Asdu, read_channel
 
-_REACH = RING // 2
+_LONGEST_JUMP = RING // 2
 """How far a sample may be from the last one and still be part of the same run."""
 _JITTER = 0.02
 """Seconds by which arrival times and smpCnt may disagree and still tell the same story."""
@@ -19,7 +19,7 @@ _EMPTY = -(1 << 62)
 
 @kernel
 def offer(stream: Stream, frame: Bytes, asdu: Asdu, lan: int, arrival: int) -> None:
-    old = counter_distance(asdu.smp_cnt, stream.smp_cnt, stream.rate) <= -_REACH
+    old = counter_distance(asdu.smp_cnt, stream.smp_cnt, stream.rate) <= -_LONGEST_JUMP
     if old and stream.receiving and lan != stream.last_lan:
         stream.counters.duplicate_samples += 1  # a LAN that had stalled; a restart would show on the other too
         return
@@ -31,7 +31,7 @@ def offer(stream: Stream, frame: Bytes, asdu: Asdu, lan: int, arrival: int) -> N
         return
     ahead = counter_distance(asdu.smp_cnt, stream.smp_cnt, stream.rate)
     resynchronised = ahead != 1 and asdu.smp_synch != sample_at(stream, stream.position).smp_synch
-    stray = abs(ahead) >= _REACH or resynchronised or _contradicts(stream, frame, asdu, stream.position + ahead)
+    stray = abs(ahead) >= _LONGEST_JUMP or resynchronised or _contradicts(stream, frame, asdu, stream.position + ahead)
     stuck = stream.ever_received and ahead == 0 and not stray and not stream.rate_check.wrong
     if stray or not (stream.receiving or stuck):
         if stream.receiving and stream.stray_samples < stream.frame_size:

@@ -37,10 +37,10 @@ class RateCheck(Record):
     wrong: bool
     beyond: int
     early_wrap: int
-    pace_started: int
-    pace_smp_cnt: int
-    pace_rate: int
-    pace_windows: int
+    timing_since: int
+    timing_smp_cnt: int
+    seen_rate: int
+    seen_for_windows: int
 
 
 class Counters(Record):

@@ -111,7 +111,7 @@ def conduct(cases, henries, method, seed=0, rate=4000, noise=2.0):
             end = round(INCEPTION * rate) + cycles * cycle
             run.play(frames[played:end])
             played, truth = end, steady * np.exp(2j * np.pi * (end - 1 - (cycle - 1) / 2) / cycle)
-            meters = (detector.mended.meter, detector.measured.meter)
+            meters = (detector.reconstructed.meter, detector.measured.meter)
             phasors = [meter.readings[meter.position % len(meter.readings)].phasor[0] for meter in meters]
             rows.append([*(abs(phasor / truth - 1) for phasor in phasors), reconstruction.phases[0].valid])
         wrong = np.flatnonzero(abs(seen - ideal[: len(seen)])[:played] > 0.1 * np.sqrt(2) * abs(steady))

@@ -47,9 +47,11 @@ KINDS = {"Distorted load": distorted, "Inrush": inrush, "Faults that are cleared
 
 
 def fundamentals(run, *frames):
-    """The highest of each phase in the mended meter and the plain one."""
+    """The highest of each phase in the reconstructed meter and the plain one."""
     detector, highest = run.engine.built.planned[0].plan.elements[0].state, np.zeros((2, 3))
-    rings = [source.meter.readings.array["fundamental"][:, :3] for source in (detector.mended, detector.measured)]
+    rings = [
+        source.meter.readings.array["fundamental"][:, :3] for source in (detector.reconstructed, detector.measured)
+    ]
     for part in frames:
         run.play(part)
         np.maximum(highest, np.max(rings, axis=1), out=highest)
