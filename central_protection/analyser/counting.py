@@ -11,7 +11,7 @@ from central_protection.realtime.libc import NANOSECONDS
 Integers = NDArray[np.int64]
 _NEAR = 64
 """A count this close to the one before continues it, whatever the clock says."""
-_CLOCK_DOUBT = 0.05
+_CLOCK_JITTER = 0.05
 """Seconds by which arrival and count may disagree across a gap."""
 _MEMORY = 1024
 
@@ -21,7 +21,7 @@ class SampleCounter:
         self.stated_rate = stated_rate
         self.samples = self.duplicates = self.reordered = self.restarts = self.highest = 0
         self._wraps = Counter[int]()
-        self._timed_samples = self._paced_time = 0
+        self._timed_samples = self._timed_for = 0
         self._last: tuple[int, int] | None = None
         self._position = self._lowest = 0
         self._newest = -1
@@ -34,7 +34,7 @@ class SampleCounter:
     @property
     def arrival_rate(self) -> float | None:
         """Samples a second by the capture's clock."""
-        return self._timed_samples * NANOSECONDS / self._paced_time if self._paced_time > 0 else None
+        return self._timed_samples * NANOSECONDS / self._timed_for if self._timed_for > 0 else None
 
     @property
     def wraps_at(self) -> int | None:
@@ -79,15 +79,15 @@ class SampleCounter:
     def _learn_rate(self, counts: Integers, steps: Integers, waits: Integers) -> None:
         self.highest = max(self.highest, int(counts.max()))
         self._wraps.update((1 - steps[(counts == 0) & (steps < -8)]).tolist())
-        steady = (abs(steps) <= _NEAR) & (abs(waits) < _CLOCK_DOUBT * NANOSECONDS)
+        steady = (abs(steps) <= _NEAR) & (abs(waits) < _CLOCK_JITTER * NANOSECONDS)
         moved = np.flatnonzero(waits)
         if not self._timed_samples and len(moved):
             # The first frame's samples took no time that was seen; nor does the timing end in mid-frame.
             steady[: moved[0]] = False
         self._timed_samples += int(steps[steady].sum())
-        self._paced_time += int(waits[steady].sum())
+        self._timed_for += int(waits[steady].sum())
         if self._timed_samples <= 0:
-            self._timed_samples = self._paced_time = 0
+            self._timed_samples = self._timed_for = 0
 
     def _unwrapped(self, steps: Integers, waits: Integers) -> Integers:
         rate = self.rate or 0
@@ -98,6 +98,6 @@ class SampleCounter:
 
         elapsed = np.rint(np.maximum(waits, 0) / NANOSECONDS * rate).astype(np.int64)
         surprise, near = shortest(steps - elapsed), shortest(steps)
-        by_clock, by_count = abs(surprise) <= _CLOCK_DOUBT * rate, abs(near) <= _NEAR
+        by_clock, by_count = abs(surprise) <= _CLOCK_JITTER * rate, abs(near) <= _NEAR
         self.restarts += int(np.sum(~by_clock & ~by_count))
         return np.where(by_clock, elapsed + surprise, np.where(by_count, near, 1))

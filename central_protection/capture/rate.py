@@ -9,7 +9,7 @@ from central_protection.inputs.values import SAMPLE_RATES
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.libc import NANOSECONDS
 
-_PACE_SAMPLES, _PACE_WINDOWS, _PACE_TOLERANCE = 16, 3, 0.03
+_TIMED_SAMPLES, _WINDOWS_TO_BELIEVE, _RATE_TOLERANCE = 16, 3, 0.03
 
 
 @kernel
@@ -51,14 +51,14 @@ def note_jump(stream: Stream, smp_cnt: int) -> None:
 def note_arrival_rate(stream: Stream, smp_cnt: int, arrival: int) -> None:
     check = stream.rate_check
     samples = smp_cnt - check.timing_smp_cnt
-    if check.proven or 0 <= samples < _PACE_SAMPLES:
+    if check.proven or 0 <= samples < _TIMED_SAMPLES:
         return
-    rate = _standard_rate(samples * NANOSECONDS / max(arrival - check.timing_since, 1), _PACE_TOLERANCE)
+    rate = _standard_rate(samples * NANOSECONDS / max(arrival - check.timing_since, 1), _RATE_TOLERANCE)
     check.seen_for_windows = check.seen_for_windows + 1 if rate == check.seen_rate else 1
     check.seen_rate = rate
     check.timing_since = arrival
     check.timing_smp_cnt = smp_cnt
-    if rate != 0 and rate != stream.rate and check.seen_for_windows >= _PACE_WINDOWS:
+    if rate != 0 and rate != stream.rate and check.seen_for_windows >= _WINDOWS_TO_BELIEVE:
         check.wrong = True
 
 

@@ -30,7 +30,7 @@ class Waveforms:
             {bay: channel_set for bay, channel_set in channel_sets.items() if channel_set.sv_id == sv_id}
             for channel_sets in (station.current_channels, station.voltage_channels)
         )
-        self._current_taps, self._voltage_taps = currents, voltages
+        self._current_channels, self._voltage_channels = currents, voltages
         self._rate, self.channels = station.sample_rate(sv_id), channel_count(station, sv_id)
         self._is_current = np.isin(np.arange(self.channels), _channels(list(currents.values())))
         self._steps = [*shot.before, *shot.steps]
@@ -47,8 +47,8 @@ class Waveforms:
     def _through_cts(self, shot: Shot) -> NDArray[np.float64]:
         """A core remembers, so the whole shot is worked out at once."""
         values = self._ideal(np.arange((shot.seconds + 2 / GRID) * self._rate) / self._rate)
-        for name in shot.cts.keys() & self._current_taps.keys():
-            channel_set, frequency = self._current_taps[name], self._station.settings.frequency
+        for name in shot.cts.keys() & self._current_channels.keys():
+            channel_set, frequency = self._current_channels[name], self._station.settings.frequency
             phases = [channel for channel in channel_set.channels[:3] if channel is not None]
             for channel in phases:
                 values[:, channel] = saturate(
@@ -91,7 +91,10 @@ class Waveforms:
 
     def _overtone_counts(self, overtone: Overtone) -> Phasors:
         peaks = np.zeros(self.channels, complex)
-        for channel_sets, phasors in ((self._current_taps, overtone.currents), (self._voltage_taps, overtone.voltages)):
+        for channel_sets, phasors in (
+            (self._current_channels, overtone.currents),
+            (self._voltage_channels, overtone.voltages),
+        ):
             for channel, peak in _spread(channel_sets[overtone.bay], phasors) if overtone.bay in channel_sets else ():
                 peaks[channel] = peak
         return peaks
@@ -99,15 +102,15 @@ class Waveforms:
     def _peak_counts(self, step: Step) -> Phasors:
         peaks = np.zeros(self.channels, complex)
         # Bays may share a VT: what the step says counts most, then the ratings of the bays under test.
-        for name in sorted(self._voltage_taps, key=lambda name: (name in step.voltages, name in self._bays)):
+        for name in sorted(self._voltage_channels, key=lambda name: (name in step.voltages, name in self._bays)):
             bay = self._station.bays[name]
             if bay.rated_voltage:
                 voltages = step.voltages.get(name, balanced(bay, phase_voltage(bay)))
-                for channel, peak in _spread(self._voltage_taps[name], voltages):
+                for channel, peak in _spread(self._voltage_channels[name], voltages):
                     peaks[channel] = peak
         owners: dict[int, str] = {}
-        for name in (name for name in self._bays if name in self._current_taps):
-            for channel, peak in _spread(self._current_taps[name], step.currents.get(name, np.zeros(3, complex))):
+        for name in (name for name in self._bays if name in self._current_channels):
+            for channel, peak in _spread(self._current_channels[name], step.currents.get(name, np.zeros(3, complex))):
                 if owners.setdefault(channel, name) != name and abs(peaks[channel] - peak) > 1:
                     raise Untestable(f"{owners[channel]} and {name} share a channel, but need different currents")
                 peaks[channel] = peak

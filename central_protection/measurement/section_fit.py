@@ -20,7 +20,7 @@ _GUARD, _BOTH_WAYS = 0.3, 1.4
 """Flux: how far a good sample is from its extreme, and the swing at which the core may saturate both ways."""
 _LEAST_SWING = 0.2
 """Of the flux. Less does not reach saturation from any remanence."""
-_MOST_SCATTER, _MOST_DOUBT = 0.02, 0.005
+_MOST_SCATTER, _MOST_ERROR = 0.02, 0.005
 """The doubt is the scatter times the gain, which is how much the choice of samples magnifies it."""
 _LEAST_LOSS, _MOST_SURPLUS = 0.02, 0.1
 """Of the peak: what a saturated core must draw at some sample, and how far a sample may lie on the wrong side."""
@@ -129,7 +129,7 @@ def _solve(fit: SectionFit, core: Core, span: int, back: complex, most_gain: flo
         return False
     trial.scatter = math.sqrt(max(sums[width * width - 1], 0.0) / (count - _TERMS)) / peak
     gain = math.sqrt(variance * per_cycle / 80)
-    return gain < most_gain and trial.scatter < _MOST_SCATTER and gain * trial.scatter < _MOST_DOUBT
+    return gain < most_gain and trial.scatter < _MOST_SCATTER and gain * trial.scatter < _MOST_ERROR
 
 
 @kernel

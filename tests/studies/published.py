@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from tests.protection import test_logic_busbar as busbar
-from tests.protection import test_negative_sequence as unbalance
-from tests.protection import test_overcurrent as overcurrent
-from tests.protection import test_transformer_differential as transformer
+from tests.protection.current import test_negative_sequence as unbalance
+from tests.protection.current import test_overcurrent as overcurrent
+from tests.protection.zone import test_logic_busbar as busbar
+from tests.protection.zone import test_transformer_differential as transformer
 from tests.support.bench import Run, feeder
 from tests.support.signals import stream, three, wave
 

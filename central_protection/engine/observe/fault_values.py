@@ -56,9 +56,7 @@ class FaultValues:
 def _has_enough(event_samples: EventSamples) -> bool:
     station = event_samples.built.station
     channel_sets = [
-        channel_sets[bay]
-        for bay in event_samples.bays
-        for channel_sets in (station.current_channels, station.voltage_channels)
+        by_bay[bay] for bay in event_samples.bays for by_bay in (station.current_channels, station.voltage_channels)
     ]
     cycles = CYCLES_AFTER if judged_bay(event_samples) else 1
     return all(

@@ -12,7 +12,7 @@ from starlette.types import ASGIApp
 from central_protection.service.http import HttpServer
 from central_protection.service.view import ServiceView
 from central_protection.service.web.api import StationApi
-from central_protection.service.web.budget import Budget, Paced
+from central_protection.service.web.budget import Budget, Throttled
 from central_protection.service.web.credentials import read_token, tls_context
 from central_protection.service.web.guard import Guard
 from central_protection.service.web.probes import OPEN_PATHS, probe_routes
@@ -35,7 +35,7 @@ def make_app(view: ServiceView) -> ASGIApp:
         *records.routes(budget),
         Mount("/static", StaticFiles(directory=STATIC)),
     ]
-    return Paced(Guard(Starlette(routes=routes), read_token(view.station), OPEN_PATHS), budget, OPEN_PATHS)
+    return Throttled(Guard(Starlette(routes=routes), read_token(view.station), OPEN_PATHS), budget, OPEN_PATHS)
 
 
 def serve_web(view: ServiceView, host: str, port: int) -> HttpServer:

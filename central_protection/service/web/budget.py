@@ -29,7 +29,7 @@ class Budget:
         return max(self._paid_until - time.monotonic(), 0.0)
 
 
-class Paced:
+class Throttled:
     """Charges the time of the server's own thread, and makes requests wait while the budget is spent."""
 
     def __init__(self, app: ASGIApp, budget: Budget, urgent_paths: Collection[str]) -> None:
