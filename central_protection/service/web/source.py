@@ -53,9 +53,9 @@ def _function(built: BuiltStation, index: int, rated_current: float | None) -> J
 def _measurements(built: BuiltStation, name: str) -> Json:
     """Angles are from VA. Without that, or without a clock that both streams share, the currents' are from IA."""
     station, bay = built.station, built.station.bays[name]
-    current_tap, voltage_tap = station.current_channels[name], station.voltage_channels[name]
-    currents, voltages = phasors(built, current_tap), phasors(built, voltage_tap)
-    comparable = current_tap.sv_id == voltage_tap.sv_id or (currents.clock and currents.clock == voltages.clock)
+    current_set, voltage_set = station.current_channels[name], station.voltage_channels[name]
+    currents, voltages = phasors(built, current_set), phasors(built, voltage_set)
+    comparable = current_set.sv_id == voltage_set.sv_id or (currents.clock and currents.clock == voltages.clock)
     least_current, least_voltage = _NOISE * bay.rated_current, _NOISE * (bay.rated_voltage or 1000)
     voltage_reference = _reference("V", voltages.values, least_voltage)
     shared = voltage_reference if comparable else None
