@@ -1,20 +1,19 @@
 """Steps through several streams of one rate together, by smpCnt."""
 
 from central_protection.capture.cause import Cause
+from central_protection.capture.clocks import AGREED, SharedClock, Survey, stream_off_the_clock, survey_sample
 from central_protection.capture.stream import Stream, counter_distance, sample_at
 from central_protection.capture.supervision import is_up
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.record import Link, Record, Table
-
-_GLOBAL_CLOCK, _FIRST_NAMED_CLOCK = 2, 5
-"""smpSynch 2 is the global clock and 5 or more names a local one; 1 does not say which clock it is."""
 
 
 class Alignment(Record):
     streams: Table[Link[Stream]]
     wait: int
     """Samples that one stream may run ahead before the others count as late."""
-    trusts_local_clock: bool
+    clock: SharedClock
+    survey: Survey
     aligned: bool
     smp_cnt: int
     laggard: int
@@ -87,19 +86,11 @@ def _realign(alignment: Alignment) -> bool:
 
 
 @kernel
-def names_a_clock(smp_synch: int) -> bool:
-    return smp_synch == _GLOBAL_CLOCK or smp_synch >= _FIRST_NAMED_CLOCK
-
-
-@kernel
 def _share_a_clock(alignment: Alignment) -> bool:
-    clock = -1
     for index in range(len(alignment.streams)):
         stream = alignment.streams[index]
         behind = lead(alignment, stream) if alignment.aligned else 0
-        smp_synch = sample_at(stream, stream.position - behind).smp_synch
-        known = names_a_clock(smp_synch) or (smp_synch == 1 and alignment.trusts_local_clock)
-        if not known or (clock >= 0 and smp_synch != clock):
-            return _fail(alignment, Cause.NOT_SYNCHRONISED, index)
-        clock = smp_synch
-    return True
+        sample = sample_at(stream, stream.position - behind)
+        survey_sample(alignment.survey, sample, index, alignment.clock.trusts_local_clock)
+    culprit = stream_off_the_clock(alignment.clock, alignment.survey, alignment.streams, alignment.smp_cnt)
+    return culprit == AGREED or _fail(alignment, Cause.NOT_SYNCHRONISED, culprit)

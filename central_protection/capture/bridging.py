@@ -17,6 +17,8 @@ def bridge(stream: Stream, missing: int) -> None:
         sample = sample_at(stream, last + step)
         sample.position = last + step
         sample.smp_synch = before.smp_synch
+        sample.grandmaster = before.grandmaster
+        sample.clipped_channels = before.clipped_channels | after.clipped_channels
         sample.invalid_channels = before.invalid_channels | after.invalid_channels
         sample.test_channels = before.test_channels | after.test_channels
         sample.bridged = True

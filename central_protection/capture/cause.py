@@ -32,6 +32,7 @@ class Cause(IntEnum):
     IN_TEST = 23
     VT_FAILURE = 24
     STALLED = 25
+    OUT_OF_RANGE = 26
 
 
 EXPLANATIONS = {
@@ -60,6 +61,7 @@ EXPLANATIONS = {
     Cause.IN_TEST: "the bay is in test, and this would trip a bay in service",
     Cause.VT_FAILURE: "the voltage measurement has failed, as with a blown fuse",
     Cause.STALLED: "it operated on samples that had waited out a stall; its command is sent only if it still stands",
+    Cause.OUT_OF_RANGE: "a current is beyond the merging unit's range, so its samples are only a lower bound",
 }
 
 

@@ -2,13 +2,14 @@
 
 from central_protection.capture.bridging import bridge
 from central_protection.capture.cause import Cause
+from central_protection.capture.clocks import time_arrival
 from central_protection.capture.rate import counter_fits, note_arrival_rate, note_jump, note_wrap
 from central_protection.capture.stream import RING, Stream, counter_distance, counts_at, sample_at
 from central_protection.capture.supervision import has_both_lans, note_break, note_quality
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.libc import NANOSECONDS
 from central_protection.realtime.record import Bytes
-from central_protection.wire.sv import TEST, VALIDITY, Asdu, read_channel
+from central_protection.wire.sv import TEST, VALIDITY, Asdu, is_only_clipped, read_channel
 
 _LONGEST_JUMP = RING // 2
 """How far a sample may be from the last one and still be part of the same run."""
@@ -49,18 +50,22 @@ def offer(stream: Stream, frame: Bytes, asdu: Asdu, lan: int, arrival: int) -> N
     if ahead <= 0:
         return
     sample.position = position
-    sample.smp_synch = asdu.smp_synch
+    sample.smp_synch, sample.grandmaster = asdu.smp_synch, asdu.grandmaster
     sample.bridged = False
     counts = counts_at(stream, position)
-    invalid = test = 0
+    invalid = clipped = test = 0
     for channel in range(stream.channels):
         count, quality = read_channel(frame, asdu, channel)
         counts[channel] = count
-        invalid |= (quality & VALIDITY != 0) << channel
-        test |= (quality & TEST != 0) << channel
-    sample.invalid_channels = invalid
+        if quality:
+            is_clipped = is_only_clipped(quality) and stream.current_channels >> channel & 1 != 0
+            clipped |= is_clipped << channel
+            invalid |= (quality & VALIDITY != 0 and not is_clipped) << channel
+            test |= (quality & TEST != 0) << channel
+    sample.invalid_channels, sample.clipped_channels = invalid, clipped
     sample.test_channels = test
     stream.newest = max(stream.newest, position)
+    time_arrival(stream, asdu.smp_cnt, arrival)
     stream.waiting += 1
     stream.stray_samples = 0
     stream.heard_at, stream.last_lan = arrival, lan
@@ -160,7 +165,7 @@ def _start_run(stream: Stream, asdu: Asdu, arrival: int, resynchronised: bool) -
         sample.position = _EMPTY
     stream.position = stream.newest = position - 1
     stream.smp_cnt = smp_cnt - 1
-    stream.run = stream.waiting = 0
+    stream.run = stream.waiting = stream.timing.windows = 0
     if not stream.receiving:
         stream.lan_heard_at[0] = stream.lan_heard_at[1] = arrival
     stream.receiving = stream.ever_received = True

@@ -16,7 +16,9 @@ class Sample(Record):
     position: int
     """Which sample this slot of the ring holds."""
     smp_synch: int
+    grandmaster: int
     invalid_channels: int
+    clipped_channels: int
     test_channels: int
     bridged: bool
 
@@ -41,6 +43,19 @@ class RateCheck(Record):
     timing_smp_cnt: int
     seen_rate: int
     seen_for_windows: int
+
+
+class ArrivalTiming(Record):
+    """How long after its smpCnt a stream's quickest frame arrives, in nanoseconds and give or take whole seconds.
+
+    Queues only ever add to that, so the least in a window shows where the merging unit's clock stands.
+    """
+
+    window: int
+    least: float
+    settled: float
+    windows: int
+    """How many have begun since the run did. The first is not whole, so `settled` counts from the third."""
 
 
 class Counters(Record):
@@ -68,6 +83,8 @@ class Stream(Record):
     radians_per_sample: float
     watched_channels: int
     """Mask of the channels that some function reads."""
+    current_channels: int
+    """Mask of those whose clipped samples are of use. A clipped voltage is merely invalid."""
     accepts_test: bool
     accepts_simulation: bool
     most_bridged: int
@@ -99,6 +116,7 @@ class Stream(Record):
     last_lan: int
     """The one that brought the last new sample."""
     rate_check: RateCheck
+    timing: ArrivalTiming
 
     last_break: Cause
     rejection: Cause

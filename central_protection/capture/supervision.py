@@ -11,7 +11,10 @@ _ALARM_HOLD = 0.1
 """Seconds of good samples that clear an alarm, so that a flickering fault gives one alarm and not thousands."""
 _RIVAL_MEMORY = NANOSECONDS
 _RIVAL, _WRONG_RATE = 1 << Cause.TWO_PUBLISHERS, 1 << Cause.WRONG_RATE
-_PASSING = sum(1 << cause for cause in (Cause.SAMPLES_LOST, Cause.RESTARTED, Cause.BAD_QUALITY, Cause.TEST_QUALITY))
+_PASSING = sum(
+    1 << cause
+    for cause in (Cause.SAMPLES_LOST, Cause.RESTARTED, Cause.BAD_QUALITY, Cause.TEST_QUALITY, Cause.OUT_OF_RANGE)
+)
 
 
 @kernel
@@ -66,6 +69,9 @@ def note_quality(stream: Stream) -> None:
     elif sample.test_channels & stream.watched_channels and not stream.accepts_test:
         stream.counters.invalid_samples += 1
         _flag(stream, Cause.TEST_QUALITY)
+    elif sample.clipped_channels & stream.watched_channels:
+        stream.alarms |= 1 << Cause.OUT_OF_RANGE
+        stream.flagged_at = stream.position
 
 
 @kernel

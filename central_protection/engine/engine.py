@@ -9,7 +9,7 @@ from central_protection.engine.loop.records import Core, EventRow
 from central_protection.engine.loop.run import run as run_loop
 from central_protection.engine.observe import diagnosis
 from central_protection.engine.observe.events import Event, event_from
-from central_protection.realtime.libc import NANOSECONDS
+from central_protection.realtime.libc import NANOSECONDS, NEVER
 from central_protection.realtime.record import Rows, octets, ring_length
 from central_protection.station.station import Station
 from central_protection.wire.ethernet import LOCAL_SOURCE, MAX_FRAME
@@ -54,6 +54,7 @@ class Engine:
             slice=_SLICE if history else 0,
             time_quality=TIME_ACCURACY_UNSPECIFIED,
         )
+        core.host_clock.release_due = NEVER
         core.journal.rows = Rows(EventRow, ring_length(16_384 + 16 * len(built.functions)))
         set_ports(core.ports, [connection.port for connection in connections])
 

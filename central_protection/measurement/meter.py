@@ -13,7 +13,7 @@ from central_protection.measurement.window import Window, set_up_window, tune
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.lanes import Lanes, any_above, greater, lanes_reader, lesser, put, root
 from central_protection.realtime.memory import slot
-from central_protection.realtime.record import Record, Rows, Table, ring_length
+from central_protection.realtime.record import U8, Record, Rows, Table, ring_length
 
 T = TypeVar("T")
 A, B, C, NEUTRAL, RESIDUAL = range(5)
@@ -47,6 +47,10 @@ class Reading(Record):
     unbridged_run: int
     real_run: int
     """Samples in a row that are not from a test."""
+    clipped: U8
+    """Mask of the channels whose sample is flagged as out of range: the current was at least that large."""
+    clipped_lately: U8
+    """Mask of those with such a sample in the window. The residual is in neither, as it is then no bound at all."""
 
 
 class _Sums(Record):
@@ -84,6 +88,7 @@ class Meter(Record):
     tracker: Tracker
     retuned_at: int
     """The last position that was read with the tuning notably off."""
+    clipped_until: Annotated[Table[int], RESIDUAL]
 
 
 def new_meter(rate: int, frequency: float, rating: float, readings: int) -> Meter:
@@ -139,6 +144,18 @@ def measure(meter: Meter, phases_usable: bool, neutral_usable: bool, bridged: bo
     meter.tracker.wait -= 1
     if meter.tracker.wait <= 0:
         _follow_frequency(meter, reading)
+
+
+@kernel
+def note_clipping(meter: Meter, clipped: int) -> None:
+    """Call after `measure`, with the mask of the channels that are out of range."""
+    reading, lately = reading_at(meter, meter.position), 0
+    if clipped or reading_at(meter, meter.position - 1).clipped_lately:
+        for channel in range(RESIDUAL):
+            if clipped >> channel & 1:
+                meter.clipped_until[channel] = meter.position + meter.window.span
+            lately |= (meter.position <= meter.clipped_until[channel]) << channel
+    reading.clipped, reading.clipped_lately = clipped, lately
 
 
 @kernel

@@ -6,7 +6,7 @@ from enum import IntEnum
 from central_protection.inputs.errors import KeyPath, SettingError, quoted
 from central_protection.measurement.ct_core import CtModel
 from central_protection.measurement.window import Window, set_up_window
-from central_protection.realtime.record import Record
+from central_protection.realtime.record import PerPhase, Record
 
 
 class Position(IntEnum):
@@ -27,10 +27,43 @@ class TripKind(IntEnum):
     BACKUP = 2
     """Final too, and no start for breaker failure."""
     LOCKOUT = 3
-    """Only prolongs another trip: it forbids closing, and starts nothing."""
+    """Only prolongs or completes another trip: it forbids closing, and starts nothing."""
+    NO_RECLOSE = 4
+    """For a fault on the line, by a stage that is not to start reclosing. It latches no lockout."""
+    RETRIP = 5
+    """Repeats a trip that stands. A sound breaker may get one, so it changes nothing that follows."""
 
 
 FINAL_KINDS = 1 << TripKind.FINAL | 1 << TripKind.BACKUP
+PROTECTION_KINDS = 1 << TripKind.FAULT | 1 << TripKind.FINAL | 1 << TripKind.NO_RECLOSE
+"""Those of functions that find a fault, and do not just follow another's trip."""
+
+
+class PoleState(IntEnum):
+    """`poles.py` has the transitions."""
+
+    LIVE = 0
+    """Closed, as far as is known; with or without current."""
+    OPENING = 1
+    """Tripped, and its current has yet to end."""
+    OPEN = 2
+    """It carries no current, and the line's side of it may have any voltage."""
+    JUST_CLOSED = 3
+    """For ten cycles. A fault now was most likely waiting on the line."""
+
+
+class Pole(Record):
+    # Set by the engine.
+    position: Position
+    """Its own, or else the breaker's."""
+    trips: int
+
+    # Set by the watch on the poles.
+    state: PoleState
+    age: int
+    """Samples in that state, lost ones included."""
+    switched: bool
+    """A trip or the position says that it opened. Without this, that is inferred from current and voltage."""
 
 
 class ArcVerdict(IntEnum):
@@ -47,14 +80,29 @@ class BayState(Record):
 
     # Set by the engine.
     position: Position
-    breaker_failure_start: bool
+    """Of the three poles together; MOVING while they differ."""
+    breaker_failure_start: int
+    """Mask of poles."""
     reset: bool
     trip_kinds: int
     """Mask of the kinds of trip that are asked of the breaker now."""
     trip_poles: int
+    protection_poles: int
+    reclosable_poles: int
+    """Those of `trip_poles` that are tripped with one of PROTECTION_KINDS, and with FAULT."""
     trips: int
+    reclosable_trips: int
     final_trips: int
     """Counts, so that a function sees a trip that came and went while it was blocked."""
+
+    # Kept if a function of the bay `needs_pole_states`. Otherwise all poles are LIVE.
+    stream_position: int
+    """Unlike a meter's, it counts the samples that were lost."""
+    poles: PerPhase[Pole]
+    opening_poles: int
+    open_poles: int
+    just_closed_poles: int
+    """Masks of the poles in each state."""
 
     # Set by functions.
     voltage_failed: bool

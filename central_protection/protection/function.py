@@ -38,6 +38,10 @@ class Signals(Record):
     latched: int
     """Those of `operate` that hold even while the element is blocked, or has yet to run."""
     closes: bool
+    final: bool
+    """This operation allows no reclosing, though others of the element do. Set it with `operate`."""
+    permits_single_pole: bool
+    """Set by auto-reclose. Without it, a trip of its bay opens all three poles."""
     values: Annotated[Table[float], TRIP_VALUES]
     """Copied into a trip or close event, for the function's `describe`."""
     alarms: int
@@ -48,6 +52,8 @@ class Signals(Record):
     """Set by the engine: steps in a row before this one."""
     missed: int
     """Set by the engine: samples since the last step that it did not run for; vast at the first."""
+    was_held: bool
+    """Set by the engine: an input or a mode was a cause of those `missed`, and not just the samples."""
     available: bool
     """Set by the engine: the element is running and has warmed up."""
     clock: int
@@ -81,6 +87,8 @@ class Source:
     """How many earlier readings the element uses."""
     supervises: bool = False
     """The element goes on while the bay's voltage is known to have failed."""
+    takes_clipped: bool = False
+    """The element goes on while the current is out of range. `Reading.clipped` tells it when."""
 
 
 @dataclass(frozen=True)
@@ -99,6 +107,7 @@ class Element:
     trip_kind: TripKind | None = None
     single_pole: bool = False
     """Only the phases in `operate` are tripped."""
+    obeys_block_inputs: bool = True
 
 
 @dataclass(frozen=True)
@@ -135,6 +144,10 @@ class FunctionSettings(Model):
     """It is started by the trips of other functions."""
     marks_a_line: ClassVar[bool] = False
     """Only a line's bay has it."""
+    needs_pole_states: ClassVar[bool] = False
+    """The engine then follows the poles of its bay, in `BayState`."""
+    outlasts_stalls: ClassVar[bool] = False
+    """Its fault damages plant inside the station, so its trip is sent even if that was over during a stall."""
     describes_cts: ClassVar[bool] = False
     """It changes the currents that other functions of its bay read."""
     needs_vt_supervision: ClassVar[bool] = False
@@ -157,6 +170,10 @@ class FunctionSettings(Model):
     def timer_hold(self) -> float:
         """Seconds for which its timers keep their progress after a fault."""
         return 0.0
+
+    def recloses_after(self, function: str) -> bool:
+        """False if this is its bay's auto-reclose, and the bay's function of that name is not to start it."""
+        return True
 
     def graded_stage(self, bay: str, rated_current: float) -> GradedStage | None:
         """The overcurrent stage with which it trips this bay, if it has one."""

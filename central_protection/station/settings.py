@@ -104,21 +104,41 @@ class BlockInputSettings(InputSettings):
     functions: Annotated[list[Name], Field(min_length=1)] | None = None
 
 
+class PoleInputSettings(InputSettings):
+    pole: Literal["A", "B", "C"] | None = None
+
+    @property
+    def poles(self) -> int:
+        """As a mask."""
+        return 0b111 if self.pole is None else 1 << "ABC".index(self.pole)
+
+
 def _one_or_more(given: Any) -> Any:
     return given if isinstance(given, list) else [given]
 
 
+def _none_or_more(given: Any) -> Any:
+    return [] if given is None else _one_or_more(given)
+
+
 class BayInputs(Model):
-    breaker_position: InputSettings | None = None
+    breaker_position: Annotated[list[PoleInputSettings], BeforeValidator(_none_or_more)] = []
     block: Annotated[list[BlockInputSettings], BeforeValidator(_one_or_more)] = []
     trip: Annotated[list[InputSettings], BeforeValidator(_one_or_more)] = []
-    breaker_failure_start: Annotated[list[InputSettings], BeforeValidator(_one_or_more)] = []
+    breaker_failure_start: Annotated[list[PoleInputSettings], BeforeValidator(_one_or_more)] = []
     reset: Annotated[list[InputSettings], BeforeValidator(_one_or_more)] = []
+
+    @model_validator(mode="after")
+    def _one_position_for_each_pole(self) -> Self:
+        if sorted(one.pole or "" for one in self.breaker_position) not in ([], [""], ["A", "B", "C"]):
+            remedy = "give one input without `pole`, or three with `pole: A`, `B` and `C`"
+            raise SettingError("breaker_position", f"each pole needs exactly one position; {remedy}")
+        return self
 
     def listed(self) -> Iterator[tuple[str, int, InputSettings]]:
         """Each input with its key and its place among those of that key."""
         for key in type(self).model_fields:
-            for index, settings in enumerate(_one_or_more(getattr(self, key) or [])):
+            for index, settings in enumerate(getattr(self, key)):
                 yield key, index, settings
 
 

@@ -11,6 +11,8 @@ MOST_ASDUS = 32
 CHANNEL_SIZE = 8
 VALIDITY, TEST = 0x0003, 0x0800
 """Masks of the quality word. Only validity 0 is good: makers disagree on which of 1 and 2 is invalid."""
+_QUESTIONABLE, _OUT_OF_RANGE, _DEFECTS = 0x0003, 0x0008, 0x17FC
+"""The last has every detail, and the flags for a substituted and a blocked value."""
 
 SAV_PDU, NO_ASDU, SECURITY, ASDUS, ASDU = 0x60, 0x80, 0x81, 0xA2, 0x30
 SV_ID, DAT_SET, SMP_CNT, CONF_REV, REFR_TM, SMP_SYNCH, SMP_RATE, SAMPLES, SMP_MOD, GM_IDENTITY = range(0x80, 0x8A)
@@ -25,6 +27,8 @@ class Asdu(Record):
     smp_cnt: int
     conf_rev: int
     smp_synch: int
+    grandmaster: int
+    """Its gmIdentity; 0 if the frame has none."""
     samples_start: int
     channels: int
 
@@ -74,7 +78,7 @@ def _only_later_fields(frame: Bytes, position: int, limit: int) -> bool:
 @kernel
 def _decode_asdu(frame: Bytes, position: int, limit: int, asdu: Asdu) -> bool:
     present = 0
-    asdu.smp_synch = 0
+    asdu.smp_synch = asdu.grandmaster = 0
     while position < limit:
         tag, start, position = read_element(frame, position, limit)
         size = position - start
@@ -93,6 +97,8 @@ def _decode_asdu(frame: Bytes, position: int, limit: int, asdu: Asdu) -> bool:
                 return False
             asdu.samples_start = start
             asdu.channels = size // CHANNEL_SIZE
+        elif tag == GM_IDENTITY and size == 8:
+            asdu.grandmaster = read_unsigned(frame, start, position)
         elif tag == SMP_CNT or tag == CONF_REV or tag == SMP_SYNCH:
             if size == 0 or size > 4:
                 return False
@@ -104,6 +110,12 @@ def _decode_asdu(frame: Bytes, position: int, limit: int, asdu: Asdu) -> bool:
             else:
                 asdu.smp_synch = value
     return present & _REQUIRED == _REQUIRED
+
+
+@kernel
+def is_only_clipped(quality: int) -> bool:
+    """The converter was at the end of its range, and nothing else is wrong."""
+    return quality & _DEFECTS == _OUT_OF_RANGE and (quality & VALIDITY == _QUESTIONABLE or quality & VALIDITY == 0)
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from central_protection.protection.bay import Bay, TripKind
+from central_protection.protection.bay import PROTECTION_KINDS, Bay, TripKind
 from central_protection.protection.function import Element, Plan
 from central_protection.station.planning import PlannedFunction
 
@@ -28,6 +28,6 @@ def trip_kind(planned: PlannedFunction, element: Element) -> TripKind:
 
 def protected_bays(planned: PlannedFunction, element: Element) -> set[str]:
     """Those whose faults the element finds and clears. Lockouts and breaker failure only follow another's trip."""
-    if trip_kind(planned, element) not in (TripKind.FAULT, TripKind.FINAL):
+    if not PROTECTION_KINDS >> trip_kind(planned, element) & 1:
         return set()
     return {source.bay.name for source in element.sources} & {bay.name for bay in tripped_bays(planned.plan, element)}

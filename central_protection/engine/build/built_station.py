@@ -12,6 +12,7 @@ from central_protection.engine.build.compiled_code import entries_for
 from central_protection.engine.build.goose_inputs import GooseInputs
 from central_protection.engine.build.handover import Handover, keeping_their_modes, stand_ins
 from central_protection.engine.build.outputs import new_bay_output
+from central_protection.engine.build.pole_watches import bays_needing_poles, forget_poles, pole_watches
 from central_protection.engine.build.streams import Streams
 from central_protection.engine.loop.records import (
     NOBODY,
@@ -32,7 +33,7 @@ from central_protection.realtime.batch import load_all
 from central_protection.realtime.libc import NEVER
 from central_protection.realtime.record import Rows, address, assign, memory_of
 from central_protection.station.planning import PlannedFunction
-from central_protection.station.station import Station
+from central_protection.station.station import Station, needed_channels
 from central_protection.wire.directory import fill_directory
 
 _LONGEST_PAUSE = 0.1
@@ -100,6 +101,7 @@ class BuiltStation:
             )
             for function in planned
         }
+        self._needing_poles = bays_needing_poles(planned)
         self.bay_outputs = {
             name: new_bay_output(station, name, self._carry_over, installation.source_address, states)
             for name in station.bays
@@ -121,7 +123,11 @@ class BuiltStation:
             inputs = self.station.settings.bays[name].inputs
             if not inputs.breaker_position:
                 state.position = Position.UNKNOWN
-            state.breaker_failure_start &= bool(inputs.breaker_failure_start)
+                for pole in state.poles:
+                    pole.position = Position.UNKNOWN
+            if name not in self._needing_poles:
+                forget_poles(state)
+            state.breaker_failure_start *= bool(inputs.breaker_failure_start)
             state.reset &= bool(inputs.reset)
             state.voltage_failed &= name in supervised
 
@@ -172,7 +178,7 @@ class BuiltStation:
             trips = tuple(bay.name for bay in tripped_bays(plan, element))
             status = self._running_element(element, planned, function).status
             running.append(status)
-            by_target[Target(trips, closes, trip_kind(planned, element), element.single_pole)].append(status)
+            by_target[self._target(planned, element, trips, closes)].append(status)
             for name in protected_bays(planned, element):
                 self._fault_detectors[name].append(status)
         if old:
@@ -184,9 +190,11 @@ class BuiltStation:
         targets = [target for target in by_target if target.trips or target.closes]
         outputs = Rows(FunctionOutput, len(targets))
         for output, target in zip(outputs, targets, strict=True):
-            blank = partial(Demand, kind=target.kind, is_relayed=not plan.elements)
+            blank = partial(Demand, kind=target.kind, outlasts_stalls=planned.settings.outlasts_stalls)
             demand = self._carry_over.keep(("output", address(state), target), blank)
-            assign(output, state=demand, statuses=by_target[target], single_pole=target.single_pole)
+            assign(output, state=demand, statuses=by_target[target], kind=target.kind, single_pole=target.single_pole)
+            if target.single_pole and target.kind == TripKind.FAULT:
+                output.reclosers = self._reclosers(target.trips)
             for name in dict.fromkeys(target.trips + target.closes):
                 self._demands[name].append(demand)
         self.targets.append(targets)
@@ -196,6 +204,24 @@ class BuiltStation:
         statuses = [status for group in by_target.values() for status in group]
         assign(function, statuses=statuses, outputs=outputs, bay_outputs=bay_outputs)
         return function
+
+    def _target(
+        self, planned: PlannedFunction, element: Element, trips: tuple[str, ...], closes: tuple[str, ...]
+    ) -> Target:
+        kind, bay = trip_kind(planned, element), self.station.settings.bays.get(planned.source)
+        neighbours = bay.functions.values() if bay else ()
+        if trips and kind == TripKind.FAULT and not all(one.recloses_after(planned.name) for one in neighbours):
+            return Target(trips, closes, TripKind.NO_RECLOSE)
+        return Target(trips, closes, kind, element.single_pole)
+
+    def _reclosers(self, bays: Sequence[str]) -> list[ElementStatus]:
+        closing = (one.plan for one in self.planned if any(bay.name in bays for bay in one.plan.closes))
+        return [self._status(plan.elements[0]) for plan in closing]
+
+    def _status(self, element: Element) -> ElementStatus:
+        blank = {"blocked": True, "cause": Cause.STARTING, "culprit": NOBODY, "stepped_at": -NEVER}
+        key = ("status", address(element.signals))
+        return self._carry_over.keep(key, partial(ElementStatus, signals=element.signals, **blank))
 
     def _running_element(self, element: Element, planned: PlannedFunction, function: Function) -> RunningElement:
         inputs, modes = Rows(ElementInput, len(element.sources)), self.station.settings.bays
@@ -208,24 +234,22 @@ class BuiltStation:
                 stream_index=self._streams.indices[sv_id],
                 neutral=source.quantity == Quantity.NEUTRAL_CURRENT,
                 needs_sound_voltage=source.quantity == Quantity.PHASE_VOLTAGES and not source.supervises,
+                unclipped=0 if source.takes_clipped else sum(1 << one for one in needed_channels(source.quantity)),
                 bay=self.bays[source.bay.name],
             )
         sv_ids, bay = self._streams.sv_ids(element), element.sources[0].bay
         worked = worked_bays(planned.plan, element)
-        status = {"blocked": True, "cause": Cause.STARTING, "culprit": NOBODY, "stepped_at": -NEVER}
         running = RunningElement(
             step=element.step.load(),
             state=address(element.state),
             memory=memory_of(element.memory),
             inputs=inputs,
-            blocks=self._goose_inputs.blocks(planned, worked),
+            blocks=self._goose_inputs.blocks(planned, worked, inputs=element.obeys_block_inputs),
             accepts_test=all(modes[one.name].mode != "on" for one in worked),
             # Streams on the edge of the allowed skew must not block and unblock with every sample.
             warm_up=max(element.warm_up, bay.cycles(0.25) if len(sv_ids) > 1 else 0),
             longest_pause=bay.samples(_LONGEST_PAUSE),
-            status=self._carry_over.keep(
-                ("status", address(element.signals)), partial(ElementStatus, signals=element.signals, **status)
-            ),
+            status=self._status(element),
             function=function,
         )
         self._elements[sv_ids].append(running)
@@ -265,11 +289,13 @@ class BuiltStation:
 
     def _wiring(self, sv_id: str, groups: Sequence[AlignedGroup]) -> StreamWiring:
         bays = [name for name, channel_set in self.station.current_channels.items() if channel_set.sv_id == sv_id]
+        watched = [name for name in bays if name in self._needing_poles]
         return StreamWiring(
             index=self._streams.indices[sv_id],
             stream=self.streams[sv_id],
             history=self.histories[sv_id],
             meter_inputs=self._streams.meter_inputs(sv_id),
+            watched_bays=pole_watches(self.station, watched, self.bays, self.meters, self._carry_over),
             elements=self._elements.get((sv_id,), []),
             groups=groups,
             outputs_without_detectors=[self.bay_outputs[name] for name in bays if not self._fault_detectors[name]],

@@ -41,15 +41,15 @@ class GooseInputs:
         self._bays = {name: self._wire(name, bays[name]) for name in station.bays}
         self.subscriptions = {name: self._subscription(name) for name in station.subscriptions}
 
-    def blocks(self, function: PlannedFunction, worked: Sequence[Bay]) -> list[ExternalBlock]:
-        """What blocks an element that works these bays: their modes, or else the block inputs."""
+    def blocks(self, function: PlannedFunction, worked: Sequence[Bay], *, inputs: bool) -> list[ExternalBlock]:
+        """What blocks an element that works these bays: their modes, or else, if it obeys them, the block `inputs`."""
         bays, source = self._station.settings.bays, function.source
         own, modes = bays[source].mode if source in bays else None, {bays[bay.name].mode for bay in worked}
         if own == "off" or modes == {"off"}:
             return [ExternalBlock(active=True, cause=Cause.SWITCHED_OFF, subject=NOBODY)]
         if own == "test" and "on" in modes:  # what a bay under test decides must not reach a bay in service
             return [ExternalBlock(active=True, cause=Cause.IN_TEST, subject=NOBODY)]
-        return self._blocks[source, function.name] + self._blocks[source, None]
+        return self._blocks[source, function.name] + self._blocks[source, None] if inputs else []
 
     @cached_property
     def _zones_in_service(self) -> set[str]:
@@ -72,6 +72,7 @@ class GooseInputs:
                 self._in_service.add(settings.subscription)
             goose_input = GooseInput(
                 role=InputRole[role.upper()],
+                poles=getattr(settings, "poles", 0),
                 member=settings.member,
                 quality_member=settings.quality_member or 0,
                 inverted=settings.invert,

@@ -115,10 +115,12 @@ class Streams:
 
     def apply_policy(self) -> None:
         """The settings that may change under a running stream."""
+        currents = self._station.current_channels.values()
         for sv_id, stream in self.streams.items():
             assign(
                 stream,
                 watched_channels=self._watched[sv_id],
+                current_channels=_mask([channel for one in currents if one.sv_id == sv_id for channel in one.channels]),
                 accepts_test=self._station.is_out_of_service(sv_id),
                 lan_skew=self._skew(stream),
             )
@@ -148,9 +150,10 @@ class Streams:
 
     def alignment(self, sv_ids: tuple[str, ...]) -> Alignment:
         streams = [self.streams[sv_id] for sv_id in sv_ids]
-        fields = {"wait": self._wait(sv_ids), "trusts_local_clock": self._station.settings.trust_local_clock}
-        key = ("alignment", *map(address, streams), *fields.values())
-        return self._carry_over.keep(key, lambda: Alignment(streams=streams, **fields))
+        wait, trusted = self._wait(sv_ids), self._station.settings.trust_local_clock
+        alignment = Alignment(streams=streams, wait=wait)
+        assign(alignment.clock, trusts_local_clock=trusted, lags=np.zeros(len(streams)))
+        return self._carry_over.keep(("alignment", *map(address, streams), wait, trusted), lambda: alignment)
 
     def depth(self, element: Element) -> int:
         """The readings that an element's meters must keep."""

@@ -1,12 +1,22 @@
 """Turns what a function's elements say into demands on breakers, and events."""
 
 from central_protection.capture.cause import Cause
-from central_protection.engine.loop.journal import commit, draft, report, report_alarms
+from central_protection.engine.loop.journal import commit, draft, report, report_alarms, take_time_from_clock
 from central_protection.engine.loop.outputs import update_bay_output
-from central_protection.engine.loop.records import NOBODY, Core, ElementStatus, EventKind, Function, FunctionOutput
-from central_protection.engine.loop.stalls import awaits_release, pay_owed, tell_withheld, withhold
+from central_protection.engine.loop.records import (
+    NOBODY,
+    Core,
+    ElementStatus,
+    EventKind,
+    Function,
+    FunctionOutput,
+    layout_of,
+)
+from central_protection.engine.loop.stalls import awaits_release, is_owed, must_wait, pay_owed, tell_withheld, withhold
+from central_protection.protection.bay import TripKind
 from central_protection.protection.function import ALL_PHASES, TRIP_VALUES
 from central_protection.realtime.compiler import kernel
+from central_protection.realtime.libc import NEVER
 
 
 @kernel
@@ -20,18 +30,22 @@ def update_function(core: Core, function: Function) -> None:
         blocked |= status.blocked
     was_started = state.started
     state.started, state.blocked, state.tripped = phases != 0, blocked, False
+    if state.started != was_started:
+        state.started_at = core.arrival * state.started
     new_trips = new_closes = 0
+    waits = must_wait(core, state)
     for index in range(len(function.outputs)):
         demand = function.outputs[index].state
         old_poles, was_closing = demand.poles, demand.closes
         _set_demand(function.outputs[index])
-        if core.host_clock.holding:
+        if core.host_clock.holding or (waits and not demand.outlasts_stalls):
             withheld |= withhold(demand, old_poles, was_closing)
         else:
             pay_owed(demand)
-        new_trips |= (demand.poles != 0 and old_poles == 0) << index
+        new_trips |= (demand.poles & ~old_poles != 0) << index
         new_closes |= (demand.closes and not was_closing) << index
         state.tripped |= demand.poles != 0
+    state.withheld_at = (state.withheld_at or core.arrival) * withheld
     # The breakers come first: nothing may stand between a decision and its GOOSE.
     for bay_output in function.bay_outputs:
         update_bay_output(core, bay_output)
@@ -54,21 +68,53 @@ def update_function(core: Core, function: Function) -> None:
 
 
 @kernel
+def end_hold(core: Core) -> None:
+    """The loop has caught up after a stall."""
+    clock = core.host_clock
+    clock.holding, clock.caught_up_at, clock.first_withheld_at = False, core.arrival, 0
+    for function in layout_of(core).functions:
+        if function.state.withheld_at:
+            clock.first_withheld_at = min(clock.first_withheld_at or NEVER, function.state.withheld_at)
+    release_withheld(core)
+
+
+@kernel
+def release_withheld(core: Core) -> None:
+    """Sends the commands whose turn has come."""
+    core.host_clock.release_due = NEVER
+    take_time_from_clock(core)
+    for function in layout_of(core).functions:
+        owed = is_owed(function)
+        update_function(core, function)
+        if owed:  # that sent the trip, and this leaves it to the minimum pulse if its cause has since gone
+            update_function(core, function)
+
+
+@kernel
 def _set_demand(output: FunctionOutput) -> None:
-    operate = 0
-    closes = False
+    demand, operate = output.state, 0
+    closes = final = False
     for status in output.statuses:
         operate |= status.operate | status.signals.latched
         closes |= status.closes
-    single = output.single_pole and operate & ALL_PHASES != 0
-    output.state.poles = operate & ALL_PHASES if single else ALL_PHASES * (operate != 0)
-    output.state.closes = closes
+        final |= status.final and status.operate != 0
+    poles = operate & ALL_PHASES
+    single = output.single_pole and poles != 0 and not final
+    if poles & ~demand.poles:  # a pole that nothing will close again must not be opened alone
+        for recloser in output.reclosers:
+            single &= recloser.signals.permits_single_pole and not recloser.blocked
+    demand.poles = poles | demand.poles if single else ALL_PHASES * (operate != 0)
+    demand.closes, demand.kind = closes, output.kind
+    if final and (output.kind == TripKind.FAULT or output.kind == TripKind.RETRIP):
+        demand.kind = TripKind.BACKUP if output.kind == TripKind.RETRIP else TripKind.NO_RECLOSE
 
 
 @kernel
 def _tell_output(core: Core, function: Function, index: int, kind: EventKind) -> None:
     row = draft(core, kind, function.index, 0)
     row.output = index
+    if function.outputs[index].single_pole:
+        row.detail = function.outputs[index].state.poles
     for status in function.outputs[index].statuses:
         row.detail |= status.start | status.operate | status.signals.latched
         if status.operate or status.closes:

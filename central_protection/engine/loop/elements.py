@@ -1,7 +1,8 @@
 """Steps the elements, and blocks those whose data is doubtful."""
 
-from central_protection.capture.alignment import advance, lead, names_a_clock
+from central_protection.capture.alignment import advance, lead
 from central_protection.capture.cause import Cause
+from central_protection.capture.clocks import names_a_clock
 from central_protection.capture.stream import Stream, sample_at
 from central_protection.capture.supervision import is_up
 from central_protection.engine.loop.demands import update_function
@@ -60,6 +61,8 @@ def _block_cause(element: RunningElement) -> tuple[Cause, int]:
             return source.stream.last_break, source.stream_index
         if reading.real_run <= span and not element.accepts_test:
             return Cause.TEST_QUALITY, source.stream_index
+        if reading.clipped_lately & source.unclipped:
+            return Cause.OUT_OF_RANGE, source.stream_index
         if source.needs_sound_voltage and source.bay.voltage_failed:
             return Cause.VT_FAILURE, source.stream_index
     return Cause.NONE, NOBODY
@@ -91,6 +94,7 @@ def _run(core: Core, element: RunningElement, moment: tuple[int, int, float]) ->
     status.stepped_at = position
     call(element.step, element.state, signals)
     signals.run += 1
+    signals.was_held = False
     warm = signals.run > element.warm_up
     if warm and signals.inhibited:
         status.cause, status.culprit = Cause.NONE, NOBODY
@@ -100,11 +104,12 @@ def _run(core: Core, element: RunningElement, moment: tuple[int, int, float]) ->
         start != status.start
         or operate != status.operate
         or closes != status.closes
+        or signals.final != status.final
         or blocked != status.blocked
         or signals.alarms != status.alarms
     ):
         status.start, status.operate, status.closes, status.alarms = start, operate, closes, signals.alarms
-        status.blocked, signals.available = blocked, not blocked
+        status.final, status.blocked, signals.available = signals.final, blocked, not blocked
         update_function(core, element.function)
 
 
@@ -112,6 +117,7 @@ def _run(core: Core, element: RunningElement, moment: tuple[int, int, float]) ->
 def _block(core: Core, element: RunningElement, cause: Cause, culprit: int) -> None:
     status = element.status
     status.culprit = culprit
+    status.signals.was_held |= cause == Cause.EXTERNAL_BLOCK or cause == Cause.SWITCHED_OFF or cause == Cause.IN_TEST
     if not status.blocked or cause != status.cause:
         status.cause = cause
         status.start = status.operate = 0

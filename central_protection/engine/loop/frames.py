@@ -3,7 +3,7 @@
 from central_protection.capture.sequence import next_sample, offer
 from central_protection.capture.stream import counts_at, sample_at
 from central_protection.capture.supervision import admit, fall_silent, is_up, review_alarms
-from central_protection.engine.loop.demands import update_function
+from central_protection.engine.loop.demands import release_withheld, update_function
 from central_protection.engine.loop.elements import run_elements
 from central_protection.engine.loop.goose_inputs import read_goose_inputs, take_goose
 from central_protection.engine.loop.history import remember
@@ -11,7 +11,7 @@ from central_protection.engine.loop.journal import report_alarms, take_time_from
 from central_protection.engine.loop.prefetch import fetch_follower
 from central_protection.engine.loop.records import NOBODY, Core, MeterInput, StreamWiring, layout_of
 from central_protection.goose.subscriber import expire
-from central_protection.measurement.meter import measure, reading_at
+from central_protection.measurement.meter import measure, note_clipping, reading_at
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.lanes import Lanes, four, put
 from central_protection.realtime.libc import NANOSECONDS, NEVER
@@ -140,8 +140,22 @@ def _measure(wiring: StreamWiring) -> None:
             sample.bridged,
             from_test & (meter_input.phase_mask | meter_input.neutral_mask) != 0,
         )
+        note_clipping(meter_input.meter, _clipped(meter_input, sample.clipped_channels))
         if meter_input.reconstruction:
             call(meter_input.reconstruct_reading, meter_input.reconstruction, meter_input.meter)
+    for watched in wiring.watched_bays:
+        watched.bay.stream_position = stream.position
+        call(watched.step, watched.watch, watched.current)
+
+
+@kernel
+def _clipped(meter_input: MeterInput, stream_channels: int) -> int:
+    """The same mask, by the meter's channels."""
+    clipped = 0
+    for index in range(4 if stream_channels else 0):
+        channel = meter_input.channels[index]
+        clipped |= (channel >= 0 and stream_channels >> channel & 1 != 0) << index
+    return clipped
 
 
 @kernel
@@ -175,6 +189,9 @@ def check_silence(core: Core) -> None:
             read_goose_inputs(core, subscription)
         core.silence_due = min(core.silence_due, subscriber.expires)
     core.arrival = until
+    if core.host_clock.release_due <= until:
+        release_withheld(core)
+    core.silence_due = min(core.silence_due, core.host_clock.release_due)
 
 
 @kernel

@@ -73,7 +73,7 @@ def read_goose_inputs(core: Core, subscription: Subscription) -> None:
         alarms |= (defect != Cause.NONE) << defect
         known = subscriber.alive and defect == Cause.NONE
         if goose_input.role == InputRole.BREAKER_POSITION:
-            goose_input.bay.position = _position(value, goose_input.inverted) if known else Position.UNKNOWN
+            _show(goose_input, _position(value, goose_input.inverted) if known else Position.UNKNOWN)
         else:
             goose_input.block.active = (value == _CLOSED) != goose_input.inverted if known else goose_input.if_lost
         if goose_input.role == InputRole.TRIP and goose_input.block.active != (goose_input.status.operate != 0):
@@ -115,9 +115,22 @@ def _position(value: int, inverted: bool) -> Position:
 
 
 @kernel
+def _show(goose_input: GooseInput, position: Position) -> None:
+    bay = goose_input.bay
+    for phase in range(3):
+        if goose_input.poles >> phase & 1:
+            bay.poles[phase].position = position
+    bay.position = position
+    for pole in bay.poles:
+        if pole.position != bay.position and bay.position != Position.UNKNOWN:
+            bay.position = Position.UNKNOWN if pole.position == Position.UNKNOWN else Position.MOVING
+
+
+@kernel
 def _combine(wired: BayGooseInputs) -> None:
-    active = 0
+    bay = wired.bay
+    bay.breaker_failure_start, bay.reset = 0, False
     for goose_input in wired.goose_inputs:
-        active |= goose_input.block.active << goose_input.role
-    wired.bay.breaker_failure_start = active >> InputRole.BREAKER_FAILURE_START & 1 != 0
-    wired.bay.reset = active >> InputRole.RESET & 1 != 0
+        if goose_input.block.active and goose_input.role == InputRole.BREAKER_FAILURE_START:
+            bay.breaker_failure_start |= goose_input.poles
+        bay.reset |= goose_input.block.active and goose_input.role == InputRole.RESET

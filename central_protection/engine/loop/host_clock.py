@@ -19,6 +19,11 @@ class HostClock(Record):
     holding: bool
     """The frames in hand have waited out a stall, so no new trip or close may be sent."""
     resumed_at: int
+    caught_up_at: int
+    first_withheld_at: int
+    """When the earliest function operated whose command still stood at that time; 0 if none did."""
+    release_due: int
+    """When the next command that has waited for its turn is to be sent."""
     stalls: int
     last_stall: int
     clock_steps: int

@@ -3,7 +3,7 @@
 from central_protection.capture.supervision import is_up
 from central_protection.engine.loop.records import BayOutput, Core, Member, MemberKind, layout_of
 from central_protection.goose.publisher import announce, repeat
-from central_protection.protection.bay import TripKind
+from central_protection.protection.bay import FINAL_KINDS, PROTECTION_KINDS, TripKind
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.libc import NEVER
 from central_protection.realtime.record import Bytes
@@ -12,8 +12,6 @@ from central_protection.wire.goose import QUALITY_GOOD, QUALITY_INVALID, QUALITY
 from central_protection.wire.port import transmit
 from central_protection.wire.prp import SUPERVISION_INTERVAL, SUPERVISION_SEQUENCE_AT, with_trailer
 from central_protection.wire.tape import record_frame
-
-_FINAL_KINDS = 1 << TripKind.FINAL | 1 << TripKind.BACKUP
 
 
 @kernel
@@ -53,16 +51,21 @@ def update_bay_output(core: Core, bay_output: BayOutput) -> None:
 def _gather_demands(bay_output: BayOutput) -> tuple[int, bool]:
     """The poles to trip and whether to close. The bay's functions learn of it too."""
     bay = bay_output.bay
-    poles = kinds = 0
+    poles = kinds = protection = reclosable = 0
     closes = False
     if not bay_output.is_off:
         for demand in bay_output.demands:
             poles |= demand.poles
             kinds |= (demand.poles != 0) << demand.kind
+            protection |= demand.poles * (PROTECTION_KINDS >> demand.kind & 1)
+            reclosable |= demand.poles * (demand.kind == TripKind.FAULT)
             closes |= demand.closes
+    for phase in range(3):
+        bay.poles[phase].trips += (poles & ~bay.trip_poles) >> phase & 1
+    bay.reclosable_trips += reclosable & ~bay.reclosable_poles != 0
     bay.trips += poles != 0 and bay.trip_poles == 0
-    bay.final_trips += kinds & _FINAL_KINDS != 0 and bay.trip_kinds & _FINAL_KINDS == 0
-    bay.trip_poles, bay.trip_kinds = poles, kinds
+    bay.final_trips += kinds & FINAL_KINDS != 0 and bay.trip_kinds & FINAL_KINDS == 0
+    bay.trip_poles, bay.protection_poles, bay.reclosable_poles, bay.trip_kinds = poles, protection, reclosable, kinds
     return poles, closes
 
 

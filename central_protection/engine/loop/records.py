@@ -76,6 +76,9 @@ class FunctionState(Record):
     alarms: int
     start_count: int
     trip_count: int
+    started_at: int
+    withheld_at: int
+    """When it operated, if its command has yet to be sent because of a stall; else 0."""
 
 
 class Demand(Record):
@@ -84,10 +87,10 @@ class Demand(Record):
     poles: int
     closes: bool
     kind: TripKind
-    is_relayed: bool
-    """Another device's command. Unlike a fault, it is not over when its pulse is."""
+    outlasts_stalls: bool
+    """Another device's command, or a fault inside the station: neither is over just because it has ended."""
     owed: int
-    """The poles of such a command that came during a stall."""
+    """The poles of such a trip that came during a stall."""
 
 
 class BayOutputState(Record):
@@ -108,6 +111,7 @@ class ElementStatus(Record):
     start: int
     operate: int
     closes: bool
+    final: bool
     alarms: int
     blocked: bool
     cause: Cause
@@ -153,7 +157,10 @@ class BayOutput(Record):
 class FunctionOutput(Record):
     state: Link[Demand]
     statuses: Table[Link[ElementStatus]]
+    kind: TripKind
     single_pole: bool
+    reclosers: Table[Link[ElementStatus]]
+    """Those of the bay, which must all permit a single pole to be tripped."""
 
 
 class Function(Record):
@@ -180,6 +187,8 @@ class ElementInput(Record):
     stream_index: int
     neutral: bool
     needs_sound_voltage: bool
+    unclipped: int
+    """Mask of the meter's channels that must be within range."""
     bay: Link[BayState]
 
 
@@ -221,6 +230,16 @@ class MeterInput(Record):
     """Addresses of a saturating CT's state and its two steps; 0 for a meter that takes the samples as they are."""
 
 
+class WatchedBay(Record):
+    """A bay whose poles are followed."""
+
+    step: int
+    watch: int
+    """Addresses."""
+    bay: Link[BayState]
+    current: Link[Meter]
+
+
 class StreamWiring(Record):
     """A stream and all that hangs on it."""
 
@@ -228,6 +247,7 @@ class StreamWiring(Record):
     stream: Link[Stream]
     history: Link[History]
     meter_inputs: Table[MeterInput]
+    watched_bays: Table[WatchedBay]
     elements: Table[Link[RunningElement]]
     """Elements that read this stream alone."""
     groups: Table[Link[AlignedGroup]]
@@ -249,6 +269,8 @@ class GooseInput(Record):
     """One member of a subscribed data set, wired to a bay."""
 
     role: InputRole
+    poles: int
+    """Mask of those that a position, or a start of breaker failure, speaks of."""
     member: int
     quality_member: int
     inverted: bool

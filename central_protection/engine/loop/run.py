@@ -1,6 +1,6 @@
 """The two ways that frames reach the engine: from its ports, or from a tape."""
 
-from central_protection.engine.loop.demands import update_function
+from central_protection.engine.loop.demands import end_hold
 from central_protection.engine.loop.frames import adopt_layout, check_silence, start_clock, take_frame
 from central_protection.engine.loop.host_clock import (
     CLOCK_NOISE,
@@ -13,7 +13,6 @@ from central_protection.engine.loop.host_clock import (
 from central_protection.engine.loop.outputs import serve_outputs
 from central_protection.engine.loop.prefetch import fetch_frame
 from central_protection.engine.loop.records import LATENCY_BOUNDS, Core, layout_of
-from central_protection.engine.loop.stalls import is_owed
 from central_protection.realtime.compiler import entry, kernel
 from central_protection.realtime.libc import MONOTONIC, NANOSECONDS, NEVER, read_clock
 from central_protection.realtime.memory import fence
@@ -68,7 +67,7 @@ def _run_live(core: Core) -> None:
         else:
             _pass_time(core, core.now - CLOCK_NOISE)
         if core.host_clock.holding and has_caught_up(core.host_clock, core.arrival, waiting >= 0):
-            _end_hold(core)
+            end_hold(core)
         if core.now >= core.output_due:
             serve_outputs(core)
             _follow_wall_clock(core)
@@ -98,17 +97,6 @@ def _checked_arrival(core: Core, stamp: int) -> int:
     """For a stamp far from the last: either no frame came for a while, or the wall clock has stepped."""
     _follow_wall_clock(core)
     return arrival_of(core.host_clock, stamp, core.utc_offset, core.arrival - CLOCK_NOISE, core.now + CLOCK_NOISE)
-
-
-@kernel
-def _end_hold(core: Core) -> None:
-    """The loop has caught up: what the functions still ask for is sent."""
-    core.host_clock.holding = False
-    for function in layout_of(core).functions:
-        owed = is_owed(function)
-        update_function(core, function)
-        if owed:  # that sent the trip, and this leaves it to the minimum pulse if its input has since fallen
-            update_function(core, function)
 
 
 @kernel
@@ -150,6 +138,8 @@ def _run_tape(core: Core, tape: Tape, first: int) -> int:
         if core.wanted_generation != core.generation:
             adopt_layout(core)
         take_frame(core, frame, NO_LAN)
+        if core.host_clock.holding and has_caught_up(core.host_clock, core.arrival, True):  # only a test stalls a tape
+            end_hold(core)
         if core.slice and abs(tape.times[index] - tape.times[first]) >= core.slice:
             return index + 1
     return tape.count

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from central_protection.capture.alignment import names_a_clock
+from central_protection.capture.clocks import names_a_clock
 from central_protection.capture.stream import Stream
 from central_protection.capture.supervision import is_up
 from central_protection.engine.build.affected_bays import watched_bays

@@ -5,8 +5,8 @@ import math
 from dataclasses import dataclass
 from typing import cast
 
-from central_protection.capture.alignment import names_a_clock
 from central_protection.capture.cause import Cause
+from central_protection.capture.clocks import names_a_clock
 from central_protection.capture.supervision import is_up
 from central_protection.engine.build.affected_bays import protected_bays
 from central_protection.engine.build.built_station import BuiltStation

@@ -52,7 +52,7 @@ class BreakerFailure(Record):
 @entry
 def step(stage: BreakerFailure, signals: Signals) -> None:
     memory, span = stage.memory, stage.current.meter.window.span
-    asked = stage.bay.trip_kinds & _STARTING_KINDS != 0 or stage.bay.breaker_failure_start
+    asked = stage.bay.trip_kinds & _STARTING_KINDS != 0 or stage.bay.breaker_failure_start != 0
     if not (asked or (stage.seals_in and memory.timer > 0)):
         memory.started_for = memory.absent_for = memory.timer = signals.start = signals.operate = 0
         return

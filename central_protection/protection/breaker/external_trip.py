@@ -8,6 +8,7 @@ class ExternalTripSettings(BayFunction):
     type: str = "external_trip"
     node_class = "GAPC"
     trip_kind = TripKind.FINAL
+    outlasts_stalls = True
 
     def plan(self, bay: Bay) -> Plan:
         return Plan([], [bay])

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Literal
 
-from central_protection.protection.bay import FINAL_KINDS, Bay, BayState, TripKind
+from central_protection.protection.bay import FINAL_KINDS, PROTECTION_KINDS, Bay, BayState, TripKind
 from central_protection.protection.function import (
     ALL_PHASES,
     BayFunction,
@@ -53,9 +53,9 @@ class LockoutSettings(BayFunction):
         if self.after == "final_trip":
             lockout = Lockout(bay=bay.state, kinds=FINAL_KINDS, trips_seen=bay.state.final_trips)
         else:
-            lockout = Lockout(bay=bay.state, kinds=FINAL_KINDS | 1 << TripKind.FAULT, trips_seen=bay.state.trips)
+            lockout = Lockout(bay=bay.state, kinds=FINAL_KINDS | PROTECTION_KINDS, trips_seen=bay.state.trips)
         warning = f"nothing can reset it; add `reset` to the inputs of {bay.name}"
-        element = Element(step, lockout, lockout.memory, [Source(lockout.current, bay)])
+        element = Element(step, lockout, lockout.memory, [Source(lockout.current, bay, takes_clipped=True)])
         return Plan([element], [bay], [] if "reset" in bay.inputs else [warning])
 
     def readouts(self, plan: Plan) -> Iterable[Readout]:

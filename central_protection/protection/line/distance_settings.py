@@ -66,7 +66,7 @@ class DistanceSettings(BayFunction):
     switch_on_to_fault: bool = True
     single_pole: bool = False
     node_class = "PDIS"
-    marks_a_line = needs_vt_supervision = True
+    marks_a_line = needs_vt_supervision = needs_pole_states = True
     alarms: ClassVar[Mapping[str, str]] = {
         "power_swing": "the impedance crept into a zone, as it does in a power swing"
     }

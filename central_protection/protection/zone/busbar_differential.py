@@ -171,6 +171,7 @@ class BusbarDifferentialSettings(ZoneFunction):
     alarm_level: Annotated[float, quantity(RATIO, 0.01, 1)] = 0.2
     alarm_delay: Seconds = 5.0
     node_class = "PDIF"
+    outlasts_stalls = True
     alarms = {
         "open_ct": "one bay's current has vanished while it still flows; that phase is blocked until it returns",
         "standing_differential": "the currents do not add up to zero; check the CTs' ratio, polarity and circuits",

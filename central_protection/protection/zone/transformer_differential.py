@@ -218,6 +218,7 @@ class TransformerDifferentialSettings(ZoneFunction):
     fifth_harmonic_release: Annotated[float, quantity(RATIO, 0.05, 10)] | None = None
     remove_zero_sequence: list[Name] = []
     node_class = "PDIF"
+    outlasts_stalls = True
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

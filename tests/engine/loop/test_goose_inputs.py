@@ -92,7 +92,7 @@ def test_any_one_of_several_inputs_is_enough(role):
     run = Run(feeder(**{role: [wired(1), wired(2)]}), states((0, [False, False])))
     for number, data in enumerate(([True, False], [False, True], [False, False], [True, True]), 2):
         run.play([message(number / 100, data, number)])
-        assert getattr(run.engine.built.bays["feeder"], role) == any(data)
+        assert bool(getattr(run.engine.built.bays["feeder"], role)) == any(data)
     assert not run.trips
 
 
