@@ -16,6 +16,11 @@ from central_protection.wire.tape import Frame
 _HEARTBEAT, _ALLOWED_MS = 1.0, 2000
 
 
+def pole_input(key: str, pole: str | None) -> str:
+    """In a step's `inputs`, this drives one pole's input alone."""
+    return f"{key} {pole}"
+
+
 class GooseInputs:
     def __init__(self) -> None:
         self._st_num = 0  # It rises from shot to shot, or a running relay would take the frames as stale.
@@ -62,8 +67,9 @@ def _data_set(station: Station, subscription: str, step: Step) -> list[Any]:
                 at_rest[wire.member] = (key == "breaker_position") != wire.invert
                 if wire.quality_member:
                     at_rest[wire.quality_member] = BitString("0" * 13)
-                if (name, key) in step.inputs:
-                    driven[wire.member] = step.inputs[name, key] != wire.invert
+                for asked in (key, pole_input(key, getattr(wire, "pole", None))):
+                    if (name, asked) in step.inputs:
+                        driven[wire.member] = step.inputs[name, asked] != wire.invert
     entries = station.subscriptions[subscription].entries or max(at_rest)
     values = [(at_rest | driven).get(number, False) for number in range(1, max(entries, *at_rest) + 1)]
     # Members count through structures, so one structure holds those beyond the number of entries.

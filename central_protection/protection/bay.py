@@ -103,6 +103,8 @@ class BayState(Record):
     open_poles: int
     just_closed_poles: int
     """Masks of the poles in each state."""
+    flowing_poles: int
+    """Mask of those that carry current, whatever their state."""
 
     # Set by functions.
     voltage_failed: bool

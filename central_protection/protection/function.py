@@ -142,6 +142,8 @@ class FunctionSettings(Model):
     trip_kind: ClassVar[TripKind] = TripKind.FAULT
     follows_trips: ClassVar[bool] = False
     """It is started by the trips of other functions."""
+    finds_faults: ClassVar[bool] = True
+    """False if it trips, but its bay would be unprotected with it alone."""
     marks_a_line: ClassVar[bool] = False
     """Only a line's bay has it."""
     needs_pole_states: ClassVar[bool] = False
@@ -160,6 +162,10 @@ class FunctionSettings(Model):
     @property
     def is_directional(self) -> bool:
         """It has a directional element, which is a logical node of its own."""
+        return False
+
+    @property
+    def trips_single_poles(self) -> bool:
         return False
 
     @property
@@ -207,6 +213,10 @@ class BayFunction(FunctionSettings):
     def plan_among(self, bay: Bay, bays: Mapping[str, Bay]) -> Plan:
         """For a function that names other bays, in place of `plan`."""
         return self.plan(bay)
+
+    def check_among(self, functions: Mapping[str, "BayFunction"]) -> Iterable[str]:
+        """Warnings on how it fits the bay's other functions. Raises SettingError if it cannot."""
+        return ()
 
 
 class ZoneFunction(FunctionSettings):

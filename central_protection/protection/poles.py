@@ -16,6 +16,8 @@ from central_protection.realtime.record import Link, PerPhase, Record
 
 _FLOWS, _HAS_ENDED = 0.04, 0.025
 """Of the rated current: above a merging unit's noise, and below the lightest load worth the name."""
+_LOADED = 0.1
+"""Of the rated current. If one pole carries this, another that carries nothing is not just lightly loaded."""
 _TAIL = 0.15
 """Of the RMS value. A CT's subsidence current decays without swinging, and leaks less into the fundamental."""
 _HEALTHY, _BALANCED = 0.7, 0.1
@@ -61,6 +63,7 @@ class PoleWatch(Record):
     operator: complex
 
     judged_at: int
+    is_loaded: bool
     voltage_at: int
     voltage_unheard_for: int
     snapshot_at: int
@@ -99,7 +102,8 @@ def watch_poles(watch: PoleWatch, current: Meter) -> None:
     flowing = 0
     for phase in range(3):
         flowing |= _flows(watch, watch.evidence[phase], reading, phase) << phase
-    unhealthy = _unhealthy_voltages(watch, flowing)
+    watch.is_loaded = loaded_poles(reading, flowing, watch.rated_current) != 0
+    bay.flowing_poles, unhealthy = flowing, _unhealthy_voltages(watch, flowing)
     opening = opened = just_closed = 0
     for phase in range(3):
         pole, evidence = bay.poles[phase], watch.evidence[phase]
@@ -109,7 +113,7 @@ def watch_poles(watch: PoleWatch, current: Meter) -> None:
         if state != pole.state:
             pole.state, pole.age, evidence.voltage_went = state, 0, False
         pole.switched = state != PoleState.LIVE and (
-            pole.switched or state == PoleState.OPENING or pole.position == Position.OPEN
+            pole.switched or pole.trips != evidence.trips_seen or pole.position == Position.OPEN
         )
         evidence.trips_seen = pole.trips
         if pole.position == Position.OPEN or pole.position == Position.CLOSED:
@@ -130,14 +134,14 @@ def _next_state(
         shown_closed = pole.position == Position.CLOSED and evidence.last_position == Position.OPEN
         if evidence.flows or shown_closed:
             return PoleState.JUST_CLOSED if elapsed < _LONGEST_GAP * cycle else PoleState.LIVE
-        if pole.position == Position.OPEN or was_tripped:
+        if pole.position == Position.OPEN or was_tripped or (pole.switched and watch.is_loaded):
             return PoleState.OPEN
         # Three poles that were tripped and still show closed never followed. One pole need not show at all.
         never_opened = watch.bay.position == Position.CLOSED and watch.bay.open_poles == 0b111
         waited = evidence.voltage_went or not pole.switched or never_opened or pole.age > _LONGEST_DEAD_TIME * cycle
         energised = watch.energised_for > _TO_BE_ENERGISED * cycle or not watch.has_voltage
         return PoleState.LIVE if waited and energised else PoleState.OPEN
-    if not evidence.flows and (pole.state == PoleState.OPENING or pole.position == Position.OPEN):
+    if not evidence.flows and (pole.pole.trips != evidence.trips_seen or pole.position == Position.OPEN):
         return PoleState.OPEN
     if was_tripped:
         return PoleState.OPENING
@@ -159,6 +163,14 @@ def _flows(watch: PoleWatch, evidence: _Evidence, reading: Reading, phase: int) 
     least = (_HAS_ENDED if evidence.flows else _FLOWS) * watch.rated_current
     evidence.flows = reading.fundamental[phase] > max(least, _TAIL * reading.rms[phase])
     return evidence.flows
+
+
+@kernel
+def loaded_poles(reading: Reading, flowing: int, rated_current: float) -> int:
+    loaded = 0
+    for phase in range(3):
+        loaded |= (reading.fundamental[phase] > _LOADED * rated_current) << phase
+    return loaded & flowing
 
 
 @kernel
@@ -193,7 +205,7 @@ def _unhealthy_voltages(watch: PoleWatch, flowing: int) -> int:
     if healthy and watch.bay.open_poles:
         healthy = size(negative_sequence(reading.phasor, watch.operator)) < _BALANCED * watch.phase_voltage
     watch.energised_for = watch.energised_for + 1 if healthy and watch.bay.open_poles else 0
-    return 0 if watch.bay.voltage_failed and unhealthy != 0b111 else unhealthy
+    return unhealthy
 
 
 @kernel

@@ -1,7 +1,7 @@
 """Turns the functions' settings into plans."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from central_protection.inputs.errors import KeyPath, SettingError
 from central_protection.protection.bay import Bay
@@ -34,6 +34,7 @@ def plan_functions(settings: StationSettings, bays: Mapping[str, Bay]) -> Iterat
             for name, function in functions.items():
                 path = ("bays", bay_name, "functions", name)
                 plan = function.plan_among(bay_as_seen_by(function, bays[bay_name], functions), bays)
+                plan = replace(plan, warnings=[*plan.warnings, *function.check_among(functions)])
                 yield PlannedFunction(bay_name, name, path, function, plan)
         for name, zone in settings.zones.items():
             path = ("zones", name)

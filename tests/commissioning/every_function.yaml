@@ -51,7 +51,13 @@ bays:
     voltage_stream: A
     rated_current: 400
     rated_voltage: 22 kV
+    inputs:
+      breaker_position:
+        - {subscription: io, member: 6, pole: A}
+        - {subscription: io, member: 7, pole: B}
+        - {subscription: io, member: 8, pole: C}
     functions:
+      pd: {type: pole_discrepancy, delay: 500 ms}
       oc: {type: overcurrent, pickup: 1.2 pu, curve: iec_long_inverse, time_multiplier: 0.05, inrush_blocking: true, reset_time: 2 s}
 zones:
   t: {type: transformer_differential, windings: [hv, in], rated_power: 40 MVA, vector_group: Dyn5}

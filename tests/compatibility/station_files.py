@@ -45,6 +45,8 @@ def _values(place, value):
         keys = {"type"} if "type" in value.model_fields_set else value.model_fields_set
         value = {key: getattr(value, key) for key in keys}
     if isinstance(value, list):
+        if len(value) == 1:  # a key that has since learned to take a list holds the old value as its only item
+            yield from _values(place, value[0])
         value = dict(enumerate(value, 1))
     if isinstance(value, dict):
         for key, item in value.items():

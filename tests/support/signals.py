@@ -79,6 +79,7 @@ def stream(
     per_frame=1,
     first_count=0,
     smp_synch=2,
+    grandmaster=None,
     quality=0,
     counts=None,
     appid=0x4000,
@@ -98,9 +99,14 @@ def stream(
         + tlv(0x82, bytes(2))
         + tlv(0x83, conf_rev.to_bytes(4))
         + tlv(0x85, b"\0")
-        + (samples := tlv(0x87, bytes(8 * channels))),
+        + (samples := tlv(0x87, bytes(8 * channels)))
+        + (identity := b"" if grandmaster is None else tlv(0x89, bytes(8))),
     )
-    asdus = np.tile(np.frombuffer(asdu, np.uint8), (length, 1))
+    whole_asdus = np.tile(np.frombuffer(asdu, np.uint8), (length, 1))
+    asdus = whole_asdus[:, : len(asdu) - len(identity)]
+    if identity:
+        identities = np.broadcast_to(grandmaster, len(counts))[:length].astype(">u8")
+        whole_asdus[:, -8:] = identities.view(np.uint8).reshape(length, 8)
     words = np.empty((length, channels, 2), ">i4")
     words[..., 0] = np.clip(np.rint(counts[:length]), -(2**31), 2**31 - 1)
     words[..., 1] = np.broadcast_to(quality, counts.shape)[:length]
@@ -112,5 +118,5 @@ def stream(
     head = bytes.fromhex("010ccd040000") + source.to_bytes(6) + b"\x88\xba" + appid.to_bytes(2)
     head += (8 + len(apdu)).to_bytes(2) + bytes([0x80 * simulated, 0, 0, 0]) + apdu[: -len(asdu) * per_frame]
     count = length // per_frame
-    data = np.c_[np.tile(np.frombuffer(head, np.uint8), (count, 1)), asdus.reshape(count, -1)]
+    data = np.c_[np.tile(np.frombuffer(head, np.uint8), (count, 1)), whole_asdus.reshape(count, -1)]
     return Frames(EPOCH + np.rint((np.arange(1, count + 1) * per_frame - 1) * 1e9 / rate).astype(np.int64), data)

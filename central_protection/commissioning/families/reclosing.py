@@ -1,6 +1,7 @@
 """Auto-reclose: the dead times, the lockout after the last shot, and the wait for an arc."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 from central_protection.commissioning import arcs
 from central_protection.commissioning.families.sequences import borrow, trip_time
@@ -68,13 +69,13 @@ class _Cycle:
         return arcs.arcing(bay, solid, volts)
 
 
-def _starts_a_cycle(fault: Timed) -> bool:
-    return fault.function.settings.trip_kind == TripKind.FAULT
+def _starts_a_cycle(settings: AutorecloseSettings, fault: Timed) -> bool:
+    return fault.function.settings.trip_kind == TripKind.FAULT and settings.recloses_after(fault.function.name)
 
 
-def _can_be_judged(tester: FunctionTester, fault: Timed) -> bool:
+def _can_be_judged(tester: FunctionTester, settings: AutorecloseSettings, fault: Timed) -> bool:
     bay, step = tester.bay, fault.shot.steps[0]
-    if not _starts_a_cycle(fault) or fault.latest > _LATEST_JUDGED_TRIP or bay.name not in step.currents:
+    if not _starts_a_cycle(settings, fault) or fault.latest > _LATEST_JUDGED_TRIP or bay.name not in step.currents:
         return False
     current = step.currents[bay.name]
     return bool(abs(current[0]) > bay.rated_current and not current[1:].any())
@@ -87,10 +88,10 @@ def test_reclosing(tester: FunctionTester, settings: AutorecloseSettings) -> Non
         raise Untestable("min_trip_pulse outlasts a dead time")
     if settings.require_arc:
         what = f"within {_LATEST_JUDGED_TRIP:g} s for an earth fault above its rating, so no arc can be judged"
-        cycle = _Cycle(tester, settings, borrow(tester, lambda fault: _can_be_judged(tester, fault), what))
+        cycle = _Cycle(tester, settings, borrow(tester, partial(_can_be_judged, tester, settings), what))
         flowing = cycle.arc_checks()
     else:
-        cycle = _Cycle(tester, settings, borrow(tester, _starts_a_cycle, "in a way that recloses"))
+        cycle = _Cycle(tester, settings, borrow(tester, partial(_starts_a_cycle, settings), "in a way that recloses"))
         flowing = cycle.held(cycle.fault.shot.steps[0], min(settings.breaker_timeout / 2, 0.03))
     for shots in range(len(settings.dead_times)):
         cycle.recloses(f"Dead time of shot {shots + 1}", flowing, shots)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from central_protection.commissioning.goose_inputs import pole_input
 from central_protection.commissioning.shot import (
     INPUT_LEAD,
     PREFAULT,
@@ -17,6 +18,7 @@ from central_protection.protection.bay import TripKind
 from central_protection.protection.breaker.breaker_failure import BreakerFailureSettings
 from central_protection.protection.breaker.external_trip import ExternalTripSettings
 from central_protection.protection.breaker.lockout import LockoutSettings
+from central_protection.protection.breaker.pole_discrepancy import PoleDiscrepancySettings
 
 _CURRENT_CHECK = 0.04
 """Seconds before its delay ends at which a breaker surely counts as having opened."""
@@ -103,6 +105,20 @@ def test_lockout(tester: FunctionTester, settings: LockoutSettings) -> None:
         tester.judge_time(name, [max(time - held, 0) for time in releases], tester.window(0))
 
 
+def test_pole_discrepancy(tester: FunctionTester, settings: PoleDiscrepancySettings) -> None:
+    bay = tester.bay
+    if len(tester.station.settings.bays[bay.name].inputs.breaker_position) != 3:
+        raise Untestable("without a position for each pole it follows only a single-pole trip; add a scenario")
+    for pole in "ABC":
+        shown_open = {(bay.name, pole_input("breaker_position", pole)): False}
+        tester.timing(f"Time with pole {pole} open", Step(settings.delay, inputs=shown_open))
+    held = tester.window(settings.delay)[1] + SETTLE
+    tester.stable("All three poles open", Shot([Step(held, inputs={(bay.name, "breaker_position"): False})]))
+    flowing = Step(SETTLE, {bay.name: balanced(bay, bay.rated_current / 2)}, rise=RISE)
+    misled = replace(flowing, seconds=held, inputs=shown_open)
+    tester.stable("A pole that shows open but carries current", Shot([misled], [Step(PREFAULT), flowing]))
+
+
 def test_trip_input(tester: FunctionTester, settings: ExternalTripSettings) -> None:
     tester.timing("Time from the input", Step(0, inputs={(tester.bay.name, "trip"): True}))
 
@@ -110,5 +126,6 @@ def test_trip_input(tester: FunctionTester, settings: ExternalTripSettings) -> N
 TESTS = {
     "breaker_failure": test_breaker_failure,
     "lockout": test_lockout,
+    "pole_discrepancy": test_pole_discrepancy,
     "external_trip": test_trip_input,
 }

@@ -28,6 +28,6 @@ def trip_kind(planned: PlannedFunction, element: Element) -> TripKind:
 
 def protected_bays(planned: PlannedFunction, element: Element) -> set[str]:
     """Those whose faults the element finds and clears. Lockouts and breaker failure only follow another's trip."""
-    if not PROTECTION_KINDS >> trip_kind(planned, element) & 1:
+    if not (planned.settings.finds_faults and PROTECTION_KINDS >> trip_kind(planned, element) & 1):
         return set()
     return {source.bay.name for source in element.sources} & {bay.name for bay in tripped_bays(planned.plan, element)}

@@ -38,6 +38,6 @@ def pole_watches(
 
 def forget_poles(state: BayState) -> None:
     """For a bay that is no longer watched."""
-    state.opening_poles = state.open_poles = state.just_closed_poles = 0
+    state.opening_poles = state.open_poles = state.just_closed_poles = state.flowing_poles = 0
     for pole in state.poles:
         assign(pole, state=PoleState.LIVE, switched=False)

@@ -1,201 +1,53 @@
-"""Three-pole, multi-shot auto-reclose (79). Whatever is in doubt ends the cycle with the breaker open."""
+"""The settings of `autoreclose`."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from enum import IntEnum
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from central_protection.inputs.errors import SettingError
-from central_protection.inputs.values import TIME, CurrentLevel, Level, quantity
-from central_protection.protection.bay import ArcVerdict, Bay, BayState, Position, TripKind
+from central_protection.inputs.errors import SettingError, quoted, suggest
+from central_protection.inputs.values import TIME, CurrentLevel, Level, Name, quantity
+from central_protection.protection.bay import Bay, TripKind
+from central_protection.protection.breaker.reclosing_cycle import (
+    Completion,
+    Objection,
+    Recloser,
+    Stage,
+    complete_trip,
+    step,
+)
 from central_protection.protection.function import (
-    ALL_PHASES,
     BayFunction,
     Element,
-    Input,
     NoMemory,
     Plan,
     Readout,
-    Signals,
     Source,
-    now,
 )
-from central_protection.realtime.compiler import entry, kernel
-from central_protection.realtime.record import Link, Record, Table, assign
+from central_protection.realtime.record import assign
 
 MOST_SHOTS = 5
 _TIME_FOR_A_VERDICT = 0.2
 """Seconds from a trip by which a replay always has its arc verdict."""
-_FAULT_ONLY = 1 << TripKind.FAULT
-
-
-class Stage(IntEnum):
-    WAITING = 0
-    """For the breaker to stay closed for the reclaim time; with an alarm, this is the lockout."""
-    READY = 1
-    OPENING = 2
-    DEAD = 3
-    CLOSING = 4
-    RECLAIM = 5
-
-
-class Objection(IntEnum):
-    """Why it locks out. The lower-case name is the `reason` of the alarm."""
-
-    NONE = 0
-    SHOTS_USED = 1
-    FINAL_TRIP = 2
-    NOT_READY = 3
-    INTERRUPTED = 4
-    POSITION_UNKNOWN = 5
-    BREAKER_STUCK = 6
-    SWITCHED_BY_OTHERS = 7
-    LINE_NOT_DEAD = 8
-    NO_ARC = 9
-    ARC_UNKNOWN = 10
-
+_LONGEST_GAP = 0.1
+"""Seconds without good samples that a cycle outlasts. A breaker cannot close and open again unseen in less."""
+_STALE = 60.0
+"""Seconds after which a saved open pole has surely been dealt with."""
+DeadTime = Annotated[float, quantity(TIME, 0.05, 3600)]
 
 _EXPLANATIONS = {
     Objection.SHOTS_USED: "the fault came back after the last shot",
     Objection.FINAL_TRIP: "this trip allows no reclosing",
     Objection.NOT_READY: "the breaker was not known to have been closed for the reclaim time",
-    Objection.INTERRUPTED: "it was blocked during the cycle, by an input or by doubtful samples",
+    Objection.INTERRUPTED: "it was blocked during the cycle, by an input or by a long gap in the samples",
     Objection.POSITION_UNKNOWN: "the breaker's position was lost during the cycle",
     Objection.BREAKER_STUCK: "the breaker did not follow within breaker_timeout",
     Objection.SWITCHED_BY_OTHERS: "something else worked the breaker during the cycle",
     Objection.LINE_NOT_DEAD: "there is current or a trip though the breaker shows open",
     Objection.NO_ARC: "the fault had no arc, so it is taken to be permanent",
     Objection.ARC_UNKNOWN: "it is not known that the fault had an arc",
+    Objection.SECOND_FAULT: "another phase was tripped in a single-pole dead time",
 }
-
-
-class Recloser(Record):
-    """Times are in samples."""
-
-    current: Input
-    bay: Link[BayState]
-    dead_times: Table[int]
-    reclaim_time: int
-    breaker_timeout: int
-    min_current: float
-    requires_arc: bool
-    recloses_on_unknown: bool
-
-    running: bool
-    stage: Stage
-    remaining: int
-    shot: int
-    left_open: bool
-    """The breaker has shown something other than open since the last close command."""
-    trips_seen: int
-    final_trips_seen: int
-
-
-@entry
-def step(recloser: Recloser, signals: Signals) -> None:
-    bay = recloser.bay
-    tripped = recloser.running and bay.trips != recloser.trips_seen
-    final = bay.trip_kinds & ~_FAULT_ONLY != 0 or (recloser.running and bay.final_trips != recloser.final_trips_seen)
-    recloser.running, recloser.trips_seen, recloser.final_trips_seen = True, bay.trips, bay.final_trips
-    if tripped:
-        bay.arc = ArcVerdict.AWAITED
-    in_cycle = recloser.stage.value > Stage.READY.value
-    if final:
-        objection = Objection.FINAL_TRIP
-    elif signals.missed and (in_cycle or tripped):
-        objection = Objection.INTERRUPTED
-    elif in_cycle and bay.position == Position.UNKNOWN:
-        objection = Objection.POSITION_UNKNOWN
-    elif in_cycle:
-        objection = _follow_cycle(recloser, tripped)
-    else:
-        objection = _stand_by(recloser, tripped)
-    if objection != Objection.NONE:
-        _enter(recloser, Stage.WAITING, recloser.reclaim_time)
-        signals.alarms = signals.alarms or 1 << objection.value - 1
-    elif recloser.stage == Stage.READY or (bay.reset and bay.trip_kinds == 0):
-        signals.alarms = 0
-    signals.start = ALL_PHASES * (recloser.stage.value > Stage.READY.value)
-    signals.closes = recloser.stage == Stage.CLOSING
-    signals.values[0] = recloser.shot
-
-
-@kernel
-def _enter(recloser: Recloser, stage: Stage, samples: int) -> None:
-    recloser.stage, recloser.remaining = stage, samples
-
-
-@kernel
-def _stand_by(recloser: Recloser, tripped: bool) -> Objection:
-    bay = recloser.bay
-    closed = bay.position == Position.CLOSED
-    if tripped:
-        if recloser.stage != Stage.READY or not closed:
-            return Objection.NOT_READY
-        recloser.shot, recloser.left_open = 0, True
-        _enter(recloser, Stage.OPENING, recloser.breaker_timeout)
-    elif closed and bay.trip_kinds == 0:
-        if recloser.remaining > 0:
-            recloser.remaining -= 1
-        else:
-            recloser.stage = Stage.READY
-    elif recloser.stage == Stage.READY or bay.position != Position.UNKNOWN:
-        # Not while it awaits the first news of a breaker that may have been closed for years.
-        _enter(recloser, Stage.WAITING, recloser.reclaim_time)
-    return Objection.NONE
-
-
-@kernel
-def _follow_cycle(recloser: Recloser, tripped: bool) -> Objection:
-    position, stage = recloser.bay.position, recloser.stage
-    recloser.remaining -= 1
-    recloser.left_open |= position != Position.OPEN
-    due = recloser.remaining <= 0
-    if stage == Stage.OPENING:
-        # After closing on to a fault, the trip may be quicker than the news that the breaker has closed.
-        if position == Position.OPEN and recloser.left_open:
-            _enter(recloser, Stage.DEAD, recloser.dead_times[recloser.shot])
-        elif due:
-            return Objection.BREAKER_STUCK
-    elif stage == Stage.DEAD:
-        if recloser.requires_arc and recloser.bay.arc == ArcVerdict.AWAITED:
-            due = recloser.remaining <= -recloser.breaker_timeout  # a busy machine delays the verdict
-        objection = _objection_to_closing(recloser, due)
-        if due and objection == Objection.NONE:
-            recloser.shot, recloser.left_open = recloser.shot + 1, False
-            _enter(recloser, Stage.CLOSING, recloser.breaker_timeout)
-        return objection
-    elif tripped:
-        if recloser.shot == len(recloser.dead_times):
-            return Objection.SHOTS_USED
-        _enter(recloser, Stage.OPENING, recloser.breaker_timeout)
-    elif stage == Stage.CLOSING:
-        if position == Position.CLOSED:
-            _enter(recloser, Stage.RECLAIM, recloser.reclaim_time)
-        elif due:
-            return Objection.BREAKER_STUCK
-    elif position != Position.CLOSED:
-        return Objection.SWITCHED_BY_OTHERS
-    elif due:
-        _enter(recloser, Stage.READY, 0)
-    return Objection.NONE
-
-
-@kernel
-def _objection_to_closing(recloser: Recloser, due: bool) -> Objection:
-    """Asked at every sample of the dead time; `due` at its last, when all that closing needs must be there."""
-    if recloser.bay.position != Position.OPEN:
-        return Objection.SWITCHED_BY_OTHERS
-    current = now(recloser.current).fundamental
-    if due and (recloser.bay.trip_kinds or max(current[0], current[1], current[2]) > recloser.min_current):
-        return Objection.LINE_NOT_DEAD
-    if due and recloser.requires_arc and recloser.bay.arc != ArcVerdict.ARC:
-        if recloser.bay.arc == ArcVerdict.NO_ARC:
-            return Objection.NO_ARC
-        if not recloser.recloses_on_unknown:
-            return Objection.ARC_UNKNOWN
-    return Objection.NONE
 
 
 def _recloser(plan: Plan) -> Recloser:
@@ -205,16 +57,16 @@ def _recloser(plan: Plan) -> Recloser:
 
 
 class AutorecloseSettings(BayFunction):
-    dead_times: Annotated[
-        list[Annotated[float, quantity(TIME, 0.05, 3600)]], Field(min_length=1, max_length=MOST_SHOTS)
-    ]
+    dead_times: Annotated[list[DeadTime], Field(min_length=1, max_length=MOST_SHOTS)]
+    single_pole_dead_time: Annotated[float, quantity(TIME, 0.15, 10)] | None = None
+    started_by: Annotated[list[Name], Field(min_length=1)] | None = None
     reclaim_time: Annotated[float, quantity(TIME, 0.1, 3600)] = 10.0
     breaker_timeout: Annotated[float, quantity(TIME, 0.02, 60)] = 0.5
     min_current: CurrentLevel = Level(0.1, per_unit=True)
     require_arc: bool = False
     if_arc_unknown: Literal["reclose", "lock_out"] = "reclose"
     node_class = "RREC"
-    follows_trips = marks_a_line = True
+    follows_trips = marks_a_line = needs_pole_states = True
     alarms: ClassVar[Mapping[str, str]] = {
         objection.name.lower(): f"reclosing is locked out: {_EXPLANATIONS[objection]}"
         for objection in list(Objection)[1:]
@@ -230,11 +82,31 @@ class AutorecloseSettings(BayFunction):
     def needs_arc_verdict(self) -> bool:
         return self.require_arc
 
+    @property
+    def open_pole_time(self) -> float:
+        return self.single_pole_dead_time or self.dead_times[0]
+
+    def recloses_after(self, function: str) -> bool:
+        return self.started_by is None or function in self.started_by
+
+    def check_among(self, functions: Mapping[str, BayFunction]) -> Iterable[str]:
+        starters = [
+            name for name, one in functions.items() if one.trip_kind == TripKind.FAULT and not one.follows_trips
+        ]
+        for index, name in enumerate(self.started_by or ()):
+            if name not in starters:
+                cause = "does not trip for faults on the line" if name in functions else "is no function of this bay"
+                raise SettingError(("started_by", index), f"{quoted(name)} {cause}; {suggest(name, starters)}")
+        if self.single_pole_dead_time and not any(one.trips_single_poles for one in functions.values()):
+            yield "no function of the bay trips a single pole, so `single_pole_dead_time` has no effect"
+
     def plan(self, bay: Bay) -> Plan:
         shortest = _TIME_FOR_A_VERDICT * self.require_arc
         recloser = Recloser(
             bay=bay.state,
             dead_times=[bay.samples(max(seconds, shortest)) for seconds in self.dead_times],
+            single_pole_dead_time=bay.samples(max(self.open_pole_time, shortest)),
+            longest_gap=bay.samples(_LONGEST_GAP),
             reclaim_time=bay.samples(self.reclaim_time),
             breaker_timeout=bay.samples(self.breaker_timeout),
             min_current=self.min_current.of(bay.rated_current),
@@ -244,11 +116,22 @@ class AutorecloseSettings(BayFunction):
         warning = (
             f"it will never close without the breaker's position; add `breaker_position` to the inputs of {bay.name}"
         )
-        element = Element(step, recloser, NoMemory(), [Source(recloser.current, bay)])
+        element = Element(step, recloser, NoMemory(), [Source(recloser.current, bay, takes_clipped=True)])
+        completion = Completion(recloser=recloser, recloser_signals=element.signals)
+        # The plan lists no trips, so that the bay's GOOSE and its ICD gain no signals for this rare one.
+        completing = Element(
+            complete_trip,
+            completion,
+            NoMemory(),
+            [Source(completion.current, bay, takes_clipped=True)],
+            trips=[bay],
+            trip_kind=TripKind.LOCKOUT,
+            obeys_block_inputs=False,
+        )
         warnings = [] if "breaker_position" in bay.inputs else [warning]
         if min(self.dead_times) < shortest:
             warnings.append(f"with `require_arc`, a dead time lasts at least {shortest:g} s")
-        return Plan([element], [], warnings, closes=[bay])
+        return Plan([element, completing], [], warnings, closes=[bay])
 
     def describe(self, values: Sequence[float]) -> dict[str, Any]:
         return {"shot": round(values[0])}
@@ -261,11 +144,16 @@ class AutorecloseSettings(BayFunction):
 
     def save(self, plan: Plan) -> dict[str, float]:
         """A cycle is never taken up again. Its successor only learns that it must wait for the reclaim time."""
-        return {"unsettled": float(_recloser(plan).remaining > 0)}
+        recloser = _recloser(plan)
+        return {"unsettled": float(recloser.remaining > 0)} | (
+            {"open_pole": recloser.lone_pole} if recloser.lone_pole else {}
+        )
 
     def restore(self, plan: Plan, saved: Mapping[str, float], seconds_since: float) -> None:
         if saved.get("unsettled"):
             assign(_recloser(plan), remaining=_recloser(plan).reclaim_time)
+        if saved.get("open_pole") in (0b001, 0b010, 0b100) and seconds_since < _STALE:
+            _recloser(plan).abandoned_pole = int(saved["open_pole"])
 
 
 FUNCTIONS = {"autoreclose": AutorecloseSettings}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
@@ -15,11 +16,15 @@ from central_protection.protection.function import BayFunction, Element, Input, 
 from central_protection.realtime.compiler import entry, kernel
 from central_protection.realtime.record import Link, PerPhase, Record
 
-_STARTING_KINDS = 1 << TripKind.FAULT | 1 << TripKind.FINAL
 _SWELL = 0.8
 """Of the pickup's peak."""
 _LONGEST_EBB = 0.68
 """Cycles. A fully offset current shrinks for half a cycle, and then needs a while to swell."""
+_REGROWTH = 0.75
+"""Of the swell. The trough is set that far below a swollen current, so that growth counts soon, but noise does not."""
+_RESET_RATIO = 0.9
+_CYCLES_TO_TRIP_AGAIN = 3
+"""After lost samples, the function that tripped needs up to this long to say so again."""
 _SHORTEST_SAFE_DELAY = 0.06
 
 
@@ -27,13 +32,14 @@ class _Phase(Record):
     comparator: Comparator
     trough: float
     ebbing_for: int
+    absent_for: int
+    timer: int
 
 
 class _Memory(Record):
     phases: PerPhase[_Phase]
-    started_for: int
-    absent_for: int
-    timer: int
+    started: int
+    """Mask of poles."""
 
 
 class BreakerFailure(Record):
@@ -45,39 +51,50 @@ class BreakerFailure(Record):
     swell: float
     longest_ebb: int
     delay: int
+    backup_delay: int
+    is_retrip: bool
     seals_in: bool
     memory: _Memory
 
 
 @entry
 def step(stage: BreakerFailure, signals: Signals) -> None:
-    memory, span = stage.memory, stage.current.meter.window.span
-    asked = stage.bay.trip_kinds & _STARTING_KINDS != 0 or stage.bay.breaker_failure_start != 0
-    if not (asked or (stage.seals_in and memory.timer > 0)):
-        memory.started_for = memory.absent_for = memory.timer = signals.start = signals.operate = 0
+    """Each pole has its own timer: after a single-pole trip, the others rightly carry on with their load."""
+    memory, window = stage.memory, stage.current.meter.window
+    asked = stage.bay.protection_poles | stage.bay.breaker_failure_start
+    signals.start = signals.operate = 0
+    if asked == 0 and memory.started == 0:
+        signals.final = False
         return
-    flowing = _flowing(stage)
-    memory.started_for += 1
-    memory.absent_for = 0 if flowing else memory.absent_for + 1
-    # The timer bridges a window without current: a quick trip comes before the phasor, and a saturated CT pauses.
-    memory.timer = memory.timer + 1 if memory.absent_for <= span else 0
-    signals.start = flowing
-    signals.operate = flowing if memory.timer > stage.delay else 0
+    flowing, started, operate = _flowing(stage), 0, 0
+    overdue = False
+    for index in range(3):
+        phase, bit = memory.phases[index], 1 << index
+        held = phase.timer > 0 and (stage.seals_in or signals.run < _CYCLES_TO_TRIP_AGAIN * window.length)
+        phase.absent_for = 0 if flowing & bit or not memory.started & bit else phase.absent_for + 1
+        started |= bit * (asked & bit != 0 or held)
+        # The timer bridges a window without current: a quick trip comes before the phasor, and a saturated CT pauses.
+        phase.timer = phase.timer + 1 if started & bit and phase.absent_for <= window.span else 0
+        if flowing & bit and (asked & bit or stage.seals_in):
+            operate |= bit * (phase.timer > stage.delay)
+            overdue |= phase.timer > stage.backup_delay
+    memory.started, signals.start = started, flowing & started
+    signals.operate = started if operate and stage.is_retrip else operate
+    signals.final = overdue
 
 
 @kernel
 def _flowing(stage: BreakerFailure) -> int:
     """The phases above pickup that still swell. The tail that a CT gives after the interruption only shrinks."""
     sample, fundamental = history_at(stage.current.meter, stage.current.position), now(stage.current).fundamental
-    flowing = 0
+    flowing, clipped = 0, now(stage.current).clipped
     for index in range(3):
         phase, value = stage.memory.phases[index], abs(sample[index])
-        if stage.memory.started_for == 0 or value > phase.trough + stage.swell:
-            # Some way below, so that further growth counts soon, but noise does not.
-            phase.trough, phase.ebbing_for = max(value - 0.75 * stage.swell, 0.0), 0
+        if stage.memory.started == 0 or clipped >> index & 1 or value > phase.trough + stage.swell:
+            phase.trough, phase.ebbing_for = max(value - _REGROWTH * stage.swell, 0.0), 0
         else:
             phase.trough, phase.ebbing_for = min(phase.trough, value), phase.ebbing_for + 1
-        above = compare(phase.comparator, fundamental[index], stage.pickup, 0.9 * stage.pickup, 0)
+        above = compare(phase.comparator, fundamental[index], stage.pickup, _RESET_RATIO * stage.pickup, 0)
         flowing |= (above and phase.ebbing_for < stage.longest_ebb) << index
     return flowing
 
@@ -101,13 +118,16 @@ class BreakerFailureSettings(BayFunction):
     def plan_among(self, bay: Bay, bays: Mapping[str, Bay]) -> Plan:
         around = find_bays(bays, "trips", self.trips)
         retrip_delay = self.delay / 2 if self.retrip_delay is None else self.retrip_delay
-        elements = [self._stage(bay, retrip_delay, [bay]), self._stage(bay, self.delay, around)]
+        elements = [
+            replace(self._stage(bay, retrip_delay, [bay], is_retrip=True), trip_kind=TripKind.RETRIP, single_pole=True),
+            self._stage(bay, self.delay, around, is_retrip=False),
+        ]
         warnings = []
         if self.delay < _SHORTEST_SAFE_DELAY:
             warnings.append(f"a sound breaker may need more than its delay of {self.delay * 1e3:g} ms")
         return Plan(elements, around if bay in around else [bay, *around], warnings)
 
-    def _stage(self, bay: Bay, delay: float, trips: list[Bay]) -> Element:
+    def _stage(self, bay: Bay, delay: float, trips: list[Bay], *, is_retrip: bool) -> Element:
         pickup = self.pickup.of(bay.rated_current)
         stage = BreakerFailure(
             bay=bay.state,
@@ -115,9 +135,11 @@ class BreakerFailureSettings(BayFunction):
             swell=_SWELL * math.sqrt(2) * pickup,
             longest_ebb=bay.cycles(_LONGEST_EBB),
             delay=bay.samples(delay),
+            backup_delay=bay.samples(self.delay),
+            is_retrip=is_retrip,
             seals_in=self.seal_in,
         )
-        return Element(step, stage, stage.memory, [Source(stage.current, bay)], trips=trips)
+        return Element(step, stage, stage.memory, [Source(stage.current, bay, takes_clipped=True)], trips=trips)
 
 
 FUNCTIONS = {"breaker_failure": BreakerFailureSettings}

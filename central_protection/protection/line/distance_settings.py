@@ -78,6 +78,10 @@ class DistanceSettings(BayFunction):
                 raise SettingError(key, "it has too little reactance to measure a distance by; check `r` and `x`")
         return self
 
+    @property
+    def trips_single_poles(self) -> bool:
+        return self.single_pole
+
     def describe(self, values: Sequence[float]) -> dict[str, Any]:
         zone, loop, location, resistance = values
         keys: dict[str, Any] = {"switch_on_to_fault": True} if zone == SWITCH_ON else {"zone": int(zone)}

@@ -1,40 +1,82 @@
-"""VT fuse-failure supervision (60): a voltage that collapses while the currents carry on is not real."""
+"""VT fuse-failure supervision (60): a sudden loss of voltage that no current and no switching explains is not real."""
 
 import math
 from collections.abc import Mapping
+from enum import IntEnum
 from typing import ClassVar
 
 from central_protection.inputs.values import CurrentLevel, Level, Seconds
 from central_protection.measurement.meter import RESIDUAL, history_at, size
 from central_protection.measurement.sequence import negative_sequence, positive_sequence, rotation_operator
-from central_protection.protection.bay import Bay, BayState
-from central_protection.protection.function import BayFunction, Element, Input, Plan, Quantity, Signals, Source, now
+from central_protection.protection.bay import Bay, BayState, PoleState
+from central_protection.protection.function import (
+    ALL_PHASES,
+    BayFunction,
+    Element,
+    Input,
+    Plan,
+    Quantity,
+    Signals,
+    Source,
+    now,
+)
 from central_protection.protection.voltage.level import line_voltage
 from central_protection.realtime.compiler import entry, kernel
-from central_protection.realtime.record import Link, Record
+from central_protection.realtime.record import Link, PerPhase, Record
 
 # Per unit of the rated phase voltage.
 _DIP = 0.85 * math.sqrt(3)
+"""A line voltage below any normal one."""
 _RESIDUAL = 0.25
+"""One fuse leaves at least this, even where the burdens feed its phase from the others."""
 _GONE = 0.15
+"""What induction may leave in a dead VT circuit."""
+_BEFORE_COLLAPSE = 0.7
+"""The largest sample a cycle before. The fastest pole slip takes several cycles from there to zero."""
 _UNBALANCED = 0.12
+"""Of negative sequence: more than any load causes."""
 _SOUND_POSITIVE, _SOUND_NEGATIVE = 0.3, 0.08
+"""All three phases are there, whatever their level."""
 
 _WANDER = 0.2
-"""Of a current: what 3 Hz off nominal leaves in its second difference from cycle to cycle."""
-_CYCLES_TO_SEAL = 3
+"""Of a signal: what 3 Hz off nominal leaves in its second difference from cycle to cycle."""
+_LOAD_UNBALANCE = 0.1
+"""Of the positive-sequence current."""
+
+# Cycles.
+_TO_SEAL = 3
+"""The current of any fault has shown by then."""
+_SWITCHING = 10
+"""After a pole has opened, for a CVT and the far end to follow."""
+_POLE_SCATTER = 0.75
+"""When a line is switched off, its last phase follows the first within this."""
+_TO_ALARM_WITHOUT_LOAD = 25
+"""An earth fault elsewhere, which looks the same in a bay without current, has been cleared by then."""
+_TO_RECOVER = 2
+
+
+class Mode(IntEnum):
+    """All but the first two block the functions that read the voltage."""
+
+    HEALTHY = 0
+    DEAD_LINE = 1
+    """It had failed, and then the line was switched off. Closing on to a fault must trip, and load shows it anew."""
+    SUSPECT = 2
+    """Lost under load. A change of current says that it was a fault after all."""
+    UNPROVEN = 3
+    """Lost without load, so the primary voltage may really be gone. A fault current says that it is."""
+    FAILED = 4
+    """Load has flowed on without it. A later fault would be measured wrongly, so it releases nothing."""
 
 
 class _Memory(Record):
     """Samples in a row."""
 
     steady_current_for: int
+    steady_voltage_for: PerPhase[int]
     sound_for: int
     implausible_for: int
-    explained: bool
-    """The currents changed with the voltage, which has not been sound since."""
-    sealing: int
-    """Samples left in which a change of current may still take the verdict back."""
+    fault_current_for: int
 
 
 class VtSupervision(Record):
@@ -46,39 +88,116 @@ class VtSupervision(Record):
     min_current: float
     max_load: float
     delay: int
+
+    # Outside the memory, so that a gap in the samples changes neither.
+    mode: Mode
+    age: int
+    explained: bool
+    """The currents changed, or a pole opened, and the voltage has not been sound since."""
+    was_partial: bool
+    """Some phase kept its voltage during this failure."""
+
+    # Of this sample.
+    is_load: bool
+    carries_load: bool
+    current_changed: bool
+    is_gone: bool
     memory: _Memory
 
 
 @entry
 def step(stage: VtSupervision, signals: Signals) -> None:
-    memory, bay, cycle = stage.memory, stage.bay, stage.voltage.meter.window.length
-    voltages, currents = now(stage.voltage).phasor, now(stage.current).phasor
+    bay, cycle = stage.bay, stage.voltage.meter.window.length
+    if signals.run == 0 and bay.voltage_failed and stage.mode == Mode.HEALTHY:
+        stage.mode = Mode.FAILED  # found under the settings before a reload
+    _observe(stage, cycle, signals.run)
+    mode = _next_mode(stage, cycle)
+    stage.age = stage.age + 1 if mode == stage.mode else 0
+    stage.mode = mode
+    bay.voltage_failed = mode.value >= Mode.SUSPECT.value
+    stage.was_partial = bay.voltage_failed and (not stage.is_gone if stage.carries_load else stage.was_partial)
+    overdue = mode == Mode.UNPROVEN and stage.age > _TO_ALARM_WITHOUT_LOAD * cycle
+    signals.alarms = int(mode == Mode.FAILED or mode == Mode.DEAD_LINE or overdue)
+
+
+@kernel
+def _next_mode(stage: VtSupervision, cycle: int) -> Mode:
+    """All the transitions."""
+    memory, mode = stage.memory, stage.mode
+    if mode != Mode.HEALTHY and stage.age > cycle and memory.sound_for > _TO_RECOVER * cycle:
+        return Mode.HEALTHY
+    if memory.implausible_for > (_TO_RECOVER * cycle if mode == Mode.DEAD_LINE else stage.delay):
+        return Mode.FAILED
+    if mode == Mode.HEALTHY and not stage.explained and _has_dipped(stage):
+        if stage.carries_load and (_has_residual(stage) or _has_collapsed(stage, cycle)):
+            return Mode.SUSPECT
+        if not stage.carries_load and _has_residual(stage) and _one_phase_carries_on(stage, cycle):
+            return Mode.UNPROVEN
+    elif mode == Mode.SUSPECT:
+        if stage.current_changed:
+            return Mode.HEALTHY
+        if stage.age >= _TO_SEAL * cycle:
+            return Mode.FAILED
+    elif mode == Mode.UNPROVEN:
+        if stage.is_gone or _is_fault_current(stage):
+            return Mode.HEALTHY
+        if stage.carries_load and memory.steady_current_for > _TO_SEAL * cycle:
+            return Mode.FAILED
+    elif mode == Mode.FAILED and stage.is_gone and stage.bay.open_poles == ALL_PHASES:
+        # With all three lost, a load that has merely stopped looks the same.
+        return Mode.DEAD_LINE if stage.was_partial or stage.bay.poles[0].switched else mode
+    return mode
+
+
+@kernel
+def _observe(stage: VtSupervision, cycle: int, run: int) -> None:
+    memory, bay, voltages, currents = stage.memory, stage.bay, now(stage.voltage).phasor, now(stage.current).phasor
     positive = size(positive_sequence(voltages, stage.operator)) * stage.per_volt
     negative = size(negative_sequence(voltages, stage.operator)) * stage.per_volt
     load = size(positive_sequence(currents, stage.operator))
-    is_load = _is_load(stage, load)
-    carries_load = is_load and load > stage.min_current
-    # Without two cycles to compare with, only how the currents look can speak for a fault.
-    blind = now(stage.current).phases_run <= 2 * cycle
-    changed = not is_load if blind else _current_changes(stage)
-    memory.steady_current_for = 0 if changed else memory.steady_current_for + 1
-    recent_change = memory.steady_current_for < min(cycle, signals.run + 1)
-    sound = positive > _SOUND_POSITIVE and negative < _SOUND_NEGATIVE
-    memory.sound_for = memory.sound_for + 1 if sound else 0
-    memory.explained = recent_change or (memory.explained and memory.sound_for <= cycle)
-    implausible = (negative > _UNBALANCED and is_load) or (positive < _GONE and carries_load)
-    memory.implausible_for = memory.implausible_for + 1 if implausible else 0
+    unbalance = max(size(negative_sequence(currents, stage.operator)), size(currents[RESIDUAL]) / 3)
+    lacks_a_pole = bay.flowing_poles != 0 and bay.flowing_poles != ALL_PHASES and load > stage.min_current / 2
+    stage.is_load = load < stage.max_load and unbalance < stage.min_current + _LOAD_UNBALANCE * load
+    stage.carries_load = stage.is_load and load > stage.min_current
+    stage.is_gone = max(positive, negative) < _GONE
+    # Without two cycles to compare with, only how the currents look can speak for a fault or an open pole.
+    if now(stage.current).phases_run <= 2 * cycle:
+        stage.current_changed = not stage.is_load or lacks_a_pole
+    else:
+        stage.current_changed = _changing_phases(stage.current, stage.min_current) != 0
+    changing = _changing_phases(stage.voltage, _GONE / stage.per_volt) if not stage.carries_load else 0
+    for phase in range(3):
+        memory.steady_voltage_for[phase] = 0 if changing >> phase & 1 else memory.steady_voltage_for[phase] + 1
+    memory.steady_current_for = 0 if stage.current_changed else memory.steady_current_for + 1
+    memory.fault_current_for = 0 if stage.is_load else memory.fault_current_for + 1
+    memory.sound_for = memory.sound_for + 1 if positive > _SOUND_POSITIVE and negative < _SOUND_NEGATIVE else 0
+    just_changed = memory.steady_current_for < min(cycle, run + 1)
+    stage.explained = just_changed or _is_switching(bay, cycle) or (stage.explained and memory.sound_for <= cycle)
+    open_pole = bay.open_poles != 0 and bay.open_poles != ALL_PHASES
+    lost = (negative > _UNBALANCED and stage.is_load) or (positive < _GONE and stage.carries_load)
+    memory.implausible_for = memory.implausible_for + 1 if lost and not open_pole else 0
 
-    if not bay.voltage_failed:
-        if not memory.explained and _has_dipped(stage) and _looks_blown(stage, carries_load):
-            bay.voltage_failed, memory.sealing, memory.sound_for = True, _CYCLES_TO_SEAL * cycle, 0
-        elif memory.implausible_for > stage.delay:
-            bay.voltage_failed = True
-    elif memory.sound_for > 2 * cycle or (memory.sealing > 0 and changed):
-        bay.voltage_failed, memory.sealing = False, 0
-    elif memory.sealing > 0:
-        memory.sealing -= 1
-    signals.alarms = int(bay.voltage_failed and memory.sealing == 0)
+
+@kernel
+def _is_switching(bay: BayState, cycle: int) -> bool:
+    for pole in bay.poles:
+        if pole.state == PoleState.OPENING or (pole.state == PoleState.OPEN and pole.age < _SWITCHING * cycle):
+            return True
+    return False
+
+
+@kernel
+def _changing_phases(source: Input, least: float) -> int:
+    """Judged sample by sample, so that a fault shows in the currents before it shows in the voltage's phasor."""
+    meter, position = source.meter, source.position
+    newest, rms = history_at(meter, position), now(source).rms
+    last = history_at(meter, position - meter.window.length)
+    before = history_at(meter, position - 2 * meter.window.length)
+    changing = 0
+    for phase in range(3):
+        change = abs(newest[phase] - 2 * last[phase] + before[phase])
+        changing |= (change > math.sqrt(2) * (least + _WANDER * rms[phase])) << phase
+    return changing
 
 
 @kernel
@@ -89,37 +208,43 @@ def _has_dipped(stage: VtSupervision) -> bool:
 
 
 @kernel
-def _looks_blown(stage: VtSupervision, carries_load: bool) -> bool:
-    """One or two fuses leave a residual voltage, and three leave nothing. A balanced dip does neither."""
-    if size(now(stage.voltage).phasor[RESIDUAL]) * stage.per_volt > _RESIDUAL:
-        return True
-    # A load's current cannot jump, and needs an eighth of a cycle to show that its source has gone.
-    meter, highest = stage.voltage.meter, 0.0
-    for age in (0, meter.window.length // 8):
-        sample = history_at(meter, stage.voltage.position - age)
-        highest = max(highest, abs(sample[0]), abs(sample[1]), abs(sample[2]))
-    return carries_load and highest * stage.per_volt < _GONE
+def _has_residual(stage: VtSupervision) -> bool:
+    """As one or two fuses leave. A balanced dip, or a fault between phases, does not."""
+    return size(now(stage.voltage).phasor[RESIDUAL]) * stage.per_volt > _RESIDUAL
 
 
 @kernel
-def _current_changes(stage: VtSupervision) -> bool:
-    """Judged sample by sample, so that a fault shows here before it shows in the voltage's phasor."""
-    meter, position = stage.current.meter, stage.current.position
-    newest, rms = history_at(meter, position), now(stage.current).rms
-    last = history_at(meter, position - meter.window.length)
-    before = history_at(meter, position - 2 * meter.window.length)
+def _highest_sample(stage: VtSupervision, age: int) -> float:
+    sample = history_at(stage.voltage.meter, stage.voltage.position - age)
+    return max(abs(sample[0]), abs(sample[1]), abs(sample[2])) * stage.per_volt
+
+
+@kernel
+def _has_collapsed(stage: VtSupervision, cycle: int) -> bool:
+    """All three, and suddenly. A load's current cannot jump, and needs an eighth of a cycle to follow its source."""
+    if max(_highest_sample(stage, 0), _highest_sample(stage, cycle // 8)) >= _GONE:
+        return False
+    return now(stage.voltage).phases_run <= 2 * cycle or _highest_sample(stage, cycle) > _BEFORE_COLLAPSE
+
+
+@kernel
+def _one_phase_carries_on(stage: VtSupervision, cycle: int) -> bool:
+    """Unlike on a line that is switched off. The others have been lost for longer than poles are apart."""
+    reading, lost_for_long = now(stage.voltage), False
+    carries_on = False
     for phase in range(3):
-        change = abs(newest[phase] - 2 * last[phase] + before[phase])
-        if change > math.sqrt(2) * (stage.min_current + _WANDER * rms[phase]):
-            return True
-    return False
+        level = reading.fundamental[phase] * stage.per_volt
+        steady = stage.memory.steady_voltage_for[phase] > cycle or reading.phases_run <= 3 * cycle
+        carries_on |= steady and level > _BEFORE_COLLAPSE
+        lost_for_long |= reading.rms[phase] * stage.per_volt < math.sqrt(1 - _POLE_SCATTER)
+    return carries_on and lost_for_long
 
 
 @kernel
-def _is_load(stage: VtSupervision, positive: float) -> bool:
-    phasors = now(stage.current).phasor
-    unbalance = max(size(negative_sequence(phasors, stage.operator)), size(phasors[RESIDUAL]) / 3)
-    return positive < stage.max_load and unbalance < stage.min_current + 0.1 * positive
+def _is_fault_current(stage: VtSupervision) -> bool:
+    """A step of load looks unbalanced too, but only while the window holds both sides of it."""
+    rms, span = now(stage.current).rms, stage.current.meter.window.span
+    return max(rms[0], rms[1], rms[2]) > stage.max_load or stage.memory.fault_current_for > span
 
 
 class VtSupervisionSettings(BayFunction):
@@ -127,6 +252,7 @@ class VtSupervisionSettings(BayFunction):
     max_load: CurrentLevel = Level(1.5, per_unit=True)
     delay: Seconds = 5.0
     node_class = "GAPC"
+    needs_pole_states = True
     alarms: ClassVar[Mapping[str, str]] = {"vt_failure": "the voltage is lost but the currents show no fault"}
 
     def plan(self, bay: Bay) -> Plan:
@@ -138,7 +264,10 @@ class VtSupervisionSettings(BayFunction):
             max_load=self.max_load.of(bay.rated_current),
             delay=max(bay.samples(self.delay), bay.cycles(2)),
         )
-        sources = [Source(stage.current, bay), Source(stage.voltage, bay, Quantity.PHASE_VOLTAGES, supervises=True)]
+        sources = [
+            Source(stage.current, bay, takes_clipped=True),
+            Source(stage.voltage, bay, Quantity.PHASE_VOLTAGES, supervises=True),
+        ]
         return Plan([Element(step, stage, stage.memory, sources)], [])
 
 

@@ -3,6 +3,7 @@
 import pytest
 from scapy.layers.l2 import Ether
 
+from central_protection.inputs.errors import InputError
 from central_protection.station.setting_warnings import setting_warnings
 from central_protection.wire.layers import GOOSE
 from tests.support.bench import station
@@ -69,7 +70,33 @@ def test_a_stuck_breaker_is_retripped_and_then_cleared_by_the_incomer():
 
 
 def test_never_after_a_breaker_failure_trip_even_if_the_breaker_then_opens():
-    never_closes(Loop(load(), fault(0.09, breaker={"stuck": True}), TRANSIENT), "final_trip")
+    never_closes(Loop(load(), fault(0.17, breaker={"stuck": True}), TRANSIENT), "final_trip")
+
+
+def test_a_retrip_locks_nothing_out():
+    loop = Loop(load(), fault(0.07, breaker={"stuck": True}), TRANSIENT, keys=settings(latch={"type": "lockout"}))
+    assert (loop.play().movements(), loop.lockouts()) == (["open", "close"], [])
+    assert [event.function for event in loop.of("trip")] == ["high-set", "failure"]
+
+
+@pytest.mark.parametrize(("starters", "moves"), [(["high-set"], ["open", "close"]), (["timed"], ["open"])])
+def test_only_the_chosen_stages_start_it(starters, moves):
+    timed = {"type": "overcurrent", "pickup": "1 kA", "delay": 1}
+    keys = settings(reclose=RECLOSE | {"started_by": starters}, timed=timed, latch={"type": "lockout"})
+    loop = Loop(load(), TRANSIENT, keys=keys).play()
+    assert (loop.movements(), loop.of("trip", "latch")) == (moves, [])
+
+
+def test_a_stage_that_starts_no_reclosing_still_starts_breaker_failure():
+    timed = {"type": "overcurrent", "pickup": "1 kA", "delay": 1}
+    keys = settings(reclose=RECLOSE | {"started_by": ["timed"]}, timed=timed)
+    assert Loop(load(), fault(breaker={"stuck": True}), keys=keys).play().movements("incomer") == ["open"]
+
+
+@pytest.mark.parametrize(("name", "cause"), [("highset", "no function.*high-set"), ("failure", "does not trip for")])
+def test_a_wrong_starter_is_named(name, cause):
+    with pytest.raises(InputError, match=f"started_by.*{cause}"):
+        station(**settings(reclose=RECLOSE | {"started_by": [name]}))
 
 
 @pytest.mark.parametrize(
@@ -109,9 +136,21 @@ def test_never_once_the_position_was_lost_even_briefly():
 
 
 @pytest.mark.parametrize("bad", [{"quality": "invalid"}, {"quality": "test"}, {"loss": 1}])
-@pytest.mark.parametrize("seconds", [0.01, 1])
-def test_never_after_bad_data(bad, seconds):
+@pytest.mark.parametrize("seconds", [0.1, 1])
+def test_never_after_a_long_time_of_bad_data(bad, seconds):
     never_closes(Loop(load(), fault(0.15), load(seconds) | {"all": bad}, load(2)), "interrupted")
+
+
+@pytest.mark.parametrize("bad", [{"quality": "invalid"}, {"loss": 1}])
+@pytest.mark.parametrize("seconds", [0.001, 0.06])
+@pytest.mark.parametrize("after", [0.01, 0.15])
+def test_a_short_gap_changes_not_even_the_dead_time(bad, seconds, after):
+    gap = (fault if after < OPENING else load)(seconds)
+    gap["all"] = gap.get("all", {}) | bad
+    loop = Loop(load(), fault(after), gap, fault(0.001) if after < OPENING else load(0.001), load(1)).play()
+    assert (loop.movements(), loop.lockouts()) == (["open", "close"], [])
+    late = loop.of("close")[0].t - loop.of("trip")[0].t - OPENING - DEAD_TIMES[0]
+    assert -0.001 < late < (0.055 if after < OPENING else 0.001)  # an opening in the gap counts from its end
 
 
 def test_never_after_a_restart():
