@@ -141,7 +141,7 @@ def _next_state(
         waited = evidence.voltage_went or not pole.switched or never_opened or pole.age > _LONGEST_DEAD_TIME * cycle
         energised = watch.energised_for > _TO_BE_ENERGISED * cycle or not watch.has_voltage
         return PoleState.LIVE if waited and energised else PoleState.OPEN
-    if not evidence.flows and (pole.pole.trips != evidence.trips_seen or pole.position == Position.OPEN):
+    if not evidence.flows and (pole.state == PoleState.OPENING or pole.position == Position.OPEN):
         return PoleState.OPEN
     if was_tripped:
         return PoleState.OPENING
