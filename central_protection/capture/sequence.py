@@ -161,6 +161,7 @@ def _start_run(stream: Stream, asdu: Asdu, arrival: int, resynchronised: bool) -
             stream.rate_check.proven = False
         if stream.receiving:
             note_break(stream, Cause.SAMPLES_LOST if counter_ran_on else Cause.RESTARTED)
+            stream.flagged_at = position  # or the gap itself would count towards clearing the alarm
     for sample in stream.samples:
         sample.position = _EMPTY
     stream.position = stream.newest = position - 1

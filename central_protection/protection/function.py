@@ -40,8 +40,8 @@ class Signals(Record):
     closes: bool
     final: bool
     """This operation allows no reclosing, though others of the element do. Set it with `operate`."""
-    permits_single_pole: bool
-    """Set by auto-reclose. Without it, a trip of its bay opens all three poles."""
+    single_poles: int
+    """Set by auto-reclose: the poles that it would close again. A trip of any other opens all three."""
     values: Annotated[Table[float], TRIP_VALUES]
     """Copied into a trip or close event, for the function's `describe`."""
     alarms: int

@@ -217,3 +217,9 @@ def test_damaged_frames_among_good_ones_stop_nothing(damage):
     run = Run(STATION, frames, extra)
     assert run.engine.core.malformed_frames >= sum(not rest for *_, rest in damage)
     assert [trip.t for trip in run.trips] == [pytest.approx(0.5005, abs=0.001)]
+
+
+def test_a_long_gap_within_the_silence_timeout_raises_its_alarm():
+    settings = feeder({"type": "metering"}, stream={"silence_timeout": "400 ms"})
+    run = Run(settings, stream(wave((0.8, three(300)))).without(range(800, 1600)))
+    assert [(event.reason, round(event.t, 2)) for event in run.of("alarm_cleared")] == [("samples_lost", 0.5)]

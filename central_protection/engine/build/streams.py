@@ -32,7 +32,7 @@ _LEAST_READINGS = 8
 
 
 def _mask(channels: Sequence[int | None]) -> int:
-    return sum(1 << channel for channel in channels if channel is not None)
+    return sum(1 << channel for channel in set(channels) if channel is not None)
 
 
 def _new_history(stream: Stream, seconds: float) -> History:

@@ -102,7 +102,7 @@ def _set_demand(output: FunctionOutput) -> None:
     single = output.single_pole and poles != 0 and not final
     if poles & ~demand.poles:  # a pole that nothing will close again must not be opened alone
         for recloser in output.reclosers:
-            single &= recloser.signals.permits_single_pole and not recloser.blocked
+            single &= poles & ~recloser.signals.single_poles == 0 and not recloser.blocked
     demand.poles = poles | demand.poles if single else ALL_PHASES * (operate != 0)
     demand.closes, demand.kind = closes, output.kind
     if final and (output.kind == TripKind.FAULT or output.kind == TripKind.RETRIP):

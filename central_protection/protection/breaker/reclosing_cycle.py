@@ -109,7 +109,10 @@ def step(recloser: Recloser, signals: Signals) -> None:
         signals.alarms = 0
     signals.start = ALL_PHASES * (recloser.stage.value > Stage.READY.value)
     signals.closes = recloser.stage == Stage.CLOSING
-    signals.permits_single_pole = recloser.stage == Stage.READY and bay.position == Position.CLOSED
+    # While the pole is opening, its trip comes anew after lost samples.
+    signals.single_poles = recloser.lone_pole if recloser.stage == Stage.OPENING else 0
+    if recloser.stage == Stage.READY and bay.position == Position.CLOSED:
+        signals.single_poles = ALL_PHASES
     signals.values[0] = recloser.shot
 
 

@@ -1,0 +1,103 @@
+"""What switching a line does to its voltage is no blown fuse, and no state of the supervision hides a later fault."""
+
+import numpy as np
+import pytest
+
+from central_protection.testset.network import simulate
+from tests.support.bench import Run
+from tests.support.lines import LINE_CAPACITANCE, distance, line_station, single_line
+from tests.support.signals import stream
+
+STATION = line_station({"main": distance([{"reach": 0.8}]), "fuses": {"type": "vt_supervision"}})
+
+
+def moves(action, time, *ends, poles="ABC", scatter=0.0):
+    return [
+        {"action": action, "time": time + scatter * number, "end": end, "poles": pole}
+        for end in ends
+        for number, pole in enumerate(poles)
+    ]
+
+
+def seen(seconds, cvt=None, **keys):
+    instruments = {"voltage_side": "line", "anti_alias": 1200, "current_noise": 2, "cvt": cvt}
+    return simulate(single_line(line=LINE_CAPACITANCE, instruments=instruments, **keys), seconds)["sending", 1]
+
+
+def run(terminal, blown=(), lost=()):
+    """`blown` has a time, perhaps an end, and the phases."""
+    voltages = terminal.voltages.copy()
+    for start, end, phases in blown:
+        voltages[round(start * 4000) : round(end * 4000), ["ABC".index(phase) for phase in phases]] = 0
+    return Run(STATION, stream(terminal.currents, voltages).without(list(lost)))
+
+
+def fault(time, at=0.5, phases="AG", **keys):
+    return {"phases": phases, "at": at, "time": time, **keys}
+
+
+IDLE = moves("open", 0, "receiving")
+
+
+@pytest.mark.parametrize("cvt", [None, {}])
+@pytest.mark.parametrize("scatter", [0, 0.003])
+@pytest.mark.parametrize("angle", [0, 50, 130])
+def test_an_idle_line_is_switched_off_and_closed_on_to_a_fault(cvt, scatter, angle):
+    switching = IDLE + moves("open", 0.2, "sending", scatter=scatter) + moves("close", 0.8, "sending")
+    done = run(seen(0.9, cvt, angle=angle, switching=switching, faults=[fault(0.6)]))
+    assert (done.of("alarm"), done.of("blocked")) == ([], [])
+    assert 0.8 < done.trip_time < 0.84
+
+
+@pytest.mark.parametrize("lead", [3, 25])
+@pytest.mark.parametrize("lost", [(), range(700, 1300), range(1600, 2080)])
+def test_an_open_pole_is_no_fuse_also_after_a_gap(lead, lost):
+    switching = moves("open", 0.2, "sending", "receiving", poles="B")
+    assert "vt_failure" not in run(seen(1, lead=lead, switching=switching), lost=lost).reasons("blocked")
+
+
+@pytest.mark.parametrize("slip", [0.5, 3, 6])
+def test_a_slip_through_zero_voltage_is_no_fuse(slip):
+    """The electrical centre is at the VT, and the current stays under `max_load`."""
+    terminal = seen(0.3 + 0.8 / slip, sir=(2.5, 1.5), frequencies=(50, 50 - slip))
+    assert np.sqrt((terminal.voltages**2).sum(axis=1)).min() < 5e3
+    assert "vt_failure" not in run(terminal).reasons("blocked")
+
+
+def test_an_earth_fault_elsewhere_does_not_hide_one_on_an_idle_line():
+    faults = [fault(0.2, "sending", resistance=40), fault(0.4, 0.2, "BC")]
+    done = run(seen(0.5, switching=IDLE, faults=faults))
+    assert done.of("alarm") == []
+    assert 0.4 < done.trip_time < 0.47
+
+
+def test_a_fuse_of_an_idle_line_blocks_and_load_proves_it():
+    switching = IDLE + moves("close", 0.4, "receiving")
+    done = run(seen(0.9, lead=15, switching=switching, faults=[fault(0.7, "receiving")]), [(0.2, 1, "A")])
+    assert 0.2 < done.of("blocked")[0].t < 0.225
+    assert (done.reasons(), done.of("unblocked"), done.trips) == (["vt_failure"], [], [])
+
+
+def test_a_failed_voltage_outlasts_a_gap_and_a_fault_beyond_the_line():
+    done = run(seen(0.9, lead=15, faults=[fault(0.7, "receiving")]), [(0.2, 1, "A")], lost=range(1400, 2200))
+    assert (done.reasons("alarm", "line"), done.reasons("alarm_cleared", "line"), done.trips) == (
+        ["vt_failure"],
+        [],
+        [],
+    )
+
+
+OFF_AND_ON = moves("open", 0.4, "sending", "receiving") + moves("close", 0.8, "sending", "receiving")
+TRAPPED_CHARGE_DRAINS = {}  # through a CVT, which shows no direct voltage
+
+
+def test_a_fuse_replaced_on_the_dead_line_hides_no_fault_on_closing():
+    terminal = seen(0.9, TRAPPED_CHARGE_DRAINS, lead=15, switching=OFF_AND_ON, faults=[fault(0.7)])
+    assert 0.8 < run(terminal, [(0.2, 0.6, "A")]).trip_time < 0.84
+
+
+def test_a_fuse_that_was_not_replaced_blocks_again():
+    terminal = seen(1.1, TRAPPED_CHARGE_DRAINS, lead=15, switching=OFF_AND_ON, faults=[fault(1, "receiving")])
+    done = run(terminal, [(0.2, 2, "A")])
+    assert (done.trips, done.reasons("alarm_cleared")) == ([], [])
+    assert 0.8 < done.of("blocked")[-1].t < 0.95
