@@ -146,6 +146,8 @@ def _signal(scenario: Scenario, sv_id: str, state: State, bearings: list[complex
         assign(
             signal.recording,
             values=playback.values.ravel(),
+            quality=playback.quality.ravel(),
+            lost=playback.lost,
             has_currents=playback.has_currents,
             has_neutral=playback.has_neutral,
             has_voltages=playback.has_voltages,

@@ -12,6 +12,8 @@ from central_protection.realtime.compiler import entry, kernel
 from central_protection.realtime.record import Record, Table, assign
 
 _SUBSTEPS = 8
+_SLIGHT_EXCITATION = 0.05
+"""Of that at the saturation flux. Below it, a sample needs no sub-steps."""
 
 
 class CtSettings(Model):
@@ -33,7 +35,8 @@ class Ct(Record):
     peak_excitation: float
     resistive: float
     inductive: float
-    """Flux gained in one sub-step for each ampere, and for each ampere of change."""
+    """Flux gained in one sample for each ampere, and for each ampere of change."""
+    linear_flux: float
     flux: float
     ideal: float
     secondary: float
@@ -48,7 +51,8 @@ def set_up_ct(ct: Ct, settings: CtSettings, rate: float, frequency: float) -> No
         ratio=settings.ratio,
         exponent=exponent,
         peak_excitation=settings.exciting_current / rms_over_peak,
-        resistive=settings.resistance / (rate * _SUBSTEPS * saturation_flux),
+        resistive=settings.resistance / (rate * saturation_flux),
+        linear_flux=_SLIGHT_EXCITATION ** (1 / exponent),
         inductive=settings.reactance / (omega * saturation_flux),
     )
 
@@ -57,11 +61,14 @@ def set_up_ct(ct: Ct, settings: CtSettings, rate: float, frequency: float) -> No
 def transform(ct: Ct, primary: float) -> float:
     """What the CT reports for the next sample, in primary amperes."""
     start, end = ct.ideal, primary / ct.ratio
-    gain = ct.resistive / 2 + ct.inductive
-    for substep in range(1, _SUBSTEPS + 1):
-        ideal = start + (end - start) * substep / _SUBSTEPS
+    reach = abs(ct.flux) + ct.resistive * max(abs(start), abs(end)) + ct.inductive * abs(end - start)
+    substeps = 1 if reach < ct.linear_flux else _SUBSTEPS
+    resistive = ct.resistive / (2 * substeps)
+    gain = resistive + ct.inductive
+    for substep in range(1, substeps + 1):
+        ideal = start + (end - start) * substep / substeps
         # The trapezoidal rule: flux + gain * excitation(flux) = drive.
-        drive = ct.flux + gain * ideal + (ct.resistive / 2 - ct.inductive) * ct.secondary
+        drive = ct.flux + gain * ideal + (resistive - ct.inductive) * ct.secondary
         ct.flux = math.copysign(_solve(abs(drive), gain * ct.peak_excitation, ct.exponent), drive)
         ct.secondary = ideal - (drive - ct.flux) / gain
     ct.ideal = end
@@ -71,12 +78,13 @@ def transform(ct: Ct, primary: float) -> float:
 @kernel
 def _solve(drive: float, weight: float, exponent: float) -> float:
     """Newton's method on flux + weight * flux^exponent = drive. From above, it cannot overshoot."""
-    flux: float = min(drive, (drive / weight) ** (1 / exponent))
+    flux: float = drive if drive < 1 and weight < 1 else min(drive, (drive / weight) ** (1 / exponent))
+    whole = int(exponent)
     for _ in range(50):
-        power = weight * flux ** (exponent - 1)
+        power = weight * (flux ** (whole - 1) if whole == exponent else flux ** (exponent - 1))
         change = (flux + power * flux - drive) / (1 + exponent * power)
         flux -= change
-        if change < 1e-12:
+        if change < 1e-7:  # the next would be its square
             break
     return flux
 

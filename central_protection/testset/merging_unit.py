@@ -6,7 +6,7 @@ from typing import Annotated
 from central_protection.protection.function import ALL_PHASES
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.memory import copy
-from central_protection.realtime.record import Bytes, Link, PerPhase, Record, Table
+from central_protection.realtime.record import U16, Bytes, Link, PerPhase, Record, Table
 from central_protection.testset.chance import Chance, happens, noise
 from central_protection.testset.ct import Ct, transform
 from central_protection.testset.inrush import Inrush, magnetising_current
@@ -31,6 +31,9 @@ class Recording(Record):
 
     values: Table[float]
     """Eight to a sample; NaN is sent as invalid."""
+    quality: Table[U16]
+    lost: Table[bool]
+    """Of a circuit's measuring point: a word for each value, and a flag for each sample. A record has neither."""
     has_currents: bool
     has_neutral: bool
     has_voltages: bool
@@ -88,6 +91,8 @@ class MergingUnit(Record):
     values: Annotated[Table[float], 8]
     held: Bytes
     holding: bool
+    losing: bool
+    """The frame that is being filled holds a sample that the recording has as lost."""
     normal_currents: Waves
     normal_voltages: Waves
     open_poles: int
@@ -159,7 +164,7 @@ def _switched_current(unit: MergingUnit, phase: int, current: float, turning: co
 def make_sample(unit: MergingUnit, asdu: int) -> None:
     signal, values = unit.signals[unit.state], unit.values
     recording, turning = signal.recording, complex(math.cos(unit.angle), math.sin(unit.angle))
-    playing = unit.played < len(recording.values)
+    playing, flagged = unit.played < len(recording.values), unit.played < len(recording.quality)
     for phase in range(3):
         pole = unit.poles[phase]
         current = _wave(signal.currents, phase, turning) + pole.offset
@@ -191,7 +196,10 @@ def make_sample(unit: MergingUnit, asdu: int) -> None:
         derived = channel == 7 or (channel == 3 and not (signal.has_neutral or (playing and recording.has_neutral)))
         unknown = playing and math.isnan(recording.values[unit.played + channel])
         count = values[channel] * (_COUNTS_PER_AMPERE if channel < 4 else _COUNTS_PER_VOLT)
-        put_channel(unit.encoder, asdu, channel, count, signal.quality | _DERIVED * derived | _INVALID * unknown)
+        quality = recording.quality[unit.played + channel] if flagged else 0
+        quality |= signal.quality | _DERIVED * derived | _INVALID * unknown
+        put_channel(unit.encoder, asdu, channel, count, quality)
+    unit.losing = (unit.losing and asdu > 0) or (flagged and recording.lost[unit.played // 8])
     unit.played += 8 * playing
     unit.sample += 1
     unit.smp_cnt = unit.smp_cnt + 1 if unit.smp_cnt + 1 < unit.rate else 0
@@ -207,6 +215,8 @@ MOST_FRAMES_AT_ONCE = 3
 def emit_frame(unit: MergingUnit, tape: Tape, time: int) -> None:
     """Puts the finished frame on the tape, as well or as badly as the network of this state would."""
     signal, frame = unit.signals[unit.state], unit.encoder.frame
+    if unit.losing:
+        return
     if not unit.holding and happens(unit.chance, signal.reordering):
         copy(unit.held, frame)
         unit.holding = True

@@ -1,11 +1,11 @@
-"""A fault record, or a line end of a simulated network, as part of a scenario."""
+"""A fault record, or a measuring point of a simulated network, as part of a scenario."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field
 
 from central_protection.inputs.errors import quoted, suggest
@@ -16,9 +16,10 @@ from central_protection.records.fault_record import FaultRecord, Floats, Quantit
 from central_protection.records.phase_sets import PhaseSet, find_phase_sets
 from central_protection.records.playing import MOST_SECONDS, SetPlayer, playable_seconds, samples_in
 from central_protection.records.selection import SelectionError, list_channels, live_sets, named_sets
-from central_protection.testset.network import Network, simulate
-from central_protection.testset.network.description import CircuitNumber, End
-from central_protection.testset.network.simulation import MOST_SECONDS as MOST_NETWORK_SECONDS
+from central_protection.testset.network import Circuit, Network, Waveforms, simulate
+from central_protection.testset.network.description import End
+from central_protection.testset.network.parts import CircuitNumber
+from central_protection.testset.network.transient import MOST_SECONDS as MOST_NETWORK_SECONDS
 
 MOST_PLAYED_SAMPLES = 4_000_000
 """In one scenario; each takes 64 bytes."""
@@ -38,6 +39,8 @@ class RecordSettings(Model):
 class TerminalSettings(Model):
     name: Name
     """One of the scenario's `networks`."""
+    point: Name | None = None
+    """Of a circuit. Left out, the one that is named like the stream."""
     end: End = "sending"
     circuit: CircuitNumber = 1
     start: Annotated[float, quantity(TIME, 0, MOST_NETWORK_SECONDS)] = 0.0
@@ -51,6 +54,8 @@ class Playback:
     has_currents: bool
     has_neutral: bool
     has_voltages: bool
+    quality: NDArray[np.uint16] = field(default_factory=lambda: np.zeros(0, np.uint16))
+    lost: NDArray[np.bool_] = field(default_factory=lambda: np.zeros(0, bool))
 
 
 class Library:
@@ -60,7 +65,8 @@ class Library:
         self._folder, self._frequency = folder, frequency
         self._records: dict[str, FaultRecord] = {}
         self._playbacks: dict[tuple[str, int], Playback] = {}
-        self._samples = 0
+        self._waveforms: dict[tuple[str, float, int], Waveforms] = {}
+        self._samples = self._simulated_samples = 0
         self._simulated = 0.0
         self.files: list[Path] = []
         self.warnings: list[str] = []
@@ -73,30 +79,36 @@ class Library:
         return self._playbacks[key]
 
     def terminal(
-        self, networks: Mapping[str, Network], settings: TerminalSettings, seconds: float, rate: int, seed: int
+        self, network: Network | Circuit, settings: TerminalSettings, sv_id: str, seconds: float, rate: int, seed: int
     ) -> Playback:
-        """Raises SelectionError for settings that do not fit the networks."""
-        key = repr((settings, seconds)), rate
-        if key in self._playbacks:
-            return self._playbacks[key]
-        if settings.name not in networks:
-            raise SelectionError(f"`networks` has no {quoted(settings.name)}; {suggest(settings.name, networks)}")
-        network, end = networks[settings.name], settings.start + seconds
-        if settings.circuit > network.line.circuits:
-            raise SelectionError("its line has one circuit; give it `circuits: 2`")
-        self._simulated += end
-        if end > MOST_NETWORK_SECONDS or self._simulated > MOST_SIMULATED_SECONDS:
-            raise SelectionError(
-                f"a network runs for at most {MOST_NETWORK_SECONDS:g} s, and all together for "
-                f"{MOST_SIMULATED_SECONDS} s; shorten the state, or split the scenario"
-            )
-        # A state ends with a frame, which may hold a few samples more.
-        waveforms = simulate(network, min(end + 0.005, MOST_NETWORK_SECONDS), rate, self._frequency, seed)
-        seen, first = waveforms[settings.end, settings.circuit], round(settings.start * rate)
-        values = np.zeros((len(seen.currents), 8))
-        values[:, :3], values[:, 4:7] = seen.currents, seen.voltages
-        playback = Playback(values[first:], seconds, has_currents=True, has_neutral=False, has_voltages=True)
-        return self._playbacks.setdefault(key, playback)
+        """Raises SelectionError for settings that do not fit the network."""
+        point = _point_of(network, settings, sv_id)
+        waveforms = self._simulate(network, settings.name, settings.start + seconds, rate, seed)
+        seen, first = waveforms[point], round(settings.start * rate)
+        has_neutral = isinstance(network, Circuit) and network.points[point].neutral != "sum"
+        return Playback(
+            seen.channels[first:], seconds, True, has_neutral, True, seen.quality[first:], seen.lost[first:]
+        )
+
+    def _simulate(self, network: Network | Circuit, name: str, end: float, rate: int, seed: int) -> Waveforms:
+        """Once for all the streams that play it in a state."""
+        key = name, end, rate
+        if key not in self._waveforms:
+            self._simulated += end
+            self._simulated_samples += round(end * rate) * (len(network.points) if isinstance(network, Circuit) else 2)
+            if end > MOST_NETWORK_SECONDS or self._simulated > MOST_SIMULATED_SECONDS:
+                raise SelectionError(
+                    f"a network runs for at most {MOST_NETWORK_SECONDS:g} s, and all together for "
+                    f"{MOST_SIMULATED_SECONDS} s; shorten the state, or split the scenario"
+                )
+            if self._simulated_samples > MOST_PLAYED_SAMPLES:
+                raise SelectionError(f"the networks exceed the limit of {MOST_PLAYED_SAMPLES:,} samples; shorten them")
+            try:  # a state ends with a frame, which may hold a few samples more
+                seconds = min(end + 0.005, MOST_NETWORK_SECONDS)
+                self._waveforms[key] = simulate(network, seconds, rate, self._frequency, seed)
+            except ValueError as error:
+                raise SelectionError(str(error)) from None
+        return self._waveforms[key]
 
     def _record(self, file: str) -> FaultRecord:
         if file not in self._records:
@@ -135,3 +147,18 @@ def _only_sets(record: FaultRecord) -> dict[Quantity, PhaseSet]:
             f"it is not clear what to play; add `channels: [IA, IB, IC]`\n{list_channels(record, sets)}"
         )
     return {found.quantity: replace(found, neutral=None) for group in live for found in group}
+
+
+def _point_of(network: Network | Circuit, settings: TerminalSettings, sv_id: str) -> str:
+    if isinstance(network, Network):
+        if settings.point:
+            raise SelectionError("a line between two buses has no `points`; give `end` instead")
+        if settings.circuit > network.line.circuits:
+            raise SelectionError("its line has one circuit; give it `circuits: 2`")
+        return f"{settings.end} {settings.circuit}"
+    if settings.given("end", "circuit"):
+        raise SelectionError("a circuit is played by its `points`; give `point` instead of `end` and `circuit`")
+    point = settings.point or sv_id
+    if point not in network.points:
+        raise SelectionError(f"the circuit has no point {quoted(point)}; {suggest(point, network.points)}")
+    return point

@@ -1,11 +1,11 @@
 """The scenario file: which streams to send, and the states that they go through."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PrivateAttr, model_validator
+from pydantic import Field, PlainValidator, PrivateAttr, model_validator
 
 from central_protection.inputs.document import Document, parse_document, read_document
 from central_protection.inputs.errors import InputError, KeyPath, SettingError, quoted, suggest
@@ -32,7 +32,7 @@ from central_protection.inputs.values import (
 from central_protection.records.selection import SelectionError
 from central_protection.testset.ct import CtSettings
 from central_protection.testset.inrush import Flux, InrushSettings
-from central_protection.testset.network import Network
+from central_protection.testset.network import Circuit, Network
 from central_protection.testset.playback import Library, Playback, RecordSettings, TerminalSettings
 from central_protection.testset.switching import BreakerCondition, BreakerSettings, FaultSettings
 
@@ -124,6 +124,14 @@ class State(Model):
     fault: FaultSettings | None = None
 
 
+def _network(given: Any) -> Network | Circuit:
+    """Only a circuit has keys that a line between two buses lacks."""
+    own_keys = Circuit.model_fields.keys() - Network.model_fields.keys()
+    if isinstance(given, Circuit) or (isinstance(given, Mapping) and "line" not in given and own_keys & given.keys()):
+        return Circuit.model_validate(given)
+    return Network.model_validate(given)
+
+
 class Scenario(Model):
     version: Annotated[int, format_version(FORMAT_VERSION)] = FORMAT_VERSION
     frequency: NominalFrequency
@@ -132,7 +140,7 @@ class Scenario(Model):
     repeat: Annotated[int, whole(1, 1_000_000)] = 1
     streams: Annotated[dict[Name, StreamSettings], Field(min_length=1, max_length=1000)]
     breakers: Annotated[dict[Name, BreakerSettings], Field(max_length=1000)] = {}
-    networks: Annotated[dict[Name, Network], Field(max_length=1000)] = {}
+    networks: Annotated[dict[Name, Annotated[Network | Circuit, PlainValidator(_network)]], Field(max_length=1000)] = {}
     states: Annotated[list[State], Field(min_length=1, max_length=10_000)]
     _library: Library | None = PrivateAttr(None)
 
@@ -191,8 +199,10 @@ class Scenario(Model):
         if condition.record and condition.network:
             raise SelectionError("the stream has both a `record` and a `network` to play; remove one")
         if condition.network:
-            seconds = state.duration + state.random_extension
-            return self.library.terminal(self.networks, condition.network, seconds, rate, self.seed)
+            name, seconds = condition.network.name, state.duration + state.random_extension
+            if name not in self.networks:
+                raise SelectionError(f"`networks` has no {quoted(name)}; {suggest(name, self.networks)}")
+            return self.library.terminal(self.networks[name], condition.network, sv_id, seconds, rate, self.seed)
         return self.library.playback(condition.record, rate) if condition.record else None
 
 

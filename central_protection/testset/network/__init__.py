@@ -1,4 +1,4 @@
-"""A three-phase, time-domain model of a line between two buses. See docs/reference/network-model.md.
+"""A three-phase, time-domain model of a power system. See docs/reference/network-model.md.
 
 network = Network(
     sending={"source": {"voltage": "230 kV", "z1": 8 + 46j}},
@@ -10,8 +10,10 @@ relay = simulate(network, seconds=0.2)["sending", 1]
 relay.currents, relay.voltages  # a row of three phases for each sample
 """
 
+from central_protection.testset.network.circuit import Circuit
 from central_protection.testset.network.description import Network
 from central_protection.testset.network.instruments import Terminal
+from central_protection.testset.network.protected import Outcome, protect
 from central_protection.testset.network.simulation import Waveforms, simulate
 
-__all__ = ["Network", "Terminal", "Waveforms", "simulate"]
+__all__ = ["Circuit", "Network", "Outcome", "Terminal", "Waveforms", "protect", "simulate"]

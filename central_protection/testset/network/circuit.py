@@ -1,147 +1,190 @@
-"""A network as equations: storage x' + conduction x = drive, over node voltages and branch currents."""
+"""A general circuit: buses, the plant between them, measuring points, and what happens."""
 
-import math
-from dataclasses import dataclass, field
-from itertools import pairwise
+from collections.abc import Collection, Iterator
+from typing import Annotated, Any, Literal, Self
 
-import numpy as np
-from numpy.typing import NDArray
+from pydantic import Field, PlainValidator, model_validator
 
-from central_protection.testset.network.description import ENDS, Arc, End, Fault, Line, Network, Series, Source
+from central_protection.inputs.errors import KeyPath, SettingError, quoted, suggest
+from central_protection.inputs.model import Model
+from central_protection.inputs.values import CURRENT, FREQUENCY, TIME, VOLTAGE, Name, Seconds, quantity
+from central_protection.testset.network import plant
+from central_protection.testset.network.parts import Chain, FaultPath, Poles, Share, parse_phases
 
-Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
-_LEAKAGE = 1e-9
-"""Siemens from each node to earth, so that a dead conductor has a voltage."""
-_CONTACT = 1e-5
-"""Ohms in each closed switch, so that two in parallel share their current."""
-
-
-@dataclass(eq=False)
-class Switch:
-    """A breaker's pole, or one phase of a fault."""
-
-    name: str
-    current: int
-    closed: bool
-    arc: Arc | None = None
-    orders: list[tuple[float, bool]] = field(default_factory=list)
-    """When it is told to close (true) or open."""
+MOST_BUSES, MOST_PLANT, MOST_SECTIONS, MOST_POINTS, MOST_STRIKES = 200, 300, 200, 64, 2000
+TURN_FAULTS = ("AN", "BN", "CN")
+_AT_A_BUS = ("sources", "machines", "inverters", "loads", "capacitor_banks", "reactors", "earthing")
+_BETWEEN_BUSES = ("lines", "series_capacitors", "transformers", "breakers")
 
 
-def _balanced(positive: complex, zero: complex) -> Complexes:
-    return np.asarray(positive * np.eye(3) + (zero - positive) / 3, complex)
+def _phases_or_turns(given: Any) -> str:
+    letters = str(given).strip().upper()
+    return letters if letters in TURN_FAULTS else parse_phases(given)
 
 
-def _phase_matrix(series: Series) -> Complexes:
-    return _balanced(complex(series.z1), complex(series.z0 or series.z1))
+class Transient(Model):
+    """The fault goes out once its current has stayed below `current`, as a peak, for `time`."""
+
+    current: Annotated[float, quantity(CURRENT, 0.1, 1e5)] = 100.0
+    time: Annotated[float, quantity(TIME, 0.02, 20)] = 0.1
 
 
-def _line_matrix(line: Line) -> Complexes:
-    own = _phase_matrix(line)
-    if line.circuits == 1:
-        return own
-    mutual = np.full((3, 3), complex(line.z0_mutual or 0) / 3)
-    return np.block([[own + line.mismatch * own[0, 0] * np.eye(3), mutual], [mutual, own]])
+class Fault(FaultPath):
+    phases: Annotated[str, PlainValidator(_phases_or_turns)]
+    at: Name
+    """A bus, a line or a transformer."""
+    position: Share | None = None
+    """Along a line from its first bus, or along a winding from its star point."""
+    winding: Literal["hv", "lv"] = "hv"
+    transient: Transient | None = None
+    restrike: Annotated[float, quantity(TIME, 0.005, 20)] | None = None
+    """It strikes at this interval, and each strike ends at the first current zero."""
+
+    @model_validator(mode="after")
+    def _strikes_end(self) -> Self:
+        if self.restrike and (self.until is None or self.until - self.time > MOST_STRIKES * self.restrike):
+            raise SettingError("restrike", f"it may strike up to {MOST_STRIKES} times; end it sooner with `until`")
+        return self
 
 
-class Circuit:
-    """Unknowns are known by their index. `conduction` has every switch closed."""
+class Switching(Model):
+    """A pole opens at its first current zero after `time`. One that opens at time zero was never closed."""
 
-    def __init__(self, network: Network, frequency: float) -> None:
-        self._omega = 2 * math.pi * frequency
-        self._size = 0
-        self._stamps: list[tuple[range, range, Floats, bool]] = []
-        self.switches: list[Switch] = []
-        self.sources: list[tuple[Source, range]] = []
-        self.terminals: dict[tuple[End, int], list[int]] = {}
-        """Three currents into the line, then three voltages."""
-        buses: dict[str, range] = {end: self._bus(network, end) for end in ENDS}
-        places = self._line(network.line, {fault.at for fault in network.faults if isinstance(fault.at, float)})
-        for end, place in zip(ENDS, (0.0, 1.0), strict=True):
-            for circuit in range(1, network.line.circuits + 1):
-                self._breaker(network, end, circuit, buses[end], places[place][3 * circuit - 3 :][:3])
-        for number, fault in enumerate(network.faults, 1):
-            nodes = buses[fault.at] if isinstance(fault.at, str) else places[fault.at][3 * fault.circuit - 3 :]
-            self._fault(fault, number, nodes)
-        self.storage, self.conduction = np.zeros((2, self._size, self._size))
-        for rows, columns, values, stores in self._stamps:
-            matrix = self.storage if stores else self.conduction
-            matrix[rows.start : rows.stop, columns.start : columns.stop] += values
+    action: Literal["open", "close"]
+    time: Seconds
+    breaker: Name
+    poles: Poles = "ABC"
 
-    def system(self, derivative: complex) -> NDArray[np.inexact]:
-        """The matrix for the switches as they are now, where x' is `derivative` times x."""
-        matrix = self.conduction + derivative * self.storage
-        opened = [switch.current for switch in self.switches if not switch.closed]
-        matrix[opened] = matrix[:, opened] = 0
-        matrix[opened, opened] = 1
-        return matrix
 
-    def _unknowns(self, count: int) -> range:
-        self._size += count
-        return range(self._size - count, self._size)
+class Failure(Model):
+    kind: Literal["blown_fuse", "open_ct", "lost_frames"]
+    time: Seconds
+    until: Seconds | None = None
+    phases: Poles = "ABC"
 
-    def _nodes(self, count: int) -> range:
-        nodes = self._unknowns(count)
-        self._stamps.append((nodes, nodes, _LEAKAGE * np.eye(count), False))
-        return nodes
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.until is not None and self.until <= self.time:
+            raise SettingError("until", "the failure would end before it begins; give a later time")
+        return self
 
-    def _branch(self, start: range | None, end: range | None, impedance: Complexes) -> range:
-        """Coupled conductors; None is earth."""
-        currents, unit = self._unknowns(len(impedance)), np.eye(len(impedance))
-        self._stamps += [(currents, currents, impedance.real, False)]
-        self._stamps += [(currents, currents, impedance.imag / self._omega, True)]
-        for nodes, sign in ((start, 1), (end, -1)):
-            if nodes:
-                self._stamps += [(nodes, currents, sign * unit, False), (currents, nodes, -sign * unit, False)]
-        return currents
 
-    def _resistor(self, start: range, end: range | None, ohms: float) -> int:
-        return self._branch(start, end, np.full((1, 1), ohms + _CONTACT, complex))[0]
+class Point(Chain):
+    """A merging unit with its instrument transformers."""
 
-    def _bus(self, network: Network, end: End) -> range:
-        nodes, bus = self._nodes(3), getattr(network, end)
-        if bus.source:
-            self.sources.append((bus.source, self._branch(None, nodes, _phase_matrix(bus.source))))
-        if bus.load:
-            self._branch(nodes, None, _phase_matrix(bus.load))
-        return nodes
+    breaker: Name | None = None
+    """Whose current it measures, from the first bus to the second."""
+    voltage: Name | None = None
+    """The bus of its VT."""
+    neutral: Name = "sum"
+    """`sum` of its phase CTs, an ideal `core_balance` CT, or the transformer whose star points it measures."""
+    sharp_filter: Annotated[float, quantity(FREQUENCY, 100, 7000)] | None = None
+    """The corner of a linear-phase FIR low-pass."""
+    current_range: Annotated[float, quantity(CURRENT, 1, 2e6)] | None = None
+    voltage_range: Annotated[float, quantity(VOLTAGE, 1, 2e7)] | None = None
+    """The peaks at which samples are clipped."""
+    failures: Annotated[list[Failure], Field(max_length=32)] = []
 
-    def _line(self, line: Line, faulted: set[float]) -> dict[float, range]:
-        """The nodes at each end and each fault."""
-        series = _line_matrix(line)
-        shunt = np.kron(np.eye(line.circuits), _balanced(line.c1, line.c1 if line.c0 is None else line.c0).real)
-        nodes = self._nodes(len(series))
-        places = {0.0: nodes}
-        for start, end in pairwise(sorted({0.0, 1.0, *faulted})):
-            sections = math.ceil((end - start) * line.sections) if shunt.any() else 1
-            share = (end - start) / sections
-            for _ in range(sections):
-                near, nodes = nodes, self._nodes(len(series))
-                self._branch(near, nodes, share * series)
-                self._stamps += [(side, side, shunt * share / 2, True) for side in (near, nodes)]
-            places[end] = nodes
-        return places
+    @model_validator(mode="after")
+    def _measures(self) -> Self:
+        if not (self.breaker or self.voltage):
+            raise SettingError((), "it measures nothing; give it a `breaker`, a bus as `voltage`, or both")
+        return self
 
-    def _breaker(self, network: Network, end: End, circuit: int, bus: range, line: range) -> None:
-        currents = self._branch(bus, line, _balanced(_CONTACT, _CONTACT))
-        for pole, current in zip("ABC", currents, strict=True):
-            orders = [
-                (order.time, order.action == "close")
-                for order in network.switching
-                if (order.end, order.circuit) == (end, circuit) and pole in order.poles
-            ]
-            switch = Switch(f"{end} {circuit} {pole}", current, closed=(0, False) not in orders)
-            switch.orders = [order for order in orders if order != (0, False)]
-            self.switches.append(switch)
-        self.terminals[end, circuit] = [*currents, *(bus if network.instruments.voltage_side == "bus" else line)]
 
-    def _fault(self, fault: Fault, number: int, nodes: range) -> None:
-        star = self._nodes(1)
-        if "G" in fault.phases:
-            self._resistor(star, None, fault.earth_resistance)
-        orders = [(fault.time, True)] + ([] if fault.until is None else [(fault.until, False)])
-        for phase, letter in enumerate("ABC"):
-            if letter in fault.phases:
-                current = self._resistor(nodes[phase : phase + 1], star, fault.resistance)
-                self.switches.append(Switch(f"fault {number} {letter}", current, False, fault.arc, orders))
+class Circuit(Model):
+    buses: Annotated[dict[Name, plant.Nominal], Field(min_length=1, max_length=MOST_BUSES)]
+    """Their nominal voltages, line to line."""
+    sources: dict[Name, plant.Infeed] = {}
+    machines: dict[Name, plant.Machine] = {}
+    inverters: dict[Name, plant.Inverter] = {}
+    lines: dict[Name, plant.Connection] = {}
+    series_capacitors: dict[Name, plant.SeriesCapacitor] = {}
+    transformers: dict[Name, plant.Transformer] = {}
+    loads: dict[Name, plant.Load] = {}
+    capacitor_banks: dict[Name, plant.CapacitorBank] = {}
+    reactors: dict[Name, plant.Reactor] = {}
+    earthing: dict[Name, plant.Earthing] = {}
+    breakers: dict[Name, plant.Breaker] = {}
+    points: Annotated[dict[Name, Point], Field(max_length=MOST_POINTS)] = {}
+    faults: Annotated[list[Fault], Field(max_length=32)] = []
+    switching: Annotated[list[Switching], Field(max_length=256)] = []
+
+    @model_validator(mode="after")
+    def _within_limits(self) -> Self:
+        if not (self.sources or self.machines):
+            raise SettingError((), "nothing feeds the circuit; add one of `sources` or `machines`")
+        if sum(len(getattr(self, key)) for key in _AT_A_BUS + _BETWEEN_BUSES) > MOST_PLANT:
+            raise SettingError((), f"it has more than {MOST_PLANT} items of plant; merge some loads or lines")
+        if sum(line.sections * line.circuits for line in self.lines.values() if line.c1 or line.c0) > MOST_SECTIONS:
+            raise SettingError("lines", f"they have more than {MOST_SECTIONS} pi sections; give some fewer `sections`")
+        return self
+
+    @model_validator(mode="after")
+    def _connected(self) -> Self:
+        for key in _AT_A_BUS:
+            for name, item in getattr(self, key).items():
+                _need((key, name, "bus"), item.bus, "bus", self.buses)
+        for path, (first, second) in self._pairs():
+            _need(path, first, "bus", self.buses)
+            _need(path, second, "bus", self.buses)
+            if first == second:
+                raise SettingError(path, "both ends are at the same bus; name two")
+            if path[0] == "transformers":
+                if self.buses[first] < self.buses[second]:
+                    raise SettingError(path, "the first bus has the lower voltage; name the high-voltage bus first")
+            elif self.buses[first] != self.buses[second]:
+                raise SettingError(path, "the two buses differ in voltage; join them by a transformer")
+        for index, order in enumerate(self.switching):
+            _need(("switching", index, "breaker"), order.breaker, "breaker", self.breakers)
+        return self
+
+    @model_validator(mode="after")
+    def _points_exist(self) -> Self:
+        earthed = [name for name, one in self.transformers.items() if "YN" in one.vector_group]
+        for name, point in self.points.items():
+            if point.breaker:
+                _need(("points", name, "breaker"), point.breaker, "breaker", self.breakers)
+            if point.voltage:
+                _need(("points", name, "voltage"), point.voltage, "bus", self.buses)
+            _need(("points", name, "neutral"), point.neutral, "neutral", ["sum", "core_balance", *earthed])
+        return self
+
+    @model_validator(mode="after")
+    def _faults_fit(self) -> Self:
+        for index, fault in enumerate(self.faults):
+            try:
+                self._check_fault(fault)
+            except SettingError as error:
+                raise error.under("faults", index) from None
+        return self
+
+    def _check_fault(self, fault: Fault) -> None:
+        places = [*self.buses, *self.lines, *self.transformers]
+        _need(("at",), fault.at, "bus, line or transformer", places)
+        if places.count(fault.at) > 1:
+            raise SettingError("at", f"several buses, lines or transformers are called {quoted(fault.at)}; rename one")
+        if fault.at in self.buses and fault.position is not None:
+            raise SettingError("position", "a bus has no length; remove the key")
+        if fault.at not in self.buses and fault.position is None:
+            raise SettingError((), "a fault on a line or a winding needs a `position`; give 0 to 100 %")
+        if fault.at in self.transformers:
+            if not fault.position:
+                raise SettingError("position", "no turns lie between it and the star point; give more than 0 %")
+        elif fault.phases in TURN_FAULTS:
+            raise SettingError("phases", "only a transformer has turns to short; write it like AG, BC or ABC")
+        if fault.at in self.lines and fault.circuit > self.lines[fault.at].circuits:
+            raise SettingError("circuit", "the line has one circuit; give it `circuits: 2`")
+
+    def _pairs(self) -> Iterator[tuple[KeyPath, list[str]]]:
+        for key in _BETWEEN_BUSES:
+            for name, item in getattr(self, key).items():
+                yield (key, name, "between"), item.between
+        for name, line in self.lines.items():
+            if line.second_between:
+                yield ("lines", name, "second_between"), line.second_between
+
+
+def _need(path: KeyPath, name: str, noun: str, known: Collection[str]) -> None:
+    if name not in known:
+        raise SettingError(path, f"there is no {noun} {quoted(name)}; {suggest(name, known)}")

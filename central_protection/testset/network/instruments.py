@@ -1,4 +1,4 @@
-"""From primary values to samples: CT, CVT, anti-alias filter, sampler and noise."""
+"""Sets up a measuring point's instruments, and holds what they have sampled."""
 
 import math
 from dataclasses import dataclass
@@ -6,20 +6,27 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.polynomial import Polynomial
+from numpy.typing import NDArray
 from scipy import signal
 
-from central_protection.testset.ct import saturate
-from central_protection.testset.network.circuit import Floats
-from central_protection.testset.network.description import Cvt, Instruments
-from central_protection.testset.network.transient import Solution, Tones
+from central_protection.realtime.record import assign, ring_length
+from central_protection.testset.ct import set_up_ct
+from central_protection.testset.network.circuit import Point
+from central_protection.testset.network.equations import Complexes, Floats
+from central_protection.testset.network.parts import Cvt
+from central_protection.testset.network.sensing import CHANNELS, NEUTRAL, SECTION_ROWS, VOLTAGES, Sensor
+from central_protection.testset.network.steady import Tones
 
 _SUPPRESSOR_RESISTANCE, _SUPPRESSOR_REACTANCE = 0.75, 1.0
 """Per unit of the burden: a resistor in series with a tank that is tuned to nominal frequency."""
+_FIR_PERIODS = 4
+"""The sharp filter's length, in periods of its corner frequency. It delays by half of that."""
+_CURRENTS, _VOLTAGES = slice(0, NEUTRAL), slice(VOLTAGES, VOLTAGES + NEUTRAL)
 
 
 @dataclass(frozen=True)
 class Terminal:
-    """One end of one circuit. Each array has a row of three phases for each sample, in primary A or V."""
+    """One measuring point. Each array has a row of three phases for each sample, in primary A or V."""
 
     currents: Floats
     """Positive from the bus into the line."""
@@ -27,8 +34,15 @@ class Terminal:
     primary_currents: Floats
     """What ideal instruments would give."""
     primary_voltages: Floats
+    channels: Floats
+    """All eight of 9-2LE, with the neutrals."""
+    quality: NDArray[np.uint16]
+    """Their quality words."""
+    lost: NDArray[np.bool_]
+    """For each sample, whether its frame is lost."""
 
 
+@lru_cache(maxsize=32)
 def _cvt_sections(cvt: Cvt, frequency: float, rate: float) -> Floats:
     """The divider's capacitance and the tuning reactor in series, feeding the burden. `s` is per unit of omega."""
     omega, s = 2 * math.pi * frequency, Polynomial([0, 1])
@@ -44,50 +58,110 @@ def _cvt_sections(cvt: Cvt, frequency: float, rate: float) -> Floats:
 
 
 @lru_cache(maxsize=32)
-def _sections(cvt: Cvt | None, anti_alias: float | None, frequency: float, rate: float) -> Floats:
-    sections = [np.zeros((0, 6))]
-    if cvt:
-        sections.append(_cvt_sections(cvt, frequency, rate))
-    if anti_alias:
-        sections.append(signal.butter(2, anti_alias, fs=rate, output="sos"))
-    return np.vstack(sections)
+def _butterworth(corner: float, rate: float) -> Floats:
+    return np.asarray(signal.butter(2, corner, fs=rate, output="sos"))
 
 
-class Sampler:
-    """Filters only what departs from the steady state, so that no filter needs time to settle."""
+@lru_cache(maxsize=32)
+def _sharp_filter(corner: float, rate: float) -> Floats:
+    return np.asarray(signal.firwin(2 * round(_FIR_PERIODS * rate / corner / 2) + 1, corner, fs=rate))
 
-    def __init__(self, solution: Solution, frequency: float, rate: int, substeps: int, count: int) -> None:
-        self._solution, self._frequency, self._substeps = solution, frequency, substeps
-        self._step_rate, self._times = rate * substeps, np.arange(count) / rate
-        self._undisturbed = solution.steady.at((solution.first + np.arange(len(solution.values))) / self._step_rate)
 
-    def terminal(self, number: int, instruments: Instruments, chance: np.random.Generator) -> Terminal:
-        amperes, volts = slice(6 * number, 6 * number + 3), slice(6 * number + 3, 6 * number + 6)
-        primary, voltages = self._solution.values[:, amperes], self._solution.values[:, volts]
-        currents = primary
-        if instruments.ct:
-            phases = zip(primary.T, instruments.remanence, strict=True)
-            currents = np.column_stack(
-                [saturate(phase, instruments.ct, self._step_rate, self._frequency, flux) for phase, flux in phases]
-            )
-        measured = [
-            self._sample(currents, amperes, None, instruments.anti_alias),
-            self._sample(voltages, volts, instruments.cvt, instruments.anti_alias),
-        ]
-        for samples, noise in zip(measured, (instruments.current_noise, instruments.voltage_noise), strict=True):
+def _side_by_side(sections: Floats, channels: slice) -> Floats:
+    """As `Sensor` has them. The other channels pass unchanged."""
+    table = np.zeros((len(sections), SECTION_ROWS, CHANNELS))
+    table[:, 0] = 1
+    table[:, :5, channels] = sections[:, [0, 1, 2, 4, 5], None]
+    return table
+
+
+class Instruments:
+    """Until `start`, samples come from phasors. The filters then begin in their steady state."""
+
+    def __init__(self, point: Point, steady: Tones, frequency: float, step_rate: int, rate: int, count: int) -> None:
+        self.point, self.rate, self.count = point, rate, count
+        self._steady, self._step_rate = steady, step_rate
+        none = np.zeros((0, 6))
+        cvt = _cvt_sections(point.cvt, frequency, step_rate) if point.cvt else none
+        anti_alias = _butterworth(point.anti_alias, step_rate) if point.anti_alias else none
+        self._sections = _side_by_side(cvt, _VOLTAGES), _side_by_side(anti_alias, slice(None))
+        taps = _sharp_filter(point.sharp_filter, step_rate) if point.sharp_filter else np.ones(1)
+        self._primary, self._filtered, self._readings = np.zeros((3, count, CHANNELS))
+        self._quality = np.zeros((count, CHANNELS), np.uint16)
+        self.sensor = Sensor(
+            has_ct=point.ct is not None,
+            cvt=self._sections[0].ravel(),
+            connected=1,
+            anti_alias=self._sections[1].ravel(),
+            taps=taps,
+            past=np.zeros(CHANNELS * ring_length(len(taps))),
+            substeps=step_rate // rate,
+            primary=self._primary.ravel(),
+            filtered=self._filtered.ravel(),
+            readings=self._readings.ravel(),
+            quality=self._quality.ravel(),
+            ranges=np.repeat([point.current_range or math.inf, point.voltage_range or math.inf], VOLTAGES),
+            has_neutral=point.neutral != "sum",
+        )
+        if point.ct:
+            for ct in self.sensor.cts:
+                set_up_ct(ct, point.ct, step_rate, frequency)
+        self._states: list[tuple[Floats, Complexes]] = []
+        self._before_taps = Tones(steady.omegas, self._through_sections())
+        gains = np.exp(-1j * np.outer(steady.omegas, np.arange(len(taps))) / step_rate) @ taps
+        self._after_taps = Tones(steady.omegas, self._before_taps.phasors * gains[:, None])
+        self.lost = np.zeros(count, bool)
+        for failure in point.failures:
+            if failure.kind == "lost_frames":
+                self.lost[round(failure.time * rate) : round((failure.until or count) * rate)] = True
+
+    def _through_sections(self) -> Complexes:
+        phasors, delay = self._steady.phasors, np.exp(-1j * self._steady.omegas / self._step_rate)[:, None]
+        for section in (*self._sections[0], *self._sections[1]):
+            b0, b1, b2, a1, a2, near, far = section
+            result = phasors * (b0 + (b1 + b2 * delay) * delay) / (1 + (a1 + a2 * delay) * delay)
+            held = b2 * phasors - a2 * result
+            self._states += [(near, b1 * phasors - a1 * result + held * delay), (far, held)]
+            phasors = result
+        return phasors
+
+    def add_noise(self, chance: np.random.Generator) -> None:
+        point = self.point
+        for channels, noise in ((_CURRENTS, point.current_noise), (_VOLTAGES, point.voltage_noise)):
             if noise:
-                samples += chance.normal(0, noise, samples.shape)
-        return Terminal(measured[0], measured[1], self._sample(primary, amperes), self._sample(voltages, volts))
+                self._readings[:, channels] = chance.normal(0, noise, (self.count, 3))
+        if self.sensor.has_neutral and point.current_noise:
+            self._readings[:, NEUTRAL] = chance.normal(0, point.current_noise, self.count)
 
-    def _sample(self, values: Floats, columns: slice, cvt: Cvt | None = None, corner: float | None = None) -> Floats:
-        omegas, phasors = self._solution.steady.omegas, self._solution.steady.phasors[:, columns]
-        departure = values - self._undisturbed[:, columns]
-        sections = _sections(cvt, corner, self._frequency, self._step_rate)
-        if len(sections):
-            departure = signal.sosfilt(sections, departure, axis=0)
-            delays = np.exp(-1j * np.outer(np.arange(3), omegas) / self._step_rate)
-            phasors = phasors * np.prod(sections[:, :3] @ delays / (sections[:, 3:] @ delays), axis=0)[:, None]
-        samples = Tones(omegas, phasors).at(self._times)
-        sampled = departure[-self._solution.first % self._substeps :: self._substeps]
-        samples[len(samples) - len(sampled) :] += sampled
-        return samples
+    def sample_steady_state(self, last_step: int) -> None:
+        count = min(last_step // self.sensor.substeps + 1, self.count)
+        both = Tones(self._steady.omegas, np.hstack([self._steady.phasors, self._after_taps.phasors]))
+        self._primary[:count], self._filtered[:count] = np.hsplit(both.at(np.arange(count) / self.rate), 2)
+
+    def start(self, step: int) -> None:
+        """The state that this step leaves behind."""
+        sensor, turned = self.sensor, np.exp(1j * self._steady.omegas * step / self._step_rate)
+        for state, phasors in self._states:
+            state[:] = (turned @ phasors).real
+        past = np.asarray(sensor.past).reshape(-1, CHANNELS)
+        steps = step - np.arange(len(past))
+        past[steps % len(past)] = self._before_taps.at(steps / self._step_rate)
+        sensor.due = (step // sensor.substeps + 1) * sensor.substeps
+        if settings := self.point.ct:
+            currents = (turned @ self._steady.phasors[:, _CURRENTS]).real / settings.ratio
+            for ct, flux, current in zip(sensor.cts, self.point.remanence, currents, strict=True):
+                assign(ct, flux=flux, ideal=current, secondary=current)
+
+    def reconnect(self, time: float) -> None:
+        """Makes the fuses and the CT circuits as they are at this time."""
+        connected = np.ones(CHANNELS)
+        for failure in self.point.failures:
+            if failure.kind != "lost_frames" and failure.time <= time < (failure.until or math.inf):
+                first = VOLTAGES if failure.kind == "blown_fuse" else 0
+                connected[[first + "ABC".index(phase) for phase in failure.phases]] = 0
+        assign(self.sensor, connected=connected)
+
+    def terminal(self) -> Terminal:
+        readings, primary = self._readings, self._primary
+        measured, ideal = ([values[:, _CURRENTS], values[:, _VOLTAGES]] for values in (readings, primary))
+        return Terminal(measured[0], measured[1], ideal[0], ideal[1], readings, self._quality, self.lost)

@@ -4,133 +4,207 @@ The trapezoidal rule would ring for ever after each interruption. Gear's rule lo
 the two steps after a switch has moved are backward Euler.
 """
 
-import cmath
+import heapq
+import itertools
 import math
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from central_protection.realtime.record import Rows, assign
-from central_protection.testset.network.circuit import Circuit, Complexes, Floats, Switch
-from central_protection.testset.network.stepping import BurningArc, Stepper, advance
+from central_protection.realtime.record import assign
+from central_protection.testset.network.circuit import Circuit, Fault, Transient
+from central_protection.testset.network.dynamics import Dynamics
+from central_protection.testset.network.equations import Switch
+from central_protection.testset.network.instruments import Instruments
+from central_protection.testset.network.stepping import Interruption, Rotor, advance
+from central_protection.testset.network.wiring import Wiring
+
+MOST_SECONDS = 20.0
+MOST_SAMPLES = 4_000_000
+"""Of all measuring points together; each takes about 200 bytes."""
+_STEPS_PER_SECOND, _STEPS_WITH_RINGING, _MOST_STEPS_PER_SECOND = 16_000, 64_000, 1e7
+_GEAR, _EULER = (2.0, -0.5), (1.0, 0.0)
+"""The weights of the last two steps."""
+_STRIKE_STEPS = 2
+"""A strike's current has begun to flow after so many."""
 
 
-@dataclass(frozen=True)
-class Tones:
-    """Sums of sinusoids: each column is the real part of its phasors, turning."""
+class Movement(NamedTuple):
+    """Of a pole's contacts. Once they have parted, the current flows on to its next zero."""
 
-    omegas: Floats
-    phasors: Complexes
-    """A row for each of `omegas`."""
-
-    def at(self, times: Floats) -> Floats:
-        return _waves(self.omegas, times) @ np.vstack([self.phasors.real, -self.phasors.imag])
+    time: float
+    breaker: str
+    pole: str
+    closed: bool
 
 
-@dataclass(frozen=True)
-class Solution:
-    steady: Tones
-    """What would go on if nothing happened."""
-    first: int
-    """The last step before anything happens."""
-    values: Floats
-    """From that step on."""
-    openings: dict[str, list[float]]
+def _step_rate(circuit: Circuit, rates: list[int], wanted: float | None) -> int:
+    if wanted is None:
+        rings = any(line.c1 or line.c0 for line in circuit.lines.values()) or any(one.arc for one in circuit.faults)
+        wanted = _STEPS_WITH_RINGING if rings or circuit.capacitor_banks else _STEPS_PER_SECOND
+    if not 0 < wanted <= _MOST_STEPS_PER_SECOND:
+        raise ValueError(f"step_rate is at most {_MOST_STEPS_PER_SECOND:g} Hz and above zero, not {wanted:g}")
+    common = math.lcm(*rates)
+    step_rate = common * math.ceil(wanted / common)
+    for name, point in circuit.points.items():
+        if 2 * max(point.anti_alias or 0, point.sharp_filter or 0) >= step_rate:
+            raise ValueError(f"points.{name}: its filter's corner is beyond half of the step rate; raise step_rate")
+    if circuit.inverters and step_rate < _STEPS_PER_SECOND / 2:
+        raise ValueError(f"inverters: their control needs a step_rate of {_STEPS_PER_SECOND // 2} Hz or more")
+    return step_rate
 
 
-def _waves(omegas: Floats, times: Floats) -> Floats:
-    angles = np.outer(times, omegas)
-    return np.hstack([np.cos(angles), np.sin(angles)])
+class Run:
+    """Points are sampled at `rate`, but for those in `rates`. Raises ValueError beyond the limits."""
 
-
-def _drive(circuit: Circuit, frequency: float) -> Tones:
-    tones: dict[float, Complexes] = {}
-    for source, rows in circuit.sources:
-        angles = np.radians(source.angle - 120 * np.arange(3))
-        for order, share in {1: 1.0, **source.harmonics}.items():
-            omega = 2 * math.pi * order * (source.frequency or frequency)
-            phasors = tones.setdefault(omega, np.zeros(len(circuit.storage), complex))
-            phasors[rows] = -1j * math.sqrt(2 / 3) * source.voltage * share * np.exp(1j * order * angles)
-    return Tones(np.array(list(tones)), np.array(list(tones.values())))
-
-
-def _steady(circuit: Circuit, drive: Tones, step: float) -> Tones:
-    """With the derivative as Gear's rule sees it, so that stepping starts without a transient."""
-    delays = [cmath.exp(-1j * omega * step) for omega in drive.omegas]
-    systems = [circuit.system((3 - 4 * delay + delay**2) / (2 * step)) for delay in delays]
-    phasors = np.linalg.solve(np.array(systems), drive.phasors[..., None])[..., 0]
-    return Tones(drive.omegas, phasors.astype(complex))
-
-
-class _Run:
     def __init__(
-        self, circuit: Circuit, drive: Tones, steady: Tones, shown: list[int], times: Floats, step: float
+        self,
+        circuit: Circuit,
+        seconds: float,
+        frequency: float,
+        seed: int,
+        step_rate: float | None,
+        rate: int,
+        rates: Mapping[str, int],
     ) -> None:
-        self._circuit, self._step, self._start = circuit, step, float(times[0])
-        storing = np.flatnonzero(circuit.storage.any(axis=0)).tolist()
-        self._kept = list(dict.fromkeys([*storing, *shown, *(switch.current for switch in circuit.switches)]))
-        arcs = [(switch.current, switch.arc) for switch in circuit.switches if switch.arc]
-        self._arcing = [switch for switch in circuit.switches if switch.arc]
-        self._causes = np.c_[circuit.storage[:, storing], drive.phasors.real.T, -drive.phasors.imag.T]
-        before, now = steady.at(times[0] - np.array([step, 0]))[:, self._kept]
-        self.values = np.zeros((len(times), len(shown)))
-        self.values[0] = steady.at(times[:1])[0, shown]
-        self._stepper = Stepper(
-            storing=len(storing),
-            waves=_waves(drive.omegas, times).ravel(),
-            wave_count=2 * len(drive.omegas),
-            arcs=Rows(BurningArc, len(arcs)),
-            before=before,
-            now=now,
-            next=np.zeros(len(now)),
-            shown=[self._kept.index(unknown) for unknown in shown],
-            results=self.values.ravel(),
-        )
-        for row, (current, arc) in zip(self._stepper.arcs, arcs, strict=True):
-            follows = -math.expm1(-step / arc.time_constant) if arc.time_constant else 0
-            assign(row, current=self._kept.index(current), voltage=arc.voltage, follows=follows, conductance=1)
-        self._opening: list[Switch] = []
-        self._smooth_from = 0
+        if not 0 < seconds <= MOST_SECONDS:
+            raise ValueError(f"a network runs for at most {MOST_SECONDS:g} s, not {seconds:g} s")
+        rates = {name: rates.get(name, rate) for name in circuit.points}
+        if sum(rates.values()) * seconds > MOST_SAMPLES:
+            raise ValueError(f"the points would take more than {MOST_SAMPLES:,} samples; shorten the run")
+        self.circuit, self.rate = circuit, rate
+        self.step_rate = _step_rate(circuit, [rate, *rates.values()], step_rate)
+        counts = {one: max(round(seconds * one), 1) for one in (rate, *rates.values())}
+        self.last = max((count - 1) * (self.step_rate // one) for one, count in counts.items())
+        self.wiring = wiring = Wiring(circuit, frequency)
+        self._dynamics = dynamics = Dynamics(wiring, 1 / self.step_rate)
+        self._stepper = stepper = dynamics.stepper
+        self.instruments: dict[str, Instruments] = {}
+        for number, (name, point) in enumerate(circuit.points.items()):
+            unknowns, own = wiring.points[name], rates[name]
+            one = Instruments(point, dynamics.steady.of(unknowns), frequency, self.step_rate, own, self._count(own))
+            assign(one.sensor, unknowns=[dynamics.place[unknown] for unknown in unknowns])
+            one.add_noise(np.random.default_rng([seed, number]))
+            self.instruments[name] = one
+        traced = [
+            poles[phase].current if phase in poles else wiring.nothing for poles in wiring.faults for phase in "ABC"
+        ]
+        self.traces = np.zeros((self._count(rate), len(traced) + len(circuit.machines)))
+        """At `rate`: three currents for each fault, then how far each machine's rotor has moved."""
+        assign(stepper, traced=[dynamics.place[unknown] for unknown in traced], traces=self.traces.ravel())
+        assign(stepper, trace_steps=self.step_rate // rate, sensors=[one.sensor for one in self.instruments.values()])
         self.openings: dict[str, list[float]] = {}
+        self.movements: list[Movement] = []
+        self._agenda: list[tuple[int, int, Callable[[], None]]] = []
+        self._numbers = itertools.count()
+        self._interruptions: dict[Switch, Interruption] = {}
+        self._started, self._smooth_from = False, 0
+        self._rule: tuple[float, float] | None = None
+        self._plan()
+        for one in self.instruments.values():
+            one.sample_steady_state(self._agenda[0][0] if self._agenda else self.last)
 
-    def order(self, switch: Switch, close: bool) -> None:
-        self._opening = [other for other in self._opening if other is not switch]
-        if close:
-            switch.closed, self._smooth_from = True, self._stepper.step + 2
-        elif switch.closed:
-            self._opening.append(switch)
+    def _count(self, rate: int) -> int:
+        return self.last // (self.step_rate // rate) + 1
+
+    def _plan(self) -> None:
+        circuit = self.circuit
+        if self._dynamics.is_saturated:
+            self._at(0, lambda: None)
+        for order in circuit.switching:
+            if order.time or order.action == "close":
+                self.operate(order.breaker, order.poles, order.action == "close", order.time)
+        for fault, switches in zip(circuit.faults, self.wiring.faults, strict=True):
+            for switch in switches.values():
+                self._plan_fault(fault, switch)
+        for machine, rotor in zip(circuit.machines.values(), self._stepper.rotors, strict=True):
+            for change in machine.power_steps:
+                self._at(change.time, partial(_raise_power, rotor, change.change * machine.rating))
+        for one in self.instruments.values():
+            for failure in one.point.failures:
+                for time in (failure.time, failure.until):
+                    if time is not None and failure.kind != "lost_frames":
+                        self._at(time, partial(one.reconnect, time))
+
+    def _plan_fault(self, fault: Fault, switch: Switch) -> None:
+        if fault.restrike and fault.until:
+            for time in np.arange(fault.time, fault.until, fault.restrike).tolist():
+                self._at(time, partial(self._close, switch))
+                self._at(time + _STRIKE_STEPS / self.step_rate, partial(self._interrupt, switch))
+            return
+        self._at(fault.time, partial(self._close, switch))
+        if fault.transient:
+            self._at(fault.time, partial(self._interrupt, switch, fault.transient))
+        if fault.until is not None:
+            self._at(fault.until, partial(self._interrupt, switch))
+
+    def _at(self, time: float, action: Callable[[], None]) -> None:
+        heapq.heappush(self._agenda, (round(time * self.step_rate), next(self._numbers), action))
+
+    def operate(self, breaker: str, poles: str, close: bool, time: float) -> None:
+        """Moves the contacts at a time that `until` has not passed."""
+        for pole in poles:
+            late = self.circuit.breakers[breaker].pole_scatter["ABC".index(pole)] if close else 0
+            self._at(time + late, partial(self._move, breaker, pole, close))
+
+    def is_closed(self, breaker: str, pole: str) -> bool:
+        """Whether the contacts touch."""
+        switch = self.wiring.breakers[breaker][pole]
+        return switch.closed and switch not in self._interruptions
+
+    def _move(self, breaker: str, pole: str, close: bool) -> None:
+        if close != self.is_closed(breaker, pole):
+            self.movements.append(Movement(self._stepper.step / self.step_rate, breaker, pole, close))
+            (self._close if close else self._interrupt)(self.wiring.breakers[breaker][pole])
+
+    def _close(self, switch: Switch) -> None:
+        self._interruptions.pop(switch, None)
+        switch.closed, self._smooth_from, self._rule = True, self._stepper.step + 2, None
+
+    def _interrupt(self, switch: Switch, transient: Transient | None = None) -> None:
+        if switch.closed:
+            self._interruptions[switch] = one = Interruption(current=self._dynamics.place[switch.current])
+            if transient:
+                assign(one, holding=transient.current, patience=round(transient.time * self.step_rate))
+            self._rule = None
 
     def until(self, last: int) -> None:
+        """Works out every sample up to this step."""
+        while self._agenda and self._agenda[0][0] < last:
+            step, _, action = heapq.heappop(self._agenda)
+            if not self._started:
+                self._start(step)
+            self._step_to(step)
+            action()
+        if self._started:
+            self._step_to(last)
+
+    def _start(self, step: int) -> None:
+        self._started = True
+        self._dynamics.start(step)
+        for one in self.instruments.values():
+            one.start(step)
+
+    def _step_to(self, last: int) -> None:
         stepper = self._stepper
-        while stepper.step < last:
-            smooth = stepper.step >= self._smooth_from
-            self._use_rule(*((2, -0.5) if smooth else (1, 0)))
-            assign(stepper, opening=[self._kept.index(switch.current) for switch in self._opening])
+        while (step := stepper.step) < last:
+            smooth = step >= self._smooth_from
+            self._use_rule(_GEAR if smooth else _EULER)
             place = advance(stepper, last if smooth else min(last, self._smooth_from))
             if place >= 0:
-                switch = self._opening.pop(place)
-                switch.closed, self._smooth_from = False, stepper.step + 2
-                self.openings.setdefault(switch.name, []).append(self._start + (stepper.step + 1) * self._step)
+                switch = list(self._interruptions)[place]
+                del self._interruptions[switch]
+                switch.closed, self._smooth_from, self._rule = False, stepper.step + 2, None
+                self.openings.setdefault(switch.name, []).append((stepper.step + 1) / self.step_rate)
 
-    def _use_rule(self, now: float, before: float) -> None:
-        arcs = np.zeros((len(self._causes), len(self._arcing)))
-        for column, switch in enumerate(self._arcing):
-            arcs[switch.current, column] = -switch.closed
-        system = np.asarray(self._circuit.system((now + before) / self._step), float)
-        response = np.linalg.solve(system, np.hstack([self._causes, arcs]))[self._kept].T.ravel()
-        assign(self._stepper, response=response, weight_now=now / self._step, weight_before=before / self._step)
+    def _use_rule(self, rule: tuple[float, float]) -> None:
+        if rule != self._rule:
+            self._rule, (now, before) = rule, (weight * self.step_rate for weight in rule)
+            assign(self._stepper, response=self._dynamics.responses.now(now + before), weight_now=now)
+            assign(self._stepper, weight_before=before, interruptions=list(self._interruptions.values()))
 
 
-def solve(circuit: Circuit, shown: list[int], frequency: float, step: float, last: int) -> Solution:
-    """The unknowns `shown`, up to step number `last`. It leaves the circuit's switches as they end."""
-    drive = _drive(circuit, frequency)
-    steady = _steady(circuit, drive, step)
-    orders = [(round(time / step), switch, close) for switch in circuit.switches for time, close in switch.orders]
-    orders = sorted((order for order in orders if order[0] < last), key=lambda order: order[0])
-    first = orders[0][0] if orders else last
-    run = _Run(circuit, drive, steady, shown, np.arange(first, last + 1, dtype=np.float64) * step, step)
-    for when, switch, close in orders:
-        run.until(when - first)
-        run.order(switch, close)
-    run.until(last - first)
-    return Solution(Tones(steady.omegas, steady.phasors[:, shown]), first, run.values, run.openings)
+def _raise_power(rotor: Rotor, watts: float) -> None:
+    rotor.turbine_power += watts
