@@ -1,5 +1,7 @@
 """From the inception of a fault to the GOOSE, as a test set sees it."""
 
+from itertools import product
+
 from tests.benchmarks import rig, stations
 from tests.benchmarks.stations import PHASE_VOLTAGE, fault_state, load_state, streams_of
 
@@ -10,15 +12,16 @@ _PUBLISHED = ((15, 9), (21, 15))
 
 def fault_to_goose(folder):
     """Each case has a bay of its own, and all are shot together."""
-    *published, heavy = bays = stations.sv_ids(len(_PUBLISHED) + 1)
+    cases = list(product(("predictive", "adaptive"), _PUBLISHED))
+    *published, heavy = bays = stations.sv_ids(len(cases) + 1)
     station, load = stations.plain_station(len(bays)), stations.plain_load(len(bays))
     fault, titles = fault_state({heavy: stations.FAULT}, bays), {}
-    for bay, (amperes, pickup) in zip(published, _PUBLISHED, strict=True):
+    for bay, (measurement, (amperes, pickup)) in zip(published, cases, strict=True):
         station["bays"][bay]["rated_current"] = 5
-        station["bays"][bay]["functions"]["high-set"]["pickup"] = pickup
+        station["bays"][bay]["functions"]["high-set"] |= {"pickup": pickup, "measurement": measurement}
         load[bay], fault["streams"][bay] = (5, PHASE_VOLTAGE), {"current": amperes}
-        titles[bay] = f"5 A to {amperes} A, at {pickup} A"
-    titles[heavy] = "300 A to 8 kA with offset, at 2 kA"
+        titles[bay] = f"5 A to {amperes} A, at {pickup} A, {measurement}"
+    titles[heavy] = "300 A to 8 kA with offset, at 2 kA, adaptive"
     with rig.bench_network() as network:
         rig.start_daemon(network, folder, station)
         generator = rig.start_generator(network, folder, streams_of(load), [load_state(0.1, 0.02), fault], SHOTS)

@@ -9,7 +9,7 @@ from tests.support.bench import Run, bay, station
 from tests.support.signals import stream, three, wave
 
 pytestmark = pytest.mark.bounds
-STAGE = {"stage": {"type": "instantaneous_overcurrent", "pickup": 4000}}
+STAGE = {"stage": {"type": "instantaneous_overcurrent", "pickup": 4000, "measurement": "predictive"}}
 BAYS = {name: bay(name, 2000, functions=STAGE) for name in "abc"}
 ZONES = {"bus": {"type": "busbar_differential", "bays": list("abc"), "pickup": 200, "slope": 0.1}}
 STATION = station(BAYS, zones=ZONES)

@@ -9,7 +9,7 @@ from tests.support.bench import Run, bay, feeder, station
 from tests.support.signals import stream, three, wave
 
 pytestmark = pytest.mark.bounds
-STAGE = {"type": "instantaneous_overcurrent", "pickup": 1000}
+STAGE = {"type": "instantaneous_overcurrent", "pickup": 1000, "measurement": "predictive"}
 STATION = feeder(STAGE)
 LOAD = wave((0.5, three(500)))
 THEN_A_FAULT = wave((0.5, three(500)), (0.05, three(5000)))

@@ -10,7 +10,7 @@ from tests.support.comtrade_files import record_file
 from tests.support.needs import corpus
 from tests.support.signals import three, wave
 
-HIGH_SET = {"type": "instantaneous_overcurrent", "pickup": 3000}
+HIGH_SET = {"type": "instantaneous_overcurrent", "pickup": 3000, "measurement": "predictive"}
 EARTH = {"type": "earth_fault", "pickup": 600, "delay": 0.01}
 FORWARD = {"type": "overcurrent", "pickup": 3000, "delay": 0.03, "direction": {"polarisation": "cross"}}
 LOAD = wave((0.3, three(300)), rate=1000)

@@ -37,7 +37,7 @@ YEARS_30 = round(30 * 365.25 * 86_400)
 LAST = 2**32 - 1
 SECONDS = {"2038": 2**31, "30 years": EPOCH // 10**9 + YEARS_30, "2106": LAST}
 each_second = pytest.mark.parametrize("second", SECONDS.values(), ids=SECONDS)
-STAGE = {"type": "instantaneous_overcurrent", "pickup": "4 kA"}
+STAGE = {"type": "instantaneous_overcurrent", "pickup": "4 kA", "measurement": "predictive"}
 FAULT = stream(wave((0.05, three(300)), (0.01, three(8000))))
 
 

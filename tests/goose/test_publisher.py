@@ -8,7 +8,7 @@ from central_protection.wire.layers import GOOSE
 from tests.support.bench import Run, bay, feeder, station
 from tests.support.signals import EPOCH, stream, three, wave
 
-STAGE = {"type": "instantaneous_overcurrent", "pickup": 1000}
+STAGE = {"type": "instantaneous_overcurrent", "pickup": 1000, "measurement": "predictive"}
 GOOD, INVALID = "0" * 13, "01" + "0" * 11
 
 

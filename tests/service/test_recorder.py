@@ -16,7 +16,7 @@ from tests.support.daemon import saved
 from tests.support.signals import stream, three, wave
 from tests.support.web import fault_record
 
-HIGH_SET = {"type": "instantaneous_overcurrent", "pickup": "2 kA"}
+HIGH_SET = {"type": "instantaneous_overcurrent", "pickup": "2 kA", "measurement": "predictive"}
 TIMED = {"type": "overcurrent", "pickup": "1 kA", "delay": "1.5 s"}
 
 

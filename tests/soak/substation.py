@@ -16,7 +16,7 @@ RATED, HEATING, DEAD_TIME = 400, 1200, 0.5
 _FIRST_STATE = 0x10203040
 
 FEEDER_FUNCTIONS = {
-    "high-set": {"type": "instantaneous_overcurrent", "pickup": 4000},
+    "high-set": {"type": "instantaneous_overcurrent", "pickup": 4000, "measurement": "predictive"},
     "timed": {
         "type": "overcurrent",
         "pickup": 480,

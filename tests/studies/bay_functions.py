@@ -68,17 +68,17 @@ def balanced_or_brief(case):
     return values[: START + 700]
 
 
+def instantaneous(measurement):
+    settings = INSTANT | {"measurement": measurement}
+    return Study(
+        f"Instantaneous, {measurement}",
+        lambda case: (run(case, settings, faulted(case, 2 * PICKUP, 20 * PICKUP)), 0),
+        lambda case: run(case, settings, disturbed_load(case)),
+    )
+
+
 STUDIES = [
-    Study(
-        "Instantaneous, predictive",
-        lambda case: (run(case, INSTANT, faulted(case, 2 * PICKUP, 20 * PICKUP)), 0),
-        lambda case: run(case, INSTANT, disturbed_load(case)),
-    ),
-    Study(
-        "Instantaneous, fundamental",
-        lambda case: (run(case, INSTANT | {"measurement": "fundamental"}, faulted(case, 2 * PICKUP, 20 * PICKUP)), 0),
-        lambda case: run(case, INSTANT | {"measurement": "fundamental"}, disturbed_load(case)),
-    ),
+    *map(instantaneous, ("adaptive", "predictive", "fundamental")),
     Study(
         "Definite time",
         lambda case: (run(case, DEFINITE, faulted(case, 2 * PICKUP, 20 * PICKUP)), DELAY),

@@ -43,9 +43,10 @@ def boundary_error(held, boundary):
 def main():
     cases = ((15, 9, 0.5), (21, 15, 1.2))
     for name, phases in (("three-phase", (1, 1, 1)), ("single-phase", (1, 0, 0))):
-        stage = {"type": "instantaneous_overcurrent"}
-        times = [step_times(stage | {"pickup": pickup}, fault, 0.05, phases) for fault, pickup, _ in cases]
-        print(f"Instantaneous, {name}: median {np.median(times) * 1e3:.2f} ms, worst {np.max(times) * 1e3:.2f} ms")
+        for measurement in ("predictive", "adaptive"):
+            stage = {"type": "instantaneous_overcurrent", "measurement": measurement}
+            times = [step_times(stage | {"pickup": pickup}, fault, 0.05, phases) for fault, pickup, _ in cases]
+            print(f"{measurement}, {name}: median {np.median(times) * 1e3:.2f} ms, worst {np.max(times) * 1e3:.2f} ms")
     stages = ((fault, {"type": "overcurrent", "pickup": pickup, "delay": delay}) for fault, pickup, delay in cases)
     print("Definite time:", span([step_times(s, fault, s["delay"] + 0.05) - s["delay"] for fault, s in stages]))
     print(f"Standard inverse: {max(map(inverse_error, range(2, 11))):.3%}")

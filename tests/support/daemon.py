@@ -24,7 +24,7 @@ def live_station(bays, frequency=50, streams=None, **keys):
 
 
 def high_set_bay(stream="MU01", pickup="2 kA", appid=1, **goose):
-    functions = {"high-set": {"type": "instantaneous_overcurrent", "pickup": pickup}}
+    functions = {"high-set": {"type": "instantaneous_overcurrent", "pickup": pickup, "measurement": "predictive"}}
     return {"stream": stream, "rated_current": 400, "goose": {"appid": appid, **goose}, "functions": functions}
 
 

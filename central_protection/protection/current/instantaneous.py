@@ -1,15 +1,17 @@
 """Instantaneous overcurrent (50)."""
 
 import math
+from enum import IntEnum
 from typing import Literal, Self
 
 from pydantic import model_validator
 
 from central_protection.inputs.errors import SettingError
 from central_protection.inputs.values import CurrentLevel, ResetRatio
-from central_protection.measurement.meter import A, history_at, reading_at
-from central_protection.measurement.short_window import ShortWindow, bend, peak_through, set_up_short_window
+from central_protection.measurement.lobe import LobeFit, fit_lobe, lobe_charge, set_up_lobe_fit
+from central_protection.measurement.meter import A, history_at, size
 from central_protection.protection.bay import Bay
+from central_protection.protection.current.predictor import Predictor, PredictorMemory, predicts_fault, set_up_predictor
 from central_protection.protection.description import GradedStage, TimeCurrent
 from central_protection.protection.elements.inrush_blocking import (
     InrushBlock,
@@ -21,23 +23,39 @@ from central_protection.protection.function import BayFunction, Element, Input, 
 from central_protection.realtime.compiler import entry, kernel
 from central_protection.realtime.record import PerPhase, Record
 
-_MARGIN = 1.2
-"""The predictor acts this far above pickup; the fundamental covers the band in between."""
-_LEAST_CHANGE = 0.25
-"""Of the pickup's peak: how much the current must differ from the cycle before."""
-_ROUGHNESS_WEIGHT = 3.0
-_AGREEMENT = 0.15
-"""Of the predicted peak: how far two successive predictions may differ."""
+# Of the pickup's peak.
+_FULL_OFFSET = 2.0
+"""A fully offset current, or a half wave of inrush, peaks at twice its fundamental."""
+_BANK_CHARGE = 0.5
+"""In radians. A bank rated at a quarter of the pickup has taken 0.25 when its current crests, however it rings."""
+_SLOPE = 1.6
+"""In a radian. An offset adds no slope, but a load's harmonics can add half as much as the pickup has."""
+_JUMP = 0.1
+"""The misfit that a jump of half the peak leaves. The kink at which a current under pickup begins leaves half of it."""
+_STEP = 1.1
+"""Covers the fit's error at 6 % off the nominal frequency."""
+_NO_OFFSET, _PURE = 0.1, 0.005
+"""Of the fitted peak: the offset and the misfit that noise alone can leave."""
+_OVERSHOOT = 1.15
+"""Of the pickup. With both a heavy load and an offset fault in its window, the fundamental reads 12 % high."""
+_OVERSHOOT_CYCLES = 1 / 3
+"""It stays more than 3 % high for less than this."""
+
+
+class Measurement(IntEnum):
+    FUNDAMENTAL = 0
+    ADAPTIVE = 1
+    PREDICTIVE = 2
 
 
 class _Phase(Record):
     seal: int
-    roughness: float
-    """How far harmonics and noise have lately thrown the prediction."""
+    above_for: int
 
 
 class _Memory(Record):
     phases: PerPhase[_Phase]
+    predictor: PredictorMemory
     inrush: InrushBlockMemory
 
 
@@ -45,10 +63,10 @@ class Instantaneous(Record):
     current: Input
     pickup: float
     reset_level: float
-    predictive: bool
-    short: ShortWindow
-    """Its points are 1/80 cycle apart at any rate; closer, noise would swamp it."""
-    roughness_decay: float
+    measurement: Measurement
+    overshoot_samples: int
+    fit: LobeFit
+    predictor: Predictor
     inrush: InrushBlock
     memory: _Memory
 
@@ -59,12 +77,11 @@ def step(stage: Instantaneous, signals: Signals) -> None:
     operate = 0
     for index in range(3):
         phase = stage.memory.phases[index]
-        # The predictor first learns the distortion for half a cycle.
-        if stage.predictive and _predicts_fault(stage, index) and 2 * signals.run > window.length:
+        if _finds_fault_early(stage, index, signals.run):
             phase.seal = window.span  # until the fundamental has caught up
         elif phase.seal:
             phase.seal -= 1
-        if reading.fundamental[index] > (stage.reset_level if phase.seal else stage.pickup):
+        if _fundamental_operates(stage, phase, reading.fundamental[index]):
             phase.seal = max(phase.seal, window.length // 2)  # a dying current ripples, and must not trip twice
         operate |= (phase.seal > 0) << index
     if stage.inrush.enabled:
@@ -73,61 +90,56 @@ def step(stage: Instantaneous, signals: Signals) -> None:
 
 
 @kernel
-def _predicts_fault(stage: Instantaneous, index: int) -> bool:
-    """Judges the peak that each two neighbouring points imply. A step or a wild sample spoils two at most."""
-    meter, position, stride = stage.current.meter, stage.current.position, stage.short.spacing
-    newest = now(stage.current).raw[index]
-    second = reading_at(meter, position - stride).raw[index]
-    third = reading_at(meter, position - 2 * stride).raw[index]
-    fourth = reading_at(meter, position - 3 * stride).raw[index]
-    peak = math.sqrt(2) * stage.pickup
-    threshold = max(_MARGIN * peak, peak + _ROUGHNESS_WEIGHT * _learn_roughness(stage, index))
-    change = abs(newest - history_at(meter, position - meter.window.length)[index])
-    if change < _LEAST_CHANGE * peak or now(stage.current).unbridged_run <= 3 * stride:
-        return False
-    if min(newest, second, third) > _MARGIN * peak or max(newest, second, third) < -_MARGIN * peak:
-        return True
-    predicted = min(peak_through(stage.short, newest, second), peak_through(stage.short, second, third))
-    if min(predicted, peak_through(stage.short, third, fourth)) <= threshold:
-        return False
-    # A merging unit's filter spreads a step over a few samples. They are steep, but lie on no sinusoid.
-    return _bend(stage, newest, second, third) < _AGREEMENT * predicted or min(abs(newest), abs(second)) > peak
+def _fundamental_operates(stage: Instantaneous, phase: _Phase, fundamental: float) -> bool:
+    phase.above_for = phase.above_for + 1 if fundamental > stage.pickup else 0
+    if phase.seal:
+        return fundamental > stage.reset_level
+    return fundamental > _OVERSHOOT * stage.pickup or phase.above_for > stage.overshoot_samples
 
 
 @kernel
-def _bend(stage: Instantaneous, later: float, middle: float, earlier: float) -> float:
-    """How far three points are from lying on one sinusoid, as an error of the predicted peak."""
-    return abs(bend(stage.short, later, middle, earlier)) * stage.short.cosecant
+def _finds_fault_early(stage: Instantaneous, index: int, run: int) -> bool:
+    if stage.measurement == Measurement.PREDICTIVE:
+        predicted = predicts_fault(stage.predictor, stage.memory.predictor, stage.current, index)
+        return predicted and 2 * run > stage.current.meter.window.length  # it first learns the distortion
+    return stage.measurement == Measurement.ADAPTIVE and _is_surely_above(stage, index)
 
 
 @kernel
-def _learn_roughness(stage: Instantaneous, index: int) -> float:
-    """Holds the peak of the bend, taking the least of three so that a single step does not count."""
-    meter, position, stride = stage.current.meter, stage.current.position, stage.short.spacing
-    least = math.inf
-    later, middle = (
-        history_at(meter, position - stride)[index],
-        history_at(meter, position - 2 * stride)[index],
+def _is_surely_above(stage: Instantaneous, index: int) -> bool:
+    """Whether the newest lobe is more than an offset, a ringing bank or a bad sample can make of a smaller current."""
+    meter, position, peak = stage.current.meter, stage.current.position, math.sqrt(2) * stage.pickup
+    reached = min(abs(history_at(meter, position)[index]), abs(now(stage.current).raw[index]))
+    if reached <= peak:
+        return False
+    least, offset, misfit = fit_lobe(stage.fit, meter, position, index)
+    if (
+        abs(offset) < _NO_OFFSET * size(least)
+        and misfit < _PURE * size(least)
+        and size(least) - abs(offset) > _STEP * peak
+    ):
+        # Offsets and inrush arise because a current cannot jump. One that did, as a test set's does, has neither.
+        _, _, earlier_misfit = fit_lobe(stage.fit, meter, position - meter.window.lag // 2, index)
+        if earlier_misfit > _JUMP * peak:
+            return True
+    return (
+        reached > _FULL_OFFSET * peak
+        and reached >= abs(history_at(meter, position - 1)[index])  # a CT that saturates drops a current at any rate
+        and least.real > _SLOPE * peak
+        and lobe_charge(meter, position, index) > _BANK_CHARGE * peak
     )
-    for back in range(3, 6):
-        earlier = history_at(meter, position - back * stride)[index]
-        least = min(least, _bend(stage, later, middle, earlier))
-        later, middle = middle, earlier
-    phase = stage.memory.phases[index]
-    phase.roughness = max(least, phase.roughness * stage.roughness_decay)
-    return phase.roughness
 
 
 class InstantaneousSettings(BayFunction):
     pickup: CurrentLevel
-    measurement: Literal["predictive", "fundamental"] = "predictive"
+    measurement: Literal["adaptive", "predictive", "fundamental"] = "adaptive"
     reset_ratio: ResetRatio = 0.95
     inrush_blocking: OptionalInrushBlocking = None
     node_class = "PIOC"
 
     @model_validator(mode="after")
     def _time_to_see_inrush(self) -> Self:
-        if self.inrush_blocking and self.given("measurement") and self.measurement == "predictive":
+        if self.inrush_blocking and self.measurement == "predictive":
             raise SettingError("measurement", "it takes a cycle to recognise inrush; remove this or inrush_blocking")
         return self
 
@@ -135,18 +147,19 @@ class InstantaneousSettings(BayFunction):
         return GradedStage(TimeCurrent(self.pickup.of(rated_current), 0.0))
 
     def plan(self, bay: Bay) -> Plan:
-        pickup, cycle = self.pickup.of(bay.rated_current), bay.window.cycle
+        pickup = self.pickup.of(bay.rated_current)
         stage = Instantaneous(
             pickup=pickup,
             reset_level=pickup * self.reset_ratio,
-            predictive=self.measurement == "predictive" and not self.inrush_blocking,
-            roughness_decay=math.exp(-1 / (2 * cycle)),
+            measurement=Measurement.FUNDAMENTAL if self.inrush_blocking else Measurement[self.measurement.upper()],
+            overshoot_samples=0 if self.measurement == "predictive" else bay.cycles(_OVERSHOOT_CYCLES),
         )
-        set_up_short_window(stage.short, cycle, 4.5)
+        set_up_lobe_fit(stage.fit, bay.window)
+        set_up_predictor(stage.predictor, bay.window.cycle, pickup)
         if self.inrush_blocking:
             self.inrush_blocking.set_up(stage.inrush, bay, pickup)
-        element = Element(step, stage, stage.memory, [Source(stage.current, bay, look_back=3 * stage.short.spacing)])
-        return Plan([element], [bay], below_rating(pickup, bay))
+        source = Source(stage.current, bay, look_back=3 * stage.predictor.short.spacing, takes_clipped=True)
+        return Plan([Element(step, stage, stage.memory, [source])], [bay], below_rating(pickup, bay))
 
 
 FUNCTIONS = {"instantaneous_overcurrent": InstantaneousSettings}

@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from tests.studies.instantaneous import bank, fault, trip_times
 from tests.support.bench import Run, feeder
 from tests.support.signals import polar, stream, three, wave, with_noise
 
@@ -23,7 +24,7 @@ VARIANTS = [
     (15360, 8, 50),
     (15360, 8, 60),
 ]
-each_measurement = pytest.mark.parametrize("measurement", ["predictive", "fundamental"])
+each_measurement = pytest.mark.parametrize("measurement", ["adaptive", "predictive", "fundamental"])
 
 
 def stage(pickup=PICKUP, measurement="predictive", **keys):
@@ -155,11 +156,11 @@ def test_pickup_is_exact(measurement, multiple, trips):
 
 
 @pytest.mark.parametrize("x_over_r", [1, 3, 10, 20, 40])
-@pytest.mark.parametrize("load", [0, 400])
-def test_fundamental_overreaches_less_than_five_per_cent_on_an_offset_fault(x_over_r, load):
-    for angle in ANGLES:
-        values = wave((0.1, three(load)), (0.2, three(PICKUP / 1.05, -80)), angle=angle, x_over_r=x_over_r)
-        assert Run(stage(measurement="fundamental"), stream(values)).events == []
+@pytest.mark.parametrize("load", [0, 400, -900j, 900j, 900, -900])
+def test_overreach_is_less_than_five_per_cent_on_an_offset_fault(x_over_r, load):
+    for angle in range(0, 60, 7):  # three phases repeat after that
+        values = wave((0.1, three(load)), (0.1, three(PICKUP / 1.05, -80)), angle=angle, x_over_r=x_over_r)
+        assert trip_times(values, PICKUP, ("adaptive", "fundamental")) == [np.inf, np.inf]
 
 
 def test_an_offset_fault_trips_within_a_quarter_cycle():
@@ -173,3 +174,59 @@ def test_one_fault_gives_one_start_trip_and_reset_naming_its_phase():
     run = Run(stage(), stream(noisy(wave((0.1, three(300)), (0.3, fault), (0.1, three(0))))))
     assert [(event.event, event.phases) for event in run.events] == [("start", "B"), ("trip", "B"), ("reset", None)]
     assert run.trips[0].bays == ("feeder",)
+
+
+def test_adaptive_is_the_default():
+    values = wave((0.1, three(0)), (0.1, three(5 * PICKUP, -80)), x_over_r=10)
+    default = Run(feeder({"type": "instantaneous_overcurrent", "pickup": PICKUP}), stream(values))
+    assert default.trip_time == trip_times(values, PICKUP)[0] < trip_times(values, PICKUP)[2]
+
+
+@pytest.mark.parametrize("saturating", [False, True])
+def test_adaptive_is_quick_on_a_circuit_and_never_later_than_the_fundamental(saturating):
+    cases = [fault(np.random.default_rng(seed), saturating) for seed in range(20)]
+    adaptive, _, fundamental = np.transpose([np.subtract(trip_times(i, size / 5), at) for i, size, at in cases])
+    assert np.median(adaptive) <= 0.003
+    assert ((adaptive > 0) & (adaptive <= fundamental)).all()
+
+
+@pytest.mark.parametrize("kind", ["plain", "detuned", "back to back"])
+def test_adaptive_is_quiet_on_a_bank_at_four_times_its_current(kind):
+    for seed in range(8):
+        currents, rated = bank(np.random.default_rng(seed), kind)
+        assert trip_times(currents, 4 * rated, ["adaptive"]) == [np.inf], seed
+
+
+@pytest.mark.parametrize(("rate", "per_frame", "frequency"), VARIANTS)
+def test_adaptive_takes_a_tenth_of_a_cycle_on_a_step_also_just_after_another_event(rate, per_frame, frequency):
+    for angle in range(0, 60, 15):
+        states = (0.08, three(100)), (0.005, three(LOAD, 90)), (0.03, three(5 * PICKUP))
+        values = noisy(wave(*states, rate=rate, frequency=frequency, angle=angle))
+        run = Run(
+            stage(PICKUP, "adaptive", rate=rate, frequency=frequency), stream(values, rate=rate, per_frame=per_frame)
+        )
+        assert 0 <= run.trip_time - 0.085 <= 0.11 / frequency + 1 / rate
+
+
+@pytest.mark.parametrize("spike", [[4], [4, 4], [3, 4, 4], [0.6, 2.4, 4, 2.4, 0.6]])
+def test_adaptive_ignores_a_spike_of_several_samples(spike):
+    for at in range(400, 480, 7):
+        values = wave((0.2, three(100)))
+        values[at : at + len(spike), 0] += np.sqrt(2) * PICKUP * np.array(spike)
+        assert trip_times(values, PICKUP, ["adaptive"]) == [np.inf]
+
+
+@pytest.mark.parametrize("multiple", [1.4, 2])
+def test_adaptive_is_quick_on_a_small_step_of_a_test_set(multiple):
+    for angle in range(0, 60, 7):
+        values = noisy(wave((0.1, three(300)), (0.03, three(multiple * PICKUP)), angle=angle), angle)
+        assert 0 < trip_times(values, PICKUP, ["adaptive"])[0] - 0.1 <= 0.003
+
+
+def test_adaptive_does_not_overreach_on_distorted_load_with_lost_frames():
+    for angle in range(0, 120, 5):
+        load = wave((0.2, three(600, 100)), angle=angle, harmonics={3: 0.1, 5: 0.05})
+        values = load + wave(
+            (0.1, three(0)), (0.1, three(0.94 * PICKUP, -80) - three(600, 100)), angle=angle, x_over_r=40
+        )
+        assert Run(stage(measurement="adaptive"), stream(noisy(values)).without(range(400, 800, 13))).trips == []
