@@ -124,7 +124,9 @@ def _hold_to(duty, exposure, plan, truth, trips, verdict):
         verdict.duties += 1
         text = f"{', '.join(duty.bays)} must trip {duty.poles} by {deadline:.4f} s for fault {duty.fault + 1}"
         if tripped <= deadline:
-            verdict.times += [(duty.name, tripped - start)] * bool(tripped >= start)
+            # A trip that already stood, or that a quicker stage gave in its margin, says nothing of this one's time.
+            if tripped - start >= duty.backup * duty.within / 2:
+                verdict.times.append((duty.name, tripped - start))
         elif tripped <= last / RATE + _AFTERMATH:
             verdict.times.append((duty.name, tripped - start))
             verdict.wrong.append(("late", duty.name, f"{text}, and takes {(tripped - start) * 1e3:.1f} ms"))

@@ -91,6 +91,8 @@ class Plan:
         )
         time = self.event(name, text + (f", for {lasts * 1e3:.0f} ms" if lasts else ""), (lasts or 0), after)
         self.circuit["faults"].append({"time": time, **keys, **({"until": time + lasts} if lasts else {})})
+        if not lasts:
+            self.watch(time + 0.3)  # long enough to tell a late trip from none
         return len(self.circuit["faults"]) - 1, time
 
     def run(self, capture=False):
