@@ -111,7 +111,7 @@ class Line(LinePlant):
     def after_other_events(self):
         draw = self.draw
         self.build()
-        if draw.chance(0.2):
+        if draw.chance(0.3):
             self.series_capacitor_behind()
         self.protect(undelayed_earth=draw.chance(0.25) and not self.circuit["series_capacitors"])
         if draw.chance(0.15):

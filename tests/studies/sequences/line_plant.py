@@ -60,8 +60,8 @@ class LinePlant(Plan):
         return VOLTAGE**2 / abs(self.sources[end])
 
     def series_capacitor_behind(self):
-        """Only in a source that is mostly a long line."""
-        if (reactance := self.sources[0].imag) > 40:
+        """Only in a source that can be mostly a long line."""
+        if 25 < (reactance := self.sources[0].imag) < 120:
             self.buses(VOLTAGE, "capacitor")
             ohms = self.draw.between(0.25, 0.5) * reactance
             self.circuit["sources"]["local"].update(bus="capacitor", z1=self.sources[0] + complex(ohms / 8, ohms))
