@@ -168,7 +168,7 @@ class Line(LinePlant):
         self.build(weakest=100)
         self.protect()
         self.other_events(draw.one_of(1, 2))
-        keys = {"at": "own", "position": draw.between(0.02, 0.98), "resistance": draw.between(60, 250)}
+        keys = {"at": "own", "position": draw.between(0.02, 0.98), "resistance": draw.between(50, 200)}
         number, time = self.fault("high-resistance fault", phases=draw.phases("xG"), **keys)
         self.permits.append(Permit(number, "line"))
         self.duties.append(
@@ -182,9 +182,9 @@ class Line(LinePlant):
         forward = np.exp(2j * np.pi / 3 * np.arange(3)) / 3
         enough = abs(currents.sum(axis=1)) > 1.5 * self.earth_pickup
         if self.polarisation == "zero_sequence":
-            return enough & (abs(volts.mean(axis=1)) > 0.02 * PHASE_VOLTAGE)
+            return enough & (abs(volts.mean(axis=1)) > 0.01 * PHASE_VOLTAGE)
         least = np.maximum(0.2 * abs(currents @ forward), 0.1 * self.rated)
-        return enough & (abs(volts @ forward.conj()) > 0.02 * PHASE_VOLTAGE) & (abs(currents @ forward.conj()) > least)
+        return enough & (abs(volts @ forward.conj()) > 0.01 * PHASE_VOLTAGE) & (abs(currents @ forward.conj()) > least)
 
     def _first_shot(self, single_pole, transient, **keys):
         """A fault that both ends trip for. Returns the poles that the remote end opens, and the time."""

@@ -128,7 +128,7 @@ class LinePlant(Plan):
             "voltage_transformer": "capacitive" if self.has_cvt else "inductive",
             "single_pole": single_pole,
         }
-        earth = {"type": "earth_fault", "direction": {"characteristic_angle": 70}}
+        earth = {"type": "earth_fault", "direction": {"characteristic_angle": 70, "min_voltage": "0.5 %"}}
         earth["direction"]["polarisation"] = draw.one_of("zero_sequence", "negative_sequence")
         self.polarisation = earth["direction"]["polarisation"]
         functions = {

@@ -9,8 +9,9 @@ from tests.studies.sequences.plan import Plan
 WITHIN = 0.04
 BAYS, VOLTAGES = ("hv", "lv"), (110e3, 22e3)
 PICKUP, SLOPE, KNEE = 0.3, 0.3, 1.5
-LEAST_FAULT = 0.7
+LEAST_FAULT, LEAST_IN_INRUSH = 1.5 * PICKUP, 0.7
 """Per unit. A fault that gives less differential current may go either way."""
+_CAUSES_OF_INRUSH = {"energising", "grid fault", "transformer on", "feeder fault"}
 _SEEN = 1 / 3**0.5
 """At least this share of a fault's ampere-turns is left once the zero sequence has been removed."""
 _SEQUENCE = np.exp(-2j * np.pi / 3 * np.arange(3))
@@ -128,7 +129,8 @@ class Transformer(Plan):
             truth.currents(bay) @ _turned(clock) / rated
             for bay, clock, rated in zip(BAYS, (0, self._clock), self._rated, strict=True)
         )
+        least = LEAST_IN_INRUSH if _CAUSES_OF_INRUSH & {name for _, name, _ in self.sequence} else LEAST_FAULT
         bias = (abs(hv) + abs(lv)) / 2
         needed = PICKUP + SLOPE * (bias.clip(0.5, KNEE) - 0.5) + (bias - KNEE).clip(0)
-        beyond = (abs(hv + lv) > np.maximum(1.3 * needed, LEAST_FAULT)).any(axis=1)
-        return beyond & (abs(truth.fault_currents(fault)).max(axis=1) * per_ampere > LEAST_FAULT)
+        beyond = (abs(hv + lv) > np.maximum(1.3 * needed, least)).any(axis=1)
+        return beyond & (abs(truth.fault_currents(fault)).max(axis=1) * per_ampere > least)
