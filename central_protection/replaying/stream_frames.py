@@ -45,12 +45,12 @@ class StreamFrames:
     """With `packed`, the high rates have their usual ASDUs in a frame, and blocks must hold whole frames."""
 
     def __init__(self, station: Station, sv_id: str, sender: Sender, *, packed: bool = False) -> None:
-        settings, self._encoder = station.streams[sv_id], SvEncoder()
+        settings, self.encoder = station.streams[sv_id], SvEncoder()
         self.rate, self.channels = station.sample_rate(sv_id), channel_count(station, sv_id)
         destination = SV_GROUP if settings.destination is None else settings.destination
         asdus = USUAL_ASDUS.get(self.rate, 1) if packed and self.channels == 8 and len(sv_id) < 80 else 1
         set_up_sv_encoder(
-            self._encoder,
+            self.encoder,
             link_header=ethernet.link_header(destination, sender.address, 0, 4, ethernet.SV),
             sv_id=sv_id,
             asdus=asdus,
@@ -59,14 +59,14 @@ class StreamFrames:
             conf_rev=1 if settings.conf_rev is None else settings.conf_rev,
         )
         for asdu in range(asdus):
-            put_counters(self._encoder, asdu, 0, _GLOBAL_CLOCK, sender.simulated)
+            put_counters(self.encoder, asdu, 0, _GLOBAL_CLOCK, sender.simulated)
 
     def block(self, counts: NDArray[np.float64], numbers: NDArray[np.int64], epoch: int, first_count: int = 0) -> Block:
         """A row of counts for each of the numbered samples; NaN is sent as invalid.
 
         Sample 0 has the Unix time `epoch` and the smpCnt `first_count`.
         """
-        encoder, rate = self._encoder, self.rate
+        encoder, rate = self.encoder, self.rate
         frames = np.tile(np.asarray(encoder.frame), (len(counts) // encoder.asdus, 1))
         for asdu in range(encoder.asdus):
             own, shift = slice(asdu, None, encoder.asdus), asdu * encoder.asdu_size

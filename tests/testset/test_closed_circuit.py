@@ -88,3 +88,47 @@ def test_a_station_that_does_not_fit_is_refused():
         protect(station({"other": bay("MU02")}), board(), 0.1)
     with pytest.raises(InputError, match=r"breakers\.feeder\.bay: .* did you mean 'feeder'"):
         protect(protection(), board(breaker={"bay": "feder"}), 0.1)
+
+
+def test_the_stride_changes_nothing():
+    outcomes = [protect(protection(), board(breaker={"closing_time": time}), 0.35) for time in (0.001, 0.06)]
+    assert outcomes[0].commands == outcomes[1].commands
+    assert np.array_equal(*(outcome.waveforms["MU01"].channels for outcome in outcomes))
+
+
+def test_a_bay_in_test_mode_moves_no_breaker():
+    outcome = protect(protection(mode="test"), board(), 0.35)
+    assert "trip" in [event.event for event in outcome.events]
+    assert not outcome.commands and not outcome.waveforms.movements
+
+
+def test_bays_that_share_a_stream_have_points_of_their_own():
+    bays = {
+        name: bay(
+            "shared",
+            channels={"ia": first, "ib": first + 1, "ic": first + 2},
+            goose={"appid": first},
+            functions={"timed": STAGE},
+        )
+        for name, first in (("idle", 1), ("feeder", 9))
+    }
+    points = {"idle": {"voltage": "bus"}, "feeder": {"breaker": "feeder"}}
+    outcome = protect(station(bays), Circuit(**{**dict(board()), "points": points}), 0.35)
+    assert [command.bay for command in outcome.commands] == ["feeder"]
+
+
+def test_a_trip_of_one_phase_opens_that_pole_alone():
+    line = {"z1": {"r": 6, "x": 40}, "z0": {"r": 25, "x": 120}}
+    distance = {"type": "distance", **line, "zones": [{"reach": 0.8}], "single_pole": True}
+    relay = bay(rated_current=1000, rated_voltage=220e3, functions={"main": distance})
+    circuit = Circuit(
+        buses=dict.fromkeys(("bus", "near", "far"), 220e3),
+        sources={bus: {"bus": bus, "z1": 2 + 20j, "angle": angle} for bus, angle in (("bus", 10), ("far", 0))},
+        lines={"line": {"between": ["near", "far"], **line}},
+        breakers={"line": {"between": ["bus", "near"]}},
+        points={"MU01": {"breaker": "line", "voltage": "bus"}},
+        faults=[{"at": "line", "position": 0.3, "phases": "BG", "time": 0.3, "until": 0.38}],
+    )
+    outcome = protect(station({"line": relay | {"goose": {"appid": 1, "phase_trips": True}}}), circuit, 0.45)
+    assert [command.poles for command in outcome.commands] == ["B"]
+    assert list(outcome.waveforms["MU01"].primary_currents[-80:].any(axis=0)) == [True, False, True]

@@ -5,7 +5,7 @@ import numpy as np
 from central_protection.inputs.errors import InputError, quoted, suggest
 from central_protection.realtime.libc import nanoseconds
 from central_protection.realtime.record import Rows, assign
-from central_protection.replaying.stream_frames import channel_count
+from central_protection.replaying.stream_frames import Sender, StreamFrames
 from central_protection.station.settings import SubscriptionSettings
 from central_protection.station.station import Station
 from central_protection.testset.network.circuit import Circuit
@@ -14,9 +14,8 @@ from central_protection.testset.network.sensing import VOLTAGES, convert_from
 from central_protection.testset.network.transient import Run
 from central_protection.wire import ethernet
 from central_protection.wire.ber import element
-from central_protection.wire.conventions import GOOSE_APPID, GOOSE_GROUP, SV_APPID, SV_GROUP
+from central_protection.wire.conventions import GOOSE_APPID, GOOSE_GROUP
 from central_protection.wire.goose import BIT_STRING, GooseEncoder, set_up_encoder
-from central_protection.wire.sv_encoder import set_up_sv_encoder
 from central_protection.wire.tape import Tape, blank_tape, erase
 
 Feeds = dict[str, dict[int, tuple[str, int]]]
@@ -102,6 +101,7 @@ class ProcessBus:
         for point in points:
             lost |= run.instruments[point].lost
         unit = Unit(
+            encoder=StreamFrames(station, sv_id, Sender(_SENDER)).encoder,
             wires=Rows(Wire, len(channels)),
             sensors=[self._unconverted.pop(point).sensor for point in points if point in self._unconverted],
             lost=lost,
@@ -111,16 +111,6 @@ class ProcessBus:
         for wire, (channel, (point, source)) in zip(unit.wires, channels.items(), strict=True):
             scale = settings.current_scale if source < VOLTAGES else settings.voltage_scale
             assign(wire, sensor=run.instruments[point].sensor, source=source, channel=channel, counts=1 / scale)
-        destination = SV_GROUP if settings.destination is None else settings.destination
-        set_up_sv_encoder(
-            unit.encoder,
-            link_header=ethernet.link_header(destination, _SENDER, 0, 4, ethernet.SV),
-            appid=SV_APPID if settings.appid is None else settings.appid,
-            sv_id=sv_id,
-            conf_rev=1 if settings.conf_rev is None else settings.conf_rev,
-            asdus=1,
-            channels=channel_count(station, sv_id),
-        )
         return unit
 
     def tape_until(self, last: int) -> Tape:

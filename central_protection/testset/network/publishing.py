@@ -26,7 +26,7 @@ class Wire(Record):
 
 
 class Unit(Record):
-    encoder: SvEncoder
+    encoder: Link[SvEncoder]
     wires: Table[Wire]
     sensors: Table[Link[Sensor]]
     """Those that it is the first to need."""

@@ -146,7 +146,7 @@ class Board(Plan):
     def _on_feeder(self, bay, name, after=None, **keys):
         number, time = self.fault(name, after=after, at=bay, **keys)
         stages = (
-            ("instantaneous stage", INSTANT, lambda t: _largest(t, bay) > SURE * self.high_set[bay]),
+            ("instantaneous stage", INSTANT, lambda t: self._is_above_high_set(t, bay)),
             ("timed stage", DELAY + BEYOND_DELAY, lambda t: _largest(t, bay) > SURE * TIMED_PICKUP),
             (
                 "earth stage",
@@ -160,6 +160,11 @@ class Board(Plan):
         self.permits.append(Permit(number, bay))
         self.watch(time + DELAY + 0.15)
         return number, time
+
+    def _is_above_high_set(self, truth, bay):
+        """A saturated CT may deliver less than the pickup until the offset has decayed, which no stage can mend."""
+        pickup = self.high_set[bay]
+        return (_largest(truth, bay) > SURE * pickup) & (abs(truth.delivered(bay)).max(axis=1) > pickup)
 
     def feeder_fault(self, **keys):
         position = self.draw.one_of(self.draw.between(0.005, 0.3), self.draw.between(0.3, 0.99))

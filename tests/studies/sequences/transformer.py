@@ -109,7 +109,7 @@ class Transformer(Plan):
     def internal_fault(self, name=None, after=None):
         draw, share = self.draw, self.draw.between(0.05, 0.95)
         winding = {"at": "unit", "position": share, "phases": draw.phases("xG")}
-        turns = {"at": "unit", "position": share / 5, "phases": draw.phases("xN"), "winding": draw.one_of(*BAYS)}
+        turns = {"at": "unit", "position": 0.02 + share / 4, "phases": draw.phases("xN"), "winding": draw.one_of(*BAYS)}
         kind, place = draw.one_of(
             *[("terminal fault", {"at": at, "phases": draw.phases()}) for at in ("bushing", "bushing", "tail")],
             ("winding fault", winding | {"resistance": draw.spread(0.1, 20)}),

@@ -30,6 +30,8 @@ class Truth:
     def __init__(self, plan, waveforms):
         self._plan, self._waveforms = plan, waveforms
         self.currents = cache(lambda point: phasors(waveforms[point].primary_currents))
+        self.delivered = cache(lambda point: phasors(waveforms[point].currents))
+        """The one exception: what the CTs make of the currents."""
         self.voltages = cache(lambda point: phasors(waveforms[point].primary_voltages))
         self.fault_currents = cache(lambda fault: phasors(waveforms.fault_currents[fault]))
 
