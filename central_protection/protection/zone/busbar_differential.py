@@ -8,7 +8,7 @@ from pydantic import Field
 
 from central_protection.inputs.errors import SettingError, quoted
 from central_protection.inputs.values import RATIO, CurrentLevel, Name, Seconds, quantity
-from central_protection.measurement.meter import Meter, reading_at
+from central_protection.measurement.meter import Meter, size
 from central_protection.measurement.short_window import (
     ShortWindow,
     distortion,
@@ -21,27 +21,48 @@ from central_protection.protection.bay import Bay
 from central_protection.protection.description import FAR, BiasCharacteristic, Equipment
 from central_protection.protection.function import Element, Plan, Signals, ZoneFunction, find_bays
 from central_protection.protection.zone.differential import (
+    RESET_RATIO,
     Confirmation,
-    Gaps,
-    Stability,
     Terminal,
+    backlog,
     confirm,
-    is_clean,
-    may_saturate,
+    is_clipped,
     measure_spill,
     new_spill_meter,
     next_spill,
     operating_points,
-    prolong,
     reading_of,
     sample_of,
     settled,
+    spill_now,
+    terminal_source,
+)
+from central_protection.protection.zone.external_fault import (
+    HEAVY,
+    ExternalFault,
+    Mode,
+    flows_through,
+    follow_mode,
+    may_saturate,
     spill_change,
     surge,
-    terminal_source,
-    watch_inception,
 )
-from central_protection.protection.zone.open_ct import CtCircuit, supervise
+from central_protection.protection.zone.half_waves import (
+    HalfWaves,
+    set_up_half_waves,
+    shows_internal_fault,
+    through_at,
+)
+from central_protection.protection.zone.open_ct import (
+    CtCircuit,
+    explains,
+    has_vanished,
+    is_open,
+    lacking_current,
+    lost_sample,
+    reads_nothing,
+    supervise,
+)
 from central_protection.realtime.compiler import entry, kernel
 from central_protection.realtime.record import Link, PerPhase, Record, Rows, Table
 
@@ -50,7 +71,11 @@ _FAST_MARGIN, _FAST_SLOPE_MARGIN = 1.25, 1.05
 """The short windows act this far inside the characteristic; the phasors cover the rest, exactly."""
 _LEAST_SPILL = 0.25
 """Of the pickup's peak. The three-point estimate magnifies harmonics, so real current must have flowed too."""
-_RESET_RATIO = 0.9
+_MOST_FAST_SLOPE = 0.95
+_RATIO_ERROR = 0.05
+"""Of the through current: that of a class 5P CT."""
+_STANDING_ERROR = 0.02
+"""Of the restraint: what sound CTs spill under load."""
 _OPEN_CT, _STANDING_SPILL = 1, 2
 
 
@@ -60,8 +85,7 @@ class _Connection(Record):
 
 
 class _Phase(Record):
-    stability: Stability
-    gaps: Gaps
+    external: ExternalFault
     confirmation: Confirmation
     two_point_for: int
     three_point_for: int
@@ -72,6 +96,8 @@ class _Phase(Record):
 
 
 class _Memory(Record):
+    measured: int
+    """Samples in a row that the spill's meter has had."""
     phases: PerPhase[_Phase]
 
 
@@ -82,6 +108,8 @@ class BusbarDifferential(Record):
     slope: float
     alarm_level: float
     alarm_delay: int
+    open_ct_release: float
+    waves: HalfWaves
     short: ShortWindow
     most_distortion: float
     restraint: PerPhase[float]
@@ -90,51 +118,96 @@ class BusbarDifferential(Record):
 
 @entry
 def step(zone: BusbarDifferential, signals: Signals) -> None:
-    total = next_spill(zone.spill)
-    for connection in zone.connections:
-        for phase in range(3):
-            total[phase] += connection.terminal.gain * sample_of(connection.terminal, phase, 0)
-    measure_spill(zone.spill)
+    oldest = 0
+    if signals.run == 0:
+        zone.memory.measured = 0
+        for connection in zone.connections:
+            oldest = max(oldest, backlog(connection.terminal))
+    for age in range(oldest, -1, -1):
+        _measure(zone, age)
     signals.start = signals.operate = signals.alarms = 0
-    for phase in range(3):
-        _judge(zone, phase, signals)
+    for index in range(3):
+        _watch_for_external_fault(zone, index, signals.run)
+        if zone.memory.measured >= zone.spill.window.span:
+            _judge(zone, index, signals)
+
+
+@kernel
+def _measure(zone: BusbarDifferential, age: int) -> None:
+    spill, through = next_spill(zone.spill), through_at(zone.waves, zone.spill.position + 1)
+    for index in range(3):
+        total = sizes = 0.0
+        clipped_in = clipped_out = False
+        for connection in zone.connections:
+            value = connection.terminal.gain * sample_of(connection.terminal, index, age)
+            total, sizes = total + value, sizes + abs(value)
+            if age == 0 and is_clipped(connection.terminal, index):
+                clipped_in, clipped_out = clipped_in or value < 0, clipped_out or value > 0
+        # A clipped current may be larger by just what is missing.
+        spill[index] = 0.0 if (clipped_in if total > 0 else clipped_out) else total
+        through[index] = (sizes - abs(spill[index])) / 2
+    measure_spill(zone.spill)
+    zone.memory.measured += 1
+
+
+@kernel
+def _watch_for_external_fault(zone: BusbarDifferential, index: int, run: int) -> None:
+    phase, spill = zone.memory.phases[index], zone.spill
+    restraint = largest_surge = 0.0
+    stressed = False
+    for connection in zone.connections:
+        restraint += reading_of(connection.terminal).fundamental[index]
+        largest_surge = max(largest_surge, surge(connection.terminal, index))
+        stressed = stressed or (phase.external.hold > 0 and may_saturate(connection.terminal, index))
+    zone.restraint[index] = restraint
+    through = through_at(zone.waves, spill.position)[index]
+    is_true = flows_through(through, spill_now(spill).raw[index])
+    begins = flows_through(largest_surge, spill_change(spill, index)) or (is_true and through > zone.waves.heavy)
+    goes_on = stressed and (is_true or spill_now(spill).fundamental[index] < _threshold(zone, index))
+    follow_mode(phase.external, spill.window.length, begins, goes_on, run == 0, phase.seal > 0)
+
+
+@kernel
+def _threshold(zone: BusbarDifferential, index: int) -> float:
+    return max(zone.pickup, zone.slope * zone.restraint[index])
 
 
 @kernel
 def _judge(zone: BusbarDifferential, index: int, signals: Signals) -> None:
-    phase, spill, stability = zone.memory.phases[index], zone.spill, zone.memory.phases[index].stability
-    differential, warm = reading_at(spill, spill.position).fundamental[index], signals.run >= spill.window.span
-    restraint = through = largest_surge = 0.0
-    doubted = stressed = False
+    phase, spill = zone.memory.phases[index], zone.spill
+    differential, mode = spill_now(spill).fundamental[index], phase.external.mode
+    blocked = _supervise_cts(zone, index, signals) and differential < zone.open_ct_release
+    inside = differential > _threshold(zone, index) * (RESET_RATIO if mode == Mode.INTERNAL else 1.0) and not blocked
+    confirmed = confirm(phase.confirmation, inside, spill, index)
+    quick = _is_quickly_sure(zone, phase, index) and not blocked
+    if mode == Mode.EXTERNAL:
+        well_inside = inside and differential > _FAST_MARGIN * _threshold(zone, index)
+        operates = (confirmed or well_inside) and shows_internal_fault(zone.waves, spill, index)
+    else:
+        operates = quick or confirmed or (mode == Mode.INTERNAL and inside)
+    phase.seal = spill.window.span if operates else max(phase.seal - 1, 0)
+    signals.operate |= (phase.seal > 0) << index
+    signals.start |= (inside and mode != Mode.EXTERNAL) << index
+    standing = differential > zone.alarm_level + _STANDING_ERROR * zone.restraint[index]
+    phase.standing_for = phase.standing_for + 1 if standing else 0
+    signals.alarms |= _STANDING_SPILL * (phase.standing_for > zone.alarm_delay)
+
+
+@kernel
+def _supervise_cts(zone: BusbarDifferential, index: int, signals: Signals) -> bool:
+    """True while an open circuit may be the cause of this phase's spill."""
+    spill, through_fault = spill_now(zone.spill), zone.memory.phases[index].external.mode == Mode.EXTERNAL
+    blocked = False
     for connection in zone.connections:
         terminal, circuit = connection.terminal, connection.circuits[index]
-        restraint += reading_of(terminal).fundamental[index]
-        through += abs(sample_of(terminal, index, 0))
-        largest_surge = max(largest_surge, surge(terminal, index))
-        stressed = stressed or (stability.hold > 0 and may_saturate(stability, terminal, index))
-        if warm:
-            calm = stability.hold == 0 or reading_of(terminal).rms[index] < 1.5 * terminal.rated_current
-            doubted |= supervise(circuit, terminal, index, spill, calm)
-        signals.alarms |= _OPEN_CT * (circuit.open and circuit.probation == 0)
-    zone.restraint[index] = restraint
-    watch_inception(stability, spill, largest_surge, spill_change(spill, index), signals.run)
-    if stressed or (stability.hold > 0 and differential > 0.5 * zone.pickup + 0.1 * restraint):
-        prolong(stability, spill)
-    clean = is_clean(phase.gaps, spill, index, through, 0.0, signals.run)
-    if not warm:
-        return
-    level = max(zone.pickup, zone.slope * restraint) * (_RESET_RATIO if phase.seal else 1.0)
-    inside = differential > level and not doubted
-    confirmed = confirm(phase.confirmation, inside, spill, index) and (clean or stability.hold == 0)
-    quick = _is_quickly_sure(zone, phase, index) and stability.hold == 0 and not doubted
-    if quick or confirmed or (phase.seal and inside):
-        phase.seal = spill.window.span
-    elif phase.seal:
-        phase.seal -= 1
-    signals.operate |= (phase.seal > 0) << index
-    signals.start |= (inside and stability.hold == 0) << index
-    phase.standing_for = phase.standing_for + 1 if differential > zone.alarm_level + 0.02 * restraint else 0
-    signals.alarms |= _STANDING_SPILL * (phase.standing_for > zone.alarm_delay)
+        vanished = reads_nothing(terminal, index) and has_vanished(
+            terminal, index, spill.raw[index] + lost_sample(terminal, index), through_fault
+        )
+        lacking = lacking_current(terminal, index)
+        lacks = lacking != 0 and explains(lacking, size(spill.phasor[index] + lacking))
+        blocked |= supervise(circuit, terminal, index, spill.fundamental[index], vanished, lacks)
+        signals.alarms |= _OPEN_CT * is_open(circuit)
+    return blocked
 
 
 @kernel
@@ -149,12 +222,12 @@ def _is_quickly_sure(zone: BusbarDifferential, phase: _Phase, index: int) -> boo
             meter, position = connection.terminal.current.meter, settled(connection.terminal)
             two_restraint += two_point_peak(short, meter, position, index)
             three_restraint += three_point_peak(short, meter, position, index)
-    slope = min(_FAST_SLOPE_MARGIN * zone.slope, 0.95)
+    slope = min(_FAST_SLOPE_MARGIN * zone.slope, _MOST_FAST_SLOPE)
     phase.two_point_for = phase.two_point_for + 1 if two > max(_FAST_MARGIN * peak, slope * two_restraint) else 0
     phase.three_point_for = (
         phase.three_point_for + 1 if three > max(_FAST_MARGIN * peak, slope * three_restraint) else 0
     )
-    phase.largest_spill = max(phase.largest_spill, abs(reading_at(spill, spill.position).raw[index]))
+    phase.largest_spill = max(phase.largest_spill, abs(spill_now(spill).raw[index]))
     if phase.three_point_for == 0:
         phase.largest_spill = 0.0
     smooth = distortion(short, spill, spill.position, index) < zone.most_distortion * three
@@ -170,6 +243,7 @@ class BusbarDifferentialSettings(ZoneFunction):
     inverted_bays: list[Name] = []
     alarm_level: Annotated[float, quantity(RATIO, 0.01, 1)] = 0.2
     alarm_delay: Seconds = 5.0
+    open_ct_release: CurrentLevel | None = None
     node_class = "PDIF"
     outlasts_stalls = True
     alarms = {
@@ -193,9 +267,13 @@ class BusbarDifferentialSettings(ZoneFunction):
             if name not in self.bays:
                 raise SettingError(("inverted_bays", index), f"{quoted(name)} is not among `bays`; add it there")
         first = members[0]
-        if self.pickup.per_unit and any(bay.rated_current != first.rated_current for bay in members):
-            raise SettingError("pickup", "the bays' ratings differ, so per unit has no one meaning; give amperes")
+        for key, level in (("pickup", self.pickup), ("open_ct_release", self.open_ct_release)):
+            if level and level.per_unit and any(bay.rated_current != first.rated_current for bay in members):
+                raise SettingError(key, "the bays' ratings differ, so per unit has no one meaning; give amperes")
         pickup, connections = self.pickup.of(first.rated_current), Rows(_Connection, len(members))
+        release = self.open_ct_release.of(first.rated_current) if self.open_ct_release else math.inf
+        if release <= pickup:
+            raise SettingError("open_ct_release", "it must be above pickup; raise it")
         zone = BusbarDifferential(
             connections=connections,
             spill=new_spill_meter(first),
@@ -203,14 +281,17 @@ class BusbarDifferentialSettings(ZoneFunction):
             slope=self.slope,
             alarm_level=self.alarm_level * pickup,
             alarm_delay=first.samples(self.alarm_delay),
+            open_ct_release=release,
         )
+        heavy = HEAVY * math.sqrt(2) * max(bay.rated_current for bay in members)
+        set_up_half_waves(zone.waves, first.window, _RATIO_ERROR, heavy)
         set_up_short_window(zone.short, first.window.cycle, 18)
         zone.most_distortion = 0.25 * distortion_gain(zone.short, 2)
         sources = [
-            terminal_source(connection.terminal, bay, -1 if bay.name in self.inverted_bays else 1)
+            terminal_source(connection.terminal, bay, -1 if bay.name in self.inverted_bays else 1, takes_clipped=True)
             for connection, bay in zip(connections, members, strict=True)
         ]
-        return Plan([Element(step, zone, zone.memory, sources, warm_up=first.window.span)], members)
+        return Plan([Element(step, zone, zone.memory, sources, warm_up=1)], members)
 
 
 FUNCTIONS = {"busbar_differential": BusbarDifferentialSettings}

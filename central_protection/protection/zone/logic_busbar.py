@@ -12,7 +12,7 @@ from pydantic import Field
 from central_protection.inputs.errors import SettingError, quoted
 from central_protection.inputs.values import CurrentLevel, Name, ResetRatio, Seconds
 from central_protection.measurement.inception import samples_since_inception
-from central_protection.measurement.meter import just_retuned
+from central_protection.measurement.meter import A, just_retuned
 from central_protection.protection.bay import Bay
 from central_protection.protection.description import Equipment, GradedStage, TimeCurrent
 from central_protection.protection.elements.delayed_stage import (
@@ -30,8 +30,15 @@ from central_protection.protection.elements.direction import (
     follow_voltage,
     judge_phases,
 )
+from central_protection.protection.elements.inrush_blocking import (
+    InrushBlock,
+    InrushBlockMemory,
+    OptionalInrushBlocking,
+    free_of_inrush,
+)
 from central_protection.protection.elements.timer import start_timer
 from central_protection.protection.function import (
+    ALL_PHASES,
     Element,
     Input,
     Plan,
@@ -75,10 +82,9 @@ def feeder_step(feeder: Feeder, signals: Signals) -> None:
     memory, reading = feeder.memory, now(feeder.current)
     above = 0
     for phase in range(3):
-        above |= (
-            compare(memory.comparators[phase], reading.fundamental[phase], feeder.pickup, feeder.reset_level, 0)
-            << phase
-        )
+        value = reading.fundamental[phase]
+        above |= compare(memory.comparators[phase], value, feeder.pickup, feeder.reset_level, 0) << phase
+    above |= reading.clipped_lately & ALL_PHASES  # it may be any amount larger
     outward = above
     if feeder.backfeed.enabled:
         follow_voltage(feeder.backfeed, memory.direction, signals.run)
@@ -122,6 +128,7 @@ class _Phase(Record):
 
 class _IncomerMemory(Record):
     phases: PerPhase[_Phase]
+    inrush: InrushBlockMemory
 
 
 class Incomer(Record):
@@ -134,6 +141,7 @@ class Incomer(Record):
     fast_timing: Timing
     backup_timing: Timing
     watches: Table[_Watch]
+    inrush: InrushBlock
     memory: _IncomerMemory
 
 
@@ -142,22 +150,31 @@ def incomer_step(incomer: Incomer, signals: Signals) -> None:
     source = incomer.current
     blocked = _is_blocked(incomer)
     reset_level = incomer.pickup if just_retuned(source.meter, source.position) else incomer.reset_level
-    signals.start = signals.operate = 0
+    started = 0
     for index in range(3):
-        phase, value = incomer.memory.phases[index], now(source).fundamental[index]
-        started = compare(phase.comparator, value, incomer.pickup, reset_level, source.meter.window.length // 2)
-        above = phase.comparator.above
-        free = started and (phase.fast.operated or not blocked)
-        if wants_start(phase.backup, above, started):
-            elapsed = samples_since_inception(source.meter, source.position, index, source.meter.window.span)
-            start_timer(phase.backup.timer, elapsed)
-            start_timer(phase.fast.timer, elapsed)
-        elif wants_start(phase.fast, above, free):
-            start_timer(phase.fast.timer, 0)  # a feeder has cleared its fault, and yet the current stays
-        fast = time_phase(phase.fast, incomer.fast_timing, above, free, incomer.fast_increment, 0.0)
-        backup = time_phase(phase.backup, incomer.backup_timing, above, started, incomer.backup_increment, 0.0)
-        signals.start |= started << index
-        signals.operate |= (fast or backup) << index
+        comparator, value = incomer.memory.phases[index].comparator, now(source).fundamental[index]
+        started |= compare(comparator, value, incomer.pickup, reset_level, source.meter.window.length // 2) << index
+    permitted = started
+    if incomer.inrush.enabled:
+        permitted &= free_of_inrush(incomer.inrush, incomer.memory.inrush, source, A, started, signals)
+    signals.start, signals.operate = permitted, 0
+    for index in range(3):
+        signals.operate |= _time(incomer, index, permitted >> index & 1 != 0, blocked) << index
+
+
+@kernel
+def _time(incomer: Incomer, index: int, permitted: bool, blocked: bool) -> bool:
+    phase, source = incomer.memory.phases[index], incomer.current
+    above, free = phase.comparator.above, permitted and (phase.fast.operated or not blocked)
+    if wants_start(phase.backup, above, permitted):
+        elapsed = samples_since_inception(source.meter, source.position, index, source.meter.window.span)
+        start_timer(phase.backup.timer, elapsed)
+        start_timer(phase.fast.timer, elapsed)
+    elif wants_start(phase.fast, above, free):
+        start_timer(phase.fast.timer, 0)  # a feeder has cleared its fault, and yet the current stays
+    fast = time_phase(phase.fast, incomer.fast_timing, above, free, incomer.fast_increment, 0.0)
+    backup = time_phase(phase.backup, incomer.backup_timing, above, permitted, incomer.backup_increment, 0.0)
+    return fast or backup
 
 
 @kernel
@@ -181,6 +198,7 @@ class LogicBusbarSettings(ZoneFunction):
     reset_ratio: ResetRatio = 0.95
     direction: DirectionSettings | None = None
     directional_feeders: list[Name] | None = None
+    inrush_blocking: OptionalInrushBlocking = None
     node_class = "PTOC"
     alarms = {"late": "a feeder's samples trail the incomer's, so only the backup stage can trip"}
 
@@ -238,7 +256,7 @@ class LogicBusbarSettings(ZoneFunction):
         feeder = Feeder(
             pickup=pickup, reset_level=pickup * self.reset_ratio, hold=bay.cycles(_HOLD_CYCLES), incomers=incomers
         )
-        sources = [Source(feeder.current, bay)]
+        sources = [Source(feeder.current, bay, takes_clipped=True)]
         if directional:
             sources.append((self.direction or DirectionSettings()).set_up(feeder.backfeed, bay, pickup))
             feeder.backfeed.axis *= -1
@@ -258,7 +276,10 @@ class LogicBusbarSettings(ZoneFunction):
         )
         incomer.fast_timing.settling = bay.window.span
         assign(incomer.backup_timing, settling=bay.window.span, reset_time=bay.cycles(1))
-        return Element(incomer_step, incomer, incomer.memory, [Source(incomer.current, bay)], signals=signals)
+        if self.inrush_blocking:
+            self.inrush_blocking.set_up(incomer.inrush, bay, pickup)
+        sources = [Source(incomer.current, bay, takes_clipped=True)]
+        return Element(incomer_step, incomer, incomer.memory, sources, signals=signals)
 
 
 FUNCTIONS = {"logic_busbar": LogicBusbarSettings}

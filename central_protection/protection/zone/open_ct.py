@@ -1,66 +1,130 @@
-"""Recognises an open CT circuit in a differential zone: the spill is just what one bay has lost."""
+"""Recognises an open CT circuit in a differential zone: the spill is just what one bay has lost.
+
+    SOUND -- its current vanishes --> SUSPECT -- the spill is no larger than that --> OPEN <-- load --> UNLOADED
+
+Each goes back to SOUND when the CT gives current. A circuit that was open before there was load goes straight to OPEN.
+"""
 
 import math
+from enum import IntEnum
 
-from central_protection.measurement.meter import RESIDUAL, Meter, reading_at, size
+from central_protection.measurement.meter import RESIDUAL, size
 from central_protection.protection.zone.differential import Terminal, expected, reading_of, sample_of, settled
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.record import Record
 
 _DEAD = 0.1
 """Of the current that was or should be there."""
-_MISMATCH = 0.2
-"""Of its peak."""
+_LEAST_LOAD, _NOISE = 0.05, 0.02
+"""Of the rated current."""
+_MISMATCH = 0.25
+"""Of the lost current: what ratio errors and the tap changer may add to the spill."""
+_MISSED = 0.45
+"""Of the peak. Near a current zero, a sound CT reads nothing either."""
+_ALIVE = 0.25
+"""Of the spill: more than the capacitance of an open circuit passes."""
+_MOST_LOAD = 1.5
+"""Of the rated current."""
+_RETURN_CYCLES = 1.25
+"""The spill's phasor takes so long to forget the open circuit."""
+
+
+class CtState(IntEnum):
+    SOUND = 0
+    SUSPECT = 1
+    OPEN = 2
+    UNLOADED = 3
+    """Open, but its bay carries nothing, so it spoils no measurement."""
 
 
 class CtCircuit(Record):
     """One phase of one terminal."""
 
-    vanished_for: int
-    open: bool
+    state: CtState
+    age: int
+    """Samples for which the cause of the next state has stood."""
     alive_for: int
     lost: float
-    probation: int
-    """Samples until the spill's phasor can confirm that it is the `lost` current and no fault."""
 
 
 @kernel
-def supervise(circuit: CtCircuit, terminal: Terminal, phase: int, spill: Meter, calm: bool) -> bool:
-    """True while the circuit is open or may be. Unless `calm`, a CT that reads nothing is saturated instead."""
-    reading, spilt, cycle = reading_of(terminal), reading_at(spill, spill.position), spill.window.length
-    if circuit.open:
-        alive = reading.rms[phase] > max(0.02 * terminal.rated_current, 0.25 * spilt.rms[phase])
-        circuit.alive_for = circuit.alive_for + 1 if alive else 0
-        circuit.open = circuit.alive_for < 3 * cycle
-        if circuit.probation:
-            circuit.probation -= 1
-            circuit.open = circuit.probation > 0 or spilt.fundamental[phase] < 1.2 * circuit.lost
-        return True
-    circuit.alive_for = 0
-    peak = math.sqrt(2) * reading.rms[phase]
-    before = terminal.gain * expected(terminal.current.meter, settled(terminal), phase)
-    vanished = (
-        calm
-        and peak > 0.1 * terminal.rated_current
-        and abs(sample_of(terminal, phase, 0)) < _DEAD * peak
-        and abs(spilt.raw[phase] + before) < _MISMATCH * peak
+def reads_nothing(terminal: Terminal, phase: int) -> bool:
+    """At this sample, though it has had load within the window."""
+    rms = reading_of(terminal).rms[phase]
+    return (
+        abs(sample_of(terminal, phase, 0)) < _DEAD * math.sqrt(2) * rms and rms > _LEAST_LOAD * terminal.rated_current
     )
-    circuit.vanished_for = circuit.vanished_for + 1 if vanished else 0
-    spills_it = min(abs(spilt.raw[phase]), abs(before)) > 0.4 * peak
-    if circuit.vanished_for * 8 >= cycle and spills_it:
-        circuit.open, circuit.vanished_for = True, 0
-        circuit.lost, circuit.probation = reading.rms[phase], spill.window.span
-    else:
-        circuit.open = _lacks_phase(terminal, phase, spill)
-    return circuit.open or circuit.vanished_for * 16 >= cycle
 
 
 @kernel
-def _lacks_phase(terminal: Terminal, phase: int, spill: Meter) -> bool:
-    """For a circuit that was open before there was load: two phases flow, and their sum is the spill."""
+def lost_sample(terminal: Terminal, phase: int) -> float:
+    """What the CT would read if it were sound, in the zone's unit."""
+    return terminal.gain * expected(terminal.current.meter, settled(terminal), phase)
+
+
+@kernel
+def has_vanished(terminal: Terminal, phase: int, unexplained: float, through_fault: bool) -> bool:
+    """`unexplained` is the spill with the lost samples put back. In a `through_fault`, it may be saturation."""
+    rms = reading_of(terminal).rms[phase]
+    if through_fault and rms > _MOST_LOAD * terminal.rated_current:
+        return False
+    return abs(unexplained) < _MISMATCH * math.sqrt(2) * rms * abs(terminal.gain)
+
+
+@kernel
+def lacking_current(terminal: Terminal, phase: int) -> complex:
+    """If just the other two phases flow, what this one would need to balance them, in the zone's unit; else 0."""
     reading = reading_of(terminal)
     others = min(reading.rms[(phase + 1) % 3], reading.rms[(phase + 2) % 3])
-    if reading.rms[phase] >= _DEAD * others or others < 0.05 * terminal.rated_current:
+    if reading.rms[phase] >= _DEAD * others or others < _LEAST_LOAD * terminal.rated_current:
+        return 0j
+    return -terminal.gain * reading.phasor[RESIDUAL] if 2 * size(reading.phasor[RESIDUAL]) > others else 0j
+
+
+@kernel
+def explains(lacking: complex, unexplained: float) -> bool:
+    return unexplained < _MISMATCH * size(lacking)
+
+
+@kernel
+def supervise(circuit: CtCircuit, terminal: Terminal, phase: int, spill: float, vanished: bool, lacks: bool) -> bool:
+    """All the transitions. True while the spill may come from this circuit. `spill` is its fundamental."""
+    if circuit.state == CtState.SOUND and not (vanished or lacks):
+        circuit.age = 0
         return False
-    residual = terminal.gain * reading.phasor[RESIDUAL]
-    return size(reading_at(spill, spill.position).phasor[phase] - residual) < 0.25 * size(residual) > 0.1 * others
+    rms, window, state = reading_of(terminal).rms[phase], terminal.current.meter.window, circuit.state
+    spill, noise = spill / abs(terminal.gain), _NOISE * terminal.rated_current
+    circuit.age += 1
+    circuit.alive_for = circuit.alive_for + 1 if state != CtState.SOUND and rms > max(noise, _ALIVE * spill) else 0
+    if state == CtState.SOUND:
+        missed = abs(lost_sample(terminal, phase) / terminal.gain) > _MISSED * math.sqrt(2) * rms
+        if vanished and missed and 8 * circuit.age >= window.length:
+            state, circuit.lost = CtState.SUSPECT, rms
+        elif lacks:
+            state = CtState.OPEN
+    elif state == CtState.SUSPECT:
+        if circuit.age >= window.span:
+            confirmed = spill < (1 + _MISMATCH) * circuit.lost and rms < _ALIVE * circuit.lost
+            state = CtState.OPEN if confirmed else CtState.SOUND
+    elif circuit.alive_for > _RETURN_CYCLES * window.length:
+        state = CtState.SOUND
+    elif state == CtState.OPEN:
+        reading = reading_of(terminal)
+        if max(spill, reading.rms[0], reading.rms[1], reading.rms[2]) > noise:
+            circuit.age = 0
+        state = CtState.UNLOADED if circuit.age > window.length else state
+    else:
+        # Load that comes back stays below `_MOST_LOAD` once the window has filled, and a fault does not.
+        if not noise < spill < _MOST_LOAD * terminal.rated_current:
+            circuit.age = 0
+        state = CtState.OPEN if circuit.age > window.span or lacks else state
+    if state != circuit.state:
+        circuit.state, circuit.age, circuit.alive_for = state, 0, 0
+    if state == CtState.UNLOADED:
+        return spill < _MOST_LOAD * terminal.rated_current
+    return state != CtState.SOUND or 16 * circuit.age >= window.length
+
+
+@kernel
+def is_open(circuit: CtCircuit) -> bool:
+    return circuit.state == CtState.OPEN or circuit.state == CtState.UNLOADED

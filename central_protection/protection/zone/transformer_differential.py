@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from central_protection.inputs.errors import SettingError, quoted
 from central_protection.inputs.values import POWER, RATIO, Name, quantity
 from central_protection.measurement.harmonics import harmonic, harmonic_weights
-from central_protection.measurement.meter import Meter, reading_at, size
+from central_protection.measurement.meter import Meter, Reading, size
 from central_protection.measurement.short_window import (
     ShortWindow,
     distortion,
@@ -21,24 +21,38 @@ from central_protection.protection.bay import Bay
 from central_protection.protection.description import FAR, BiasCharacteristic, Equipment
 from central_protection.protection.function import Element, Plan, Signals, ZoneFunction, find_bays
 from central_protection.protection.zone.differential import (
+    RESET_RATIO,
     Confirmation,
-    Gaps,
-    Stability,
     Terminal,
+    backlog,
     confirm,
-    is_clean,
-    may_saturate,
+    is_clipped,
     measure_spill,
     new_spill_meter,
     next_spill,
     operating_points,
-    prolong,
     reading_of,
     sample_of,
+    settled,
+    spill_now,
+    terminal_source,
+)
+from central_protection.protection.zone.external_fault import (
+    HEAVY,
+    ExternalFault,
+    Mode,
+    flows_through,
+    follow_mode,
+    may_saturate,
     spill_change,
     surge,
-    terminal_source,
-    watch_inception,
+)
+from central_protection.protection.zone.half_waves import (
+    HalfWaves,
+    is_sinusoid,
+    set_up_half_waves,
+    shows_internal_fault,
+    through_at,
 )
 from central_protection.protection.zone.inrush import (
     InrushDetector,
@@ -49,15 +63,29 @@ from central_protection.protection.zone.inrush import (
     follow_winding,
     is_inrush,
     set_up_inrush_detector,
+    swings_through_zero,
+)
+from central_protection.protection.zone.open_ct import (
+    CtCircuit,
+    explains,
+    has_vanished,
+    is_open,
+    lacking_current,
+    lost_sample,
+    reads_nothing,
+    supervise,
 )
 from central_protection.protection.zone.vector_group import AnyVectorGroup
 from central_protection.realtime.compiler import entry, kernel
 from central_protection.realtime.record import Link, PerPhase, Record, Rows, Table
 
 FIRST_KNEE = 0.5
-_RESET_RATIO = 0.9
-_TAP_RANGE = 0.2
-"""Of the through current beyond rated: what tap changer and CT errors may spill."""
+_TAP_RANGE = 0.15
+"""Of the through current: what tap changer and CT errors may spill."""
+_UNSETTLED = 2.0
+"""Of the threshold: more than a phasor overshoots while its window fills."""
+_MOST_LOST = 2.5
+"""Of a through current's amplitude: twice for a full offset, and 2 / √3 for the mixing of phases."""
 _QUICK_SWING = 1.5
 """Of the high set: what the spill must swing, offset aside, to trip at once."""
 
@@ -66,19 +94,21 @@ class _Winding(Record):
     terminal: Terminal
     matrix: Annotated[Table[float], 9]
     shape: WindingShape
+    circuits: PerPhase[CtCircuit]
 
 
 class _Phase(Record):
-    gaps: Gaps
     confirmation: Confirmation
-    through: float
     swinging_for: int
     smooth_for: int
     seal: int
 
 
 class _Memory(Record):
-    stability: Stability
+    measured: int
+    """Samples in a row that the spill's meter has had."""
+    external: ExternalFault
+    """One mode for all phases, since the vector group spreads one CT's error over them."""
     inrush: InrushMemory
     phases: PerPhase[_Phase]
 
@@ -97,46 +127,79 @@ class TransformerDifferential(Record):
     inrush: InrushDetector
     short: ShortWindow
     most_distortion: float
+    waves: HalfWaves
     restraint: PerPhase[float]
+    differential: PerPhase[float]
+    """The spill's fundamental, less what an open CT explains."""
     memory: _Memory
 
 
 @entry
 def step(zone: TransformerDifferential, signals: Signals) -> None:
-    memory, spill = zone.memory, zone.spill
-    _measure(zone)
-    _watch_for_external_fault(zone, signals.run)
-    differential = reading_at(spill, spill.position).fundamental
+    memory, spill, oldest = zone.memory, zone.spill, 0
+    if signals.run == 0:
+        memory.measured = 0
+        for winding in zone.windings:
+            oldest = max(oldest, backlog(winding.terminal))
+    for age in range(oldest, -1, -1):
+        _measure(zone, age)
+    _measure_restraint(zone)
+    warm = memory.measured >= spill.window.span
+    signals.start = signals.operate = signals.alarms = 0
+    if warm:
+        _supervise_cts(zone, signals)
+    _watch_for_external_fault(zone, signals.run == 0 or signals.alarms != 0)
     started = 0
-    for index in range(3):
-        reset = _RESET_RATIO if memory.phases[index].seal else 1.0
-        level = min(threshold(zone, zone.restraint[index]), zone.high_set) * reset
-        started |= (differential[index] > level) << index
+    for index in range(3 if warm else 0):
+        level = min(threshold(zone, zone.restraint[index]), zone.high_set)
+        started |= (zone.differential[index] > level * (RESET_RATIO if memory.phases[index].seal else 1.0)) << index
     follow_spill(zone.inrush, memory.inrush, spill, started != 0, signals.run)
     some_flows, all_pieced = False, True
     for winding in zone.windings:
         flows, pieced = follow_winding(zone.inrush, winding.shape, winding.terminal, spill, signals.run)
         some_flows, all_pieced = some_flows or flows, all_pieced and pieced
-    signals.start = signals.operate = 0
-    for index in range(3):
+    for index in range(3 if warm else 0):
         phase, inside = memory.phases[index], started >> index & 1 != 0
-        mismatch = _TAP_RANGE * max(phase.through / 2 - math.sqrt(2), 0.0)
-        trusted = is_clean(phase.gaps, spill, index, phase.through, mismatch, signals.run) or memory.stability.hold == 0
-        if signals.run < spill.window.span:
-            continue
-        on_inrush = some_flows and all_pieced and fills_the_pause(memory.inrush, spill, index)
-        restrained = inside and (on_inrush or not is_inrush(zone.inrush, memory.inrush, spill, index))
-        restrained = restrained and not _is_overexcited(zone, index)
-        confirmed = confirm(phase.confirmation, restrained or differential[index] > zone.high_set, spill, index)
-        # Inrush hides when a fault began, but by now the fault has filled a cycle; a margin covers what is unsettled.
-        quick = _is_far_above_high_set(zone, phase, index) or (
-            restrained and on_inrush and differential[index] > 2 * threshold(zone, zone.restraint[index])
-        )
-        if ((confirmed or quick) and trusted) or (phase.seal and inside):
-            phase.seal = spill.window.span
-        elif phase.seal:
-            phase.seal -= 1
+        operates = _operates(zone, index, inside, some_flows and all_pieced) or (inside and phase.seal > 0)
+        phase.seal = spill.window.span if operates else max(phase.seal - 1, 0)
         signals.operate |= (phase.seal > 0) << index
+
+
+@kernel
+def _operates(zone: TransformerDifferential, index: int, inside: bool, windings_consent: bool) -> bool:
+    memory, spill, phase = zone.memory, zone.spill, zone.memory.phases[index]
+    # Either takes a fault that has lasted for most of a cycle.
+    shaped_like_fault = inside and (
+        (windings_consent and fills_the_pause(memory.inrush, spill, index)) or swings_through_zero(memory.inrush, spill)
+    )
+    restrained = inside and (shaped_like_fault or not is_inrush(zone.inrush, memory.inrush, spill, index))
+    restrained = restrained and not _is_overexcited(zone, index)
+    unrestrained = spill_now(spill).fundamental[index] > zone.high_set
+    operates = confirm(phase.confirmation, restrained or unrestrained, spill, index)
+    operates |= _is_far_above_high_set(zone, phase, index)
+    # An earlier event hides from `confirm` when the fault began.
+    if restrained and not operates and zone.differential[index] > _UNSETTLED * threshold(zone, zone.restraint[index]):
+        operates = shaped_like_fault or is_sinusoid(zone.waves, spill, index)
+    if operates and memory.external.mode == Mode.EXTERNAL:
+        return _outruns_through_current(zone, index) or shows_internal_fault(zone.waves, spill, index)
+    return operates
+
+
+@kernel
+def _outruns_through_current(zone: TransformerDifferential, index: int) -> bool:
+    """A CT cannot lose more than flows through it, and it shows the size of that before it saturates."""
+    spill = zone.spill
+    value = abs(spill_now(spill).raw[index])
+    if value < math.sqrt(2) * zone.high_set:
+        return False
+    largest = total = 0.0
+    for winding in zone.windings:
+        terminal, amplitude = winding.terminal, 0.0
+        for position in range(settled(terminal) - spill.window.span, settled(terminal) + 1):
+            for phase in range(3):
+                amplitude = max(amplitude, three_point_peak(zone.short, terminal.current.meter, position, phase))
+        largest, total = max(largest, amplitude * terminal.gain), total + amplitude * terminal.gain
+    return value > _MOST_LOST * (total - largest)
 
 
 @kernel
@@ -146,47 +209,107 @@ def threshold(zone: TransformerDifferential, restraint: float) -> float:
 
 
 @kernel
-def _measure(zone: TransformerDifferential) -> None:
-    total = next_spill(zone.spill)
+def _measure(zone: TransformerDifferential, age: int) -> None:
+    spill, through, largest = next_spill(zone.spill), through_at(zone.waves, zone.spill.position + 1), 0.0
     for row in range(3):
-        zone.restraint[row] = through = 0.0
+        total = sizes = 0.0
+        clipped_in = clipped_out = False
         for winding in zone.windings:
-            terminal, value, phasor = winding.terminal, 0.0, 0j
+            terminal, value = winding.terminal, 0.0
             for column in range(3):
-                weight = winding.matrix[3 * row + column] * terminal.gain
-                value += weight * sample_of(terminal, column, 0)
-                phasor += weight * reading_of(terminal).phasor[column]
-            total[row] += value
-            through += abs(value)
-            zone.restraint[row] += size(phasor) / 2
-        zone.memory.phases[row].through = through
+                part = winding.matrix[3 * row + column] * terminal.gain * sample_of(terminal, column, age)
+                value += part
+                if age == 0 and is_clipped(terminal, column):
+                    clipped_in, clipped_out = clipped_in or part < 0, clipped_out or part > 0
+            total, sizes = total + value, sizes + abs(value)
+        # A clipped current may be larger by just what is missing.
+        spill[row] = 0.0 if (clipped_in if total > 0 else clipped_out) else total
+        largest = max(largest, (sizes - abs(total)) / 2)
+    # A CT's error shows also in phases through which nothing flows.
+    through[0] = through[1] = through[2] = largest
     measure_spill(zone.spill)
+    zone.memory.measured += 1
 
 
 @kernel
-def _watch_for_external_fault(zone: TransformerDifferential, run: int) -> None:
-    """One verdict for all phases, since the vector group spreads one CT's error over them."""
-    stability, spill = zone.memory.stability, zone.spill
-    largest_surge = change = 0.0
-    stressed = False
-    for phase in range(3):
-        change = max(change, spill_change(spill, phase))
-        stressed |= reading_at(spill, spill.position).fundamental[phase] > 0.75 * threshold(zone, zone.restraint[phase])
+def _measure_restraint(zone: TransformerDifferential) -> None:
+    for row in range(3):
+        zone.restraint[row] = 0.0
         for winding in zone.windings:
-            largest_surge = max(largest_surge, surge(winding.terminal, phase))
-            stressed = stressed or (stability.hold > 0 and may_saturate(stability, winding.terminal, phase))
-    watch_inception(stability, spill, largest_surge, change, run)
-    if stressed and stability.hold > 0:
-        prolong(stability, spill)
+            phasor = 0j
+            for column in range(3):
+                phasor += winding.matrix[3 * row + column] * reading_of(winding.terminal).phasor[column]
+            zone.restraint[row] += size(phasor) * winding.terminal.gain / 2
+
+
+@kernel
+def _watch_for_external_fault(zone: TransformerDifferential, unseen: bool) -> None:
+    external, spill = zone.memory.external, zone.spill
+    largest_surge = change = spilt = 0.0
+    stressed = inside = tripped = False
+    for index in range(3):
+        change, spilt = max(change, spill_change(spill, index)), max(spilt, abs(spill_now(spill).raw[index]))
+        inside |= spill_now(spill).fundamental[index] > threshold(zone, zone.restraint[index])
+        tripped |= zone.memory.phases[index].seal > 0
+        for winding in zone.windings:
+            largest_surge = max(largest_surge, surge(winding.terminal, index))
+            stressed = stressed or (external.hold > 0 and may_saturate(winding.terminal, index))
+    through = through_at(zone.waves, spill.position)[0]
+    is_true, heavy = flows_through(through, spilt), through > zone.waves.heavy
+    begins = flows_through(largest_surge, change) or (is_true and heavy)
+    follow_mode(external, spill.window.length, begins, heavy or (stressed and (is_true or not inside)), unseen, tripped)
+
+
+@kernel
+def _supervise_cts(zone: TransformerDifferential, signals: Signals) -> None:
+    """Sets `differential`. One open CT spills into the phases in known shares, so the rest is a fault's."""
+    spill, through_fault, suspects = spill_now(zone.spill), zone.memory.external.mode == Mode.EXTERNAL, 0
+    largest = max(spill.fundamental[0], spill.fundamental[1], spill.fundamental[2])
+    for row in range(3):
+        zone.differential[row] = spill.fundamental[row]
+    for winding in zone.windings:
+        terminal = winding.terminal
+        for column in range(3):
+            vanished = reads_nothing(terminal, column) and has_vanished(
+                terminal, column, _spill_with_lost_samples(winding, spill), through_fault
+            )
+            lacking, unexplained = lacking_current(terminal, column), 0.0
+            for row in range(3 if lacking != 0 else 0):
+                unexplained = max(unexplained, size(spill.phasor[row] + winding.matrix[3 * row + column] * lacking))
+            if supervise(winding.circuits[column], terminal, column, largest, vanished, explains(lacking, unexplained)):
+                suspects += 1
+                _discount(zone, winding, column, suspects)
+            signals.alarms |= is_open(winding.circuits[column])
+
+
+@kernel
+def _spill_with_lost_samples(winding: _Winding, spill: Reading) -> float:
+    largest = 0.0
+    for row in range(3):
+        value = spill.raw[row]
+        for column in range(3):
+            if reads_nothing(winding.terminal, column):
+                value += winding.matrix[3 * row + column] * lost_sample(winding.terminal, column)
+        largest = max(largest, abs(value))
+    return largest
+
+
+@kernel
+def _discount(zone: TransformerDifferential, winding: _Winding, column: int, suspects: int) -> None:
+    """Takes out the current through this CT that explains most of the spill. Two open CTs can explain any."""
+    spill, lost, weight = spill_now(zone.spill), 0j, 0.0
+    for row in range(3):
+        share = winding.matrix[3 * row + column]
+        lost, weight = lost + share * spill.phasor[row], weight + share * share
+    for row in range(3):
+        rest = size(spill.phasor[row] - lost * (winding.matrix[3 * row + column] / weight))
+        zone.differential[row] = min(rest, spill.fundamental[row]) if suspects == 1 else 0.0
 
 
 @kernel
 def _is_overexcited(zone: TransformerDifferential, index: int) -> bool:
     spill = zone.spill
-    share = (
-        harmonic(zone.fifth_weights, spill, spill.position, index)
-        / reading_at(spill, spill.position).fundamental[index]
-    )
+    share = harmonic(zone.fifth_weights, spill, spill.position, index) / spill_now(spill).fundamental[index]
     return zone.fifth_limit < share < zone.fifth_release
 
 
@@ -198,7 +321,7 @@ def _is_far_above_high_set(zone: TransformerDifferential, phase: _Phase, index: 
     phase.swinging_for = phase.swinging_for + 1 if swing > _QUICK_SWING * peak else 0
     smooth = distortion(short, spill, spill.position, index) < zone.most_distortion * swing
     phase.smooth_for = phase.smooth_for + 1 if smooth else 0
-    value = abs(reading_at(spill, spill.position).raw[index])
+    value = abs(spill_now(spill).raw[index])
     # A CT may saturate before the shape has shown; twice the peak is beyond any inrush that the setting allows.
     sure = value > 2 * peak or (value > peak and phase.smooth_for > short.spacing)
     return sure and 2 * phase.swinging_for >= 5 * short.spacing
@@ -219,6 +342,7 @@ class TransformerDifferentialSettings(ZoneFunction):
     remove_zero_sequence: list[Name] = []
     node_class = "PDIF"
     outlasts_stalls = True
+    alarms = {"open_ct": "one winding's current has vanished while it still flows; the spill from it is ignored"}
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -254,7 +378,7 @@ class TransformerDifferentialSettings(ZoneFunction):
         windings, window, sources, warnings = Rows(_Winding, len(members)), members[0].window, [], []
         for index, (winding, bay) in enumerate(zip(windings, members, strict=True)):
             base = self.rated_power / (math.sqrt(3) * bay.need_rated_voltage(("windings", index)))
-            sources.append(terminal_source(winding.terminal, bay, 1 / base))
+            sources.append(terminal_source(winding.terminal, bay, 1 / base, takes_clipped=True))
             winding.matrix = self.vector_group.compensation(index, bay.name in self.remove_zero_sequence).ravel()
             if not 0.05 < base / bay.rated_current < 10:
                 warnings.append(f"rated_power means {base:.4g} A in {bay.name}, far from its rated current")
@@ -278,9 +402,10 @@ class TransformerDifferentialSettings(ZoneFunction):
             fifth_weights=harmonic_weights(window, 5),
         )
         set_up_inrush_detector(zone.inrush, window, self.second_harmonic)
+        set_up_half_waves(zone.waves, window, _TAP_RANGE, HEAVY * math.sqrt(2))
         set_up_short_window(zone.short, window.cycle, 18)
         zone.most_distortion = 0.1 * distortion_gain(zone.short, 2)
-        return Plan([Element(step, zone, zone.memory, sources, warm_up=window.span)], members, warnings)
+        return Plan([Element(step, zone, zone.memory, sources, warm_up=1)], members, warnings)
 
 
 FUNCTIONS = {"transformer_differential": TransformerDifferentialSettings}

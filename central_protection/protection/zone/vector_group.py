@@ -45,7 +45,7 @@ class VectorGroup:
         # Zero sequence at a winding that has no earth is an internal fault, so it is kept where it can be.
         if clock % 2 == 0 and not (winding.earthed or removes_zero_sequence):
             matrix += (1 if clock % 4 == 0 else -1) / 3
-        return matrix
+        return matrix.round(15)  # a phase that has no share has none at all
 
 
 def parse_vector_group(given: Any) -> VectorGroup:
