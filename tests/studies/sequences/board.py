@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from central_protection.protection.registry import ZONE_FUNCTIONS
 from tests.studies.sequences import switching
 from tests.studies.sequences.judge import Duty, Permit, Reclosure
 from tests.studies.sequences.plan import Plan
@@ -40,9 +39,7 @@ class Board(Plan):
         self._bank()
         zone = {"type": "logic_busbar", "incomers": ["incomer"], "feeders": list(OUTGOING), "delay": BUS_DELAY}
         zone |= {"pickup": BUS_PICKUP, "feeder_pickup": BLOCKING_PICKUP, "backup_delay": BACKUP_DELAY}
-        if "inrush_blocking" in ZONE_FUNCTIONS["logic_busbar"].model_fields:
-            zone["inrush_blocking"] = True
-        self.station["zones"]["bus"] = zone
+        self.station["zones"]["bus"] = zone | {"inrush_blocking": True}
         if draw.chance(0.15):
             self.clip({name: max(draw.between(4e3, 8e3), 1.7 * self.high_set[name]) for name in OUTGOING})
 
