@@ -26,6 +26,7 @@ bays:
       of: {type: overfrequency, pickup: 62 Hz, delay: 0}
       df: {type: frequency_rate_of_change, pickup: 1 Hz/s, direction: falling, delay: 500 ms}
       th: {type: thermal_overload, heating_time_constant: 1 min, trip_level: 110 %}
+      iec: {type: thermal_overload, model: iec_60255_149, heating_time_constant: 30 s, trip_level: 150 %}
       m: {type: metering}
       lo: {type: lockout}
       bf: {type: breaker_failure, pickup: 0.2 pu, delay: 160 ms, trips: [hv]}

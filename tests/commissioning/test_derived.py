@@ -46,7 +46,7 @@ def busbar(**second):
 def test_a_station_with_every_awkward_option_passes():
     found = sections(load_station(Path(__file__).with_name("every_function.yaml")))
     assert {section.title: section.verdict for section in found if section.verdict != "passed"} == {}
-    assert len(found) == 25
+    assert len(found) == 26
 
 
 @pytest.mark.parametrize("rate", [12800, 14400, 15360])

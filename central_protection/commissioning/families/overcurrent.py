@@ -13,7 +13,7 @@ from central_protection.commissioning.shot import Phasors, Step, Untestable, bal
 from central_protection.commissioning.tester import RISE, SETTLE, FunctionTester
 from central_protection.protection.current.instantaneous import InstantaneousSettings
 from central_protection.protection.current.negative_sequence import NegativeSequenceSettings
-from central_protection.protection.current.overcurrent import OvercurrentSettings
+from central_protection.protection.current.overcurrent import EarthFaultSettings, OvercurrentSettings
 from central_protection.protection.description import GradedStage
 from central_protection.protection.elements.direction import DirectionSettings
 from central_protection.protection.elements.inrush_blocking import InrushBlockingSettings
@@ -145,6 +145,14 @@ class Stage(Generic[Settings]):
                 f"Sector limit, {name}", operates, edge, inwards, "deg", "the sector is turned or of another width"
             )
 
+    def reversal(self, guard: float) -> None:
+        current = 2 * max(self.pickup, self.least_current)
+        behind, ahead = replace(self.fault(current, turn=180), seconds=SETTLE), self.fault(current, rise=0)
+        # The stage's own timer runs under the guard. Either begins once the window shows the new direction.
+        ahead = replace(ahead, seconds=max(ahead.seconds, guard))
+        measuring = _MEASURING_CYCLES / self.bay.frequency
+        self.tester.timing("Time after a current reversal", ahead, measuring, before=[Step(SETTLE), behind])
+
     def inrush(self, blocking: InrushBlockingSettings) -> None:
         current = min(3 * self.pickup, math.sqrt(self.pickup * blocking.max_current.of(self.bay.rated_current)))
 
@@ -191,12 +199,19 @@ def test_timed(tester: FunctionTester, settings: OvercurrentSettings) -> None:
     Stage(tester, settings, settings.direction).test(settings.inrush_blocking)
 
 
+def test_earth_fault(tester: FunctionTester, settings: EarthFaultSettings) -> None:
+    test_timed(tester, settings)
+    if settings.direction:
+        Stage(tester, settings, settings.direction).reversal(settings.reversal_time)
+
+
 def test_negative_sequence(tester: FunctionTester, settings: NegativeSequenceSettings) -> None:
     _NegativeSequenceStage(tester, settings).test()
 
 
 TESTS = {
     "instantaneous_overcurrent": test_instantaneous,
-    **dict.fromkeys(("overcurrent", "earth_fault"), test_timed),
+    "overcurrent": test_timed,
+    "earth_fault": test_earth_fault,
     "negative_sequence": test_negative_sequence,
 }

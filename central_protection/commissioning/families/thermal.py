@@ -1,15 +1,15 @@
-"""Thermal overload: both heating laws, and the alarm."""
+"""Thermal overload: the heating laws, the weight of one phase, and the alarm."""
 
 import math
 
 import numpy as np
 
 from central_protection.commissioning.results import Chart, amount
-from central_protection.commissioning.shot import PREFAULT, Step, Untestable, balanced
+from central_protection.commissioning.shot import PREFAULT, Step, Untestable, balanced, one_phase
 from central_protection.commissioning.tester import FunctionTester
 from central_protection.protection.current.thermal import ThermalSettings
 
-_ADIABATIC, _HOTTEST = 2.0, 40.0
+_HOTTEST = 40.0
 """Times the base current."""
 
 
@@ -21,7 +21,7 @@ def test_replica(tester: FunctionTester, settings: ThermalSettings) -> None:
 
     def time(multiple: float, start: float = 0.0, end: float = level) -> float:
         heat = multiple**2
-        if multiple > _ADIABATIC:
+        if multiple > settings.adiabatic_above:
             return constant * (end - start) / heat
         return constant * math.log((heat - start) / (heat - end)) if heat > end else math.inf
 
@@ -33,6 +33,10 @@ def test_replica(tester: FunctionTester, settings: ThermalSettings) -> None:
     for multiple in (*(one for one in (1.2, 1.5, 1.9) if time(one) <= budget), quick, 2 * quick):
         current = multiple * base
         tester.timing(f"Time from cold at {amount(current, 'A')}", load(multiple, time(multiple)), measuring, x=current)
+    # The three-phase model takes the mean of the squares, and the standard's the largest.
+    single = 2 * quick * base * (1 if settings.model == "iec_60255_149" else math.sqrt(3))
+    fault = Step(time(2 * quick), {bay.name: one_phase(bay, single, 0)})
+    tester.timing(f"Time from cold at {amount(single, 'A')} in one phase", fault, measuring)
     alarm_level = settings.alarm_level or 0.9 * level
     tester.timing("Time to the alarm", load(quick, time(quick, end=alarm_level)), measuring, signal="alarm")
     # Preheated, the law for overloads takes a tenth as long.

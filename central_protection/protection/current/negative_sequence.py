@@ -9,6 +9,7 @@ from pydantic import model_validator
 
 from central_protection.inputs.errors import SettingError
 from central_protection.inputs.values import TIME, CurrentLevel, ResetRatio, Seconds, quantity
+from central_protection.measurement.clipping import unbalance_may_be_false
 from central_protection.measurement.inception import samples_since_inception
 from central_protection.measurement.meter import just_retuned, size
 from central_protection.measurement.sequence import negative_sequence, positive_sequence, rotation_operator
@@ -20,6 +21,13 @@ from central_protection.protection.elements.delayed_stage import (
     compare,
     time_phase,
     wants_start,
+)
+from central_protection.protection.elements.open_pole import (
+    NEGATIVE_SHARE,
+    OpenPoleMemory,
+    OpenPoleRestraint,
+    load_unbalance,
+    set_up_open_pole_restraint,
 )
 from central_protection.protection.elements.timer import start_timer
 from central_protection.protection.function import ALL_PHASES, BayFunction, Element, Input, Plan, Signals, Source, now
@@ -38,6 +46,7 @@ class _Memory(Record):
     phase: PhaseTimer
     above_for: int
     fading_peak: float
+    open_pole: OpenPoleMemory
 
 
 class NegativeSequence(Record):
@@ -56,6 +65,7 @@ class NegativeSequence(Record):
     newest_weight: complex
     lagged_weight: complex
     timing: Timing
+    open_pole: OpenPoleRestraint
     memory: _Memory
 
 
@@ -65,7 +75,9 @@ def step(stage: NegativeSequence, signals: Signals) -> None:
     unbalance = _without_leakage(stage, negative_sequence(phasors, stage.operator), signals.run) * stage.per_ampere
     if signals.run < stage.lag:
         return
-    if unbalance < _LEAKAGE * size(positive_sequence(phasors, stage.operator)) * stage.per_ampere:
+    leakage = _LEAKAGE * size(positive_sequence(phasors, stage.operator))
+    explained = max(leakage, load_unbalance(stage.open_pole, memory.open_pole, now(source)))
+    if unbalance < explained * stage.per_ampere or unbalance_may_be_false(now(source)):
         unbalance = 0.0
     # Hysteresis must not hold what only the overshoot of a step, or a filter off tune, has raised.
     holds = signals.start != 0 and not just_retuned(source.meter, source.position)
@@ -149,7 +161,9 @@ class NegativeSequenceSettings(BayFunction):
             lagged_weight=-1 / (turn - turn.conjugate()),
         )
         assign(stage.timing, settling=bay.window.span + lag, reset_time=bay.samples(self.reset_time))
-        return Plan([Element(step, stage, stage.memory, [Source(stage.current, bay)], warm_up=lag)], [bay])
+        set_up_open_pole_restraint(stage.open_pole, bay, NEGATIVE_SHARE)
+        source = Source(stage.current, bay, takes_clipped=True)
+        return Plan([Element(step, stage, stage.memory, [source], warm_up=lag)], [bay])
 
 
 FUNCTIONS = {"negative_sequence": NegativeSequenceSettings}

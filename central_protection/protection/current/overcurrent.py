@@ -7,6 +7,7 @@ from pydantic import model_validator
 
 from central_protection.inputs.errors import SettingError
 from central_protection.inputs.values import RATIO, CurrentLevel, ResetRatio, Seconds, quantity
+from central_protection.measurement.clipping import EarthBound, least_earth_current, set_up_earth_bound
 from central_protection.measurement.inception import samples_since_inception
 from central_protection.measurement.meter import NEUTRAL, RESIDUAL, A, just_retuned
 from central_protection.protection.bay import Bay
@@ -24,9 +25,11 @@ from central_protection.protection.elements.direction import (
     Direction,
     DirectionMemory,
     DirectionSettings,
+    earth_fault_is_behind,
     follow_voltage,
     judge_earth,
     judge_phases,
+    looks_like_open_pole,
 )
 from central_protection.protection.elements.inrush_blocking import (
     InrushBlock,
@@ -34,8 +37,17 @@ from central_protection.protection.elements.inrush_blocking import (
     OptionalInrushBlocking,
     free_of_inrush,
 )
+from central_protection.protection.elements.open_pole import (
+    EARTH_SHARE,
+    OpenPoleMemory,
+    OpenPoleRestraint,
+    load_unbalance,
+    set_up_open_pole_restraint,
+)
+from central_protection.protection.elements.reversal import ARMING_SHARE, ReversalGuard, ReversalMemory, guard_holds
 from central_protection.protection.elements.timer import start_timer
 from central_protection.protection.function import (
+    ALL_PHASES,
     EARTH,
     BayFunction,
     Element,
@@ -56,6 +68,8 @@ class _Memory(Record):
     phases: PerPhase[PhaseTimer]
     direction: DirectionMemory
     inrush: InrushBlockMemory
+    open_pole: OpenPoleMemory
+    reversal: ReversalMemory
 
 
 class Overcurrent(Record):
@@ -79,39 +93,85 @@ class Overcurrent(Record):
     memory: _Memory
 
 
+class EarthFault(Record):
+    stage: Overcurrent
+    bound: EarthBound
+    open_pole: OpenPoleRestraint
+    reversal: ReversalGuard
+
+
 @entry
 def step(stage: Overcurrent, signals: Signals) -> None:
-    reading, window = now(stage.current), stage.current.meter.window
+    reading = now(stage.current)
     values = reading.rms if stage.uses_rms else reading.fundamental
-    phases = 3 if stage.channel == A else 1
-    reset_level = stage.pickup if just_retuned(stage.current.meter, stage.current.position) else stage.reset_level
     started = above = operate = 0
-    for index in range(phases):
-        comparator, value = stage.memory.comparators[index], values[stage.channel + index]
-        started |= compare(comparator, value, stage.pickup, reset_level, window.length // 2) << index
-        above |= comparator.above << index
+    for index in range(3):
+        started |= _starts(stage, index, values[index]) << index
+        above |= stage.memory.comparators[index].above << index
     permitted = started
     if stage.direction.enabled:
+        follow_voltage(stage.direction, stage.memory.direction, signals.run)
         # A start may linger, but not begin, on the load that is left when a reverse fault has gone.
-        was_permitted = signals.start if stage.channel == A else signals.start // EARTH
-        permitted = _permitted(stage, started, signals.run) & (above | was_permitted)
+        permitted = judge_phases(stage.direction, stage.memory.direction, reading.phasor, started)
+        permitted &= above | signals.start
     if stage.inrush.enabled:
-        permitted &= free_of_inrush(stage.inrush, stage.memory.inrush, stage.current, stage.channel, started, signals)
-    for index in range(phases):
-        phase = stage.memory.phases[index]
-        if started >> index & 1 or phase.timer.running or phase.refused or phase.operated:
-            operate |= _time(stage, index, values[stage.channel + index], permitted >> index & 1 != 0) << index
-    shown_as = 1 if stage.channel == A else EARTH
-    signals.start, signals.operate = permitted * shown_as, operate * shown_as
+        permitted &= free_of_inrush(stage.inrush, stage.memory.inrush, stage.current, A, started, signals)
+    for index in range(3):
+        if started >> index & 1 or _is_timing(stage.memory.phases[index]):
+            operate |= _time(stage, index, values[index], permitted >> index & 1 != 0) << index
+    signals.start, signals.operate = permitted, operate
+
+
+@entry
+def earth_step(earth: EarthFault, signals: Signals) -> None:
+    stage, memory = earth.stage, earth.stage.memory
+    reading = now(stage.current)
+    phasor, value = _earth_current(earth)
+    if value < load_unbalance(earth.open_pole, memory.open_pole, reading):
+        value = 0.0
+    permitted = started = _starts(stage, 0, value)
+    held = False
+    if stage.direction.enabled:
+        follow_voltage(stage.direction, memory.direction, signals.run)
+        open_poles = earth.open_pole.bay.open_poles if memory.open_pole.lasts else 0
+        permitted = judge_earth(stage.direction, memory.direction, reading.phasor, phasor, started, open_poles)
+        permitted = permitted and (memory.comparators[0].above or signals.start != 0)
+        behind = (
+            value > earth.reversal.least_current
+            and not (permitted or open_poles or looks_like_open_pole(stage.direction, reading.phasor))
+            and earth_fault_is_behind(stage.direction, memory.direction, reading.phasor, phasor)
+        )
+        held = guard_holds(earth.reversal, memory.reversal, behind)
+    if stage.inrush.enabled:
+        free = free_of_inrush(stage.inrush, memory.inrush, stage.current, stage.channel, int(started), signals)
+        permitted = permitted and free != 0
+    # The timer runs under the guard, which so adds nothing to a longer delay.
+    operates = (started or _is_timing(memory.phases[0])) and _time(stage, 0, value, permitted)
+    signals.start, signals.operate = EARTH * (permitted and not held), EARTH * (operates and not held)
 
 
 @kernel
-def _permitted(stage: Overcurrent, started: int, run: int) -> int:
-    direction, memory, currents = stage.direction, stage.memory.direction, now(stage.current).phasor
-    follow_voltage(direction, memory, run)
-    if stage.channel == A:
-        return judge_phases(direction, memory, currents, started)
-    return int(judge_earth(direction, memory, currents, currents[stage.channel], started != 0))
+def _earth_current(earth: EarthFault) -> tuple[complex, float]:
+    """Its phasor, and the value that the stage measures."""
+    source, channel = earth.stage.current, earth.stage.channel
+    reading = now(source)
+    value = reading.rms[channel] if earth.stage.uses_rms else reading.fundamental[channel]
+    if not reading.clipped_lately & ALL_PHASES:
+        return reading.phasor[channel], value
+    phasor, proved = least_earth_current(earth.bound, source.meter, source.position, channel)
+    return phasor, min(value, proved)
+
+
+@kernel
+def _starts(stage: Overcurrent, index: int, value: float) -> bool:
+    meter = stage.current.meter
+    reset_level = stage.pickup if just_retuned(meter, stage.current.position) else stage.reset_level
+    return compare(stage.memory.comparators[index], value, stage.pickup, reset_level, meter.window.length // 2)
+
+
+@kernel
+def _is_timing(phase: PhaseTimer) -> bool:
+    return phase.timer.running or phase.refused or phase.operated
 
 
 @kernel
@@ -179,12 +239,14 @@ class OvercurrentSettings(BayFunction):
         return GradedStage(characteristic, direction=self.direction.mode if self.direction else None)
 
     def plan(self, bay: Bay) -> Plan:
-        element = self.element(bay, A)
+        stage = Overcurrent()
+        element = Element(step, stage, stage.memory, self.set_up(stage, bay, A))
         return Plan([element], [bay], below_rating(self.pickup.of(bay.rated_current), bay))
 
-    def element(self, bay: Bay, channel: int) -> Element:
+    def set_up(self, stage: Overcurrent, bay: Bay, channel: int) -> list[Source]:
         pickup, rate = self.pickup.of(bay.rated_current), bay.sample_rate
-        stage = Overcurrent(
+        assign(
+            stage,
             channel=channel,
             uses_rms=self.measurement == "rms",
             pickup=pickup,
@@ -200,26 +262,43 @@ class OvercurrentSettings(BayFunction):
                 stage.reset_constant = (curve.reset or 0) * scale
         sources = []
         if channel == NEUTRAL:
-            sources.append(Source(stage.current, bay, Quantity.NEUTRAL_CURRENT))
+            sources.append(Source(stage.current, bay, Quantity.NEUTRAL_CURRENT, takes_clipped=True))
         if self.inrush_blocking:
             self.inrush_blocking.set_up(stage.inrush, bay, pickup)
         polarised_by_phases = self.direction and self.direction.polarisation not in (None, "zero_sequence")
         if channel != NEUTRAL or polarised_by_phases or self.inrush_blocking:
-            sources.append(Source(stage.current, bay))
+            sources.append(Source(stage.current, bay, takes_clipped=True))
         if self.direction:
             usual: Literal["cross", "zero_sequence"] = "cross" if channel == A else "zero_sequence"
             sources.append(self.direction.set_up(stage.direction, bay, pickup, usual))
-        return Element(step, stage, stage.memory, sources)
+        return sources
 
 
 class EarthFaultSettings(OvercurrentSettings):
     neutral: Literal["summed", "measured"] = "summed"
+    reversal_time: Seconds = 0.08
+
+    @model_validator(mode="after")
+    def _reversal_needs_a_direction(self) -> Self:
+        if self.given("reversal_time") and not self.direction:
+            raise SettingError("reversal_time", "only a directional stage sees a reversal; add `direction`")
+        return self
 
     def graded_stage(self, bay: str, rated_current: float) -> GradedStage:
         return replace(super().graded_stage(bay, rated_current), earth=True)
 
     def plan(self, bay: Bay) -> Plan:
-        return Plan([self.element(bay, RESIDUAL if self.neutral == "summed" else NEUTRAL)], [bay])
+        earth = EarthFault()
+        sources = self.set_up(earth.stage, bay, RESIDUAL if self.neutral == "summed" else NEUTRAL)
+        set_up_earth_bound(earth.bound, bay.window)
+        set_up_open_pole_restraint(earth.open_pole, bay, EARTH_SHARE)
+        assign(
+            earth.reversal,
+            least_current=max(ARMING_SHARE * earth.stage.pickup, earth.stage.direction.min_current),
+            to_arm=bay.cycles(1),
+            hold=bay.samples(self.reversal_time),
+        )
+        return Plan([Element(earth_step, earth, earth.stage.memory, sources)], [bay])
 
 
 FUNCTIONS = {"overcurrent": OvercurrentSettings, "earth_fault": EarthFaultSettings}

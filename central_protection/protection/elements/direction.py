@@ -34,6 +34,14 @@ _COLLAPSED = 0.1
 """Of the rated voltage. Below it the arc and the transformers' errors decide the angle, not the network."""
 _LEAST_UNBALANCE = 0.1
 """Of the positive-sequence current. Less sequence current may be only leakage or ratio error."""
+_DEAD_CURRENT = 0.15
+"""Of the largest phase current: what noise and a CT's tail leave in an open pole at light load."""
+_EQUAL_VOLTAGES = 1.03
+"""A healthy network's phase voltages differ by less."""
+_WEAK_NEGATIVE = 0.25
+"""Of the earth current. With less, a star point feeds the fault, and the negative sequence is only that of load."""
+_FAULTED_CURRENT = 0.6
+"""Of the largest. A phase with less is not feeding a fault ahead, even one in two phases."""
 _PHASE_LOOP, _EARTH_LOOP = -1, -2
 _SNAPSHOTS = 4
 _REMEMBERED_CYCLES = 3
@@ -144,17 +152,65 @@ def judge_phases(direction: Direction, memory: DirectionMemory, currents: Table[
 
 @kernel
 def judge_earth(
-    direction: Direction, memory: DirectionMemory, currents: Table[complex], earth: complex, started: bool
+    direction: Direction,
+    memory: DirectionMemory,
+    currents: Table[complex],
+    earth: complex,
+    started: bool,
+    open_poles: int,
 ) -> bool:
     """Phase polarisations take the voltage of the phase that carries the most current."""
+    decision = memory.decisions[0]
     if not started:
-        _forget(memory.decisions[0])
+        _forget(decision)
         return False
-    faulted = 0
+    if open_poles:
+        return _debounce(direction, decision, _closed_pole_is_inside(direction, memory, currents, open_poles))
+    return _judge(direction, memory, decision, currents, earth, _largest(currents), _EARTH_LOOP)
+
+
+@kernel
+def earth_fault_is_behind(
+    direction: Direction, memory: DirectionMemory, currents: Table[complex], earth: complex
+) -> bool:
+    """Whether this sample shows a fault opposite to the set direction."""
+    return _torque(direction, memory, currents, earth, _largest(currents), _EARTH_LOOP).real < 0
+
+
+@kernel
+def looks_like_open_pole(direction: Direction, currents: Table[complex]) -> bool:
+    """Two phases carry current, and have lost no voltage to it as they would to a fault."""
+    voltages, largest = now(direction.voltage).phasor, _largest(currents)
+    for turn in range(1, 3):
+        dead, other = (largest + turn) % 3, (largest - turn + 3) % 3
+        most = size(currents[largest])
+        if size(currents[dead]) < _DEAD_CURRENT * most and 2 * size(currents[other]) > most:
+            return size(voltages[dead]) < _EQUAL_VOLTAGES * size(voltages[largest])
+    return False
+
+
+@kernel
+def _largest(currents: Table[complex]) -> int:
+    largest = 0
     for phase in range(1, 3):
-        if size(currents[phase]) > size(currents[faulted]):
-            faulted = phase
-    return _judge(direction, memory, memory.decisions[0], currents, earth, faulted, _EARTH_LOOP)
+        if size(currents[phase]) > size(currents[largest]):
+            largest = phase
+    return largest
+
+
+@kernel
+def _closed_pole_is_inside(
+    direction: Direction, memory: DirectionMemory, currents: Table[complex], open_poles: int
+) -> bool:
+    """An open pole makes sequence voltages of its own, so the faulted phase is judged against the positive sequence."""
+    voltages, faulted, lowest = now(direction.voltage).phasor, 0, math.inf
+    for phase in range(3):
+        if not open_poles >> phase & 1 and size(voltages[phase]) < lowest:
+            faulted, lowest = phase, size(voltages[phase])
+    if size(currents[faulted]) < _FAULTED_CURRENT * size(currents[_largest(currents)]):
+        return False
+    polarising = _phase_voltage(direction, memory, _POSITIVE, faulted)
+    return _is_inside(direction, _product(direction, currents[faulted], polarising, direction.min_current))
 
 
 @kernel
@@ -174,11 +230,27 @@ def _judge(
     other: int,
 ) -> bool:
     """One loop. `other` is its second phase, or says which kind of loop has none."""
+    memory_has_run_out = memory.reference == 0 and memory.recalled and memory.collapsed_for <= direction.memory_samples
+    if memory_has_run_out and direction.polarisation < _NEGATIVE:
+        return decision.permitted
+    inside = _is_inside(direction, _torque(direction, memory, currents, operating, phase, other))
+    return _debounce(direction, decision, inside)
+
+
+@kernel
+def _torque(
+    direction: Direction, memory: DirectionMemory, currents: Table[complex], operating: complex, phase: int, other: int
+) -> complex:
+    """Its angle is the current's from the middle of the sector. It is 0 if current or voltage is too small."""
     voltages = now(direction.voltage).phasor
     least = direction.min_current
     if direction.polarisation == _NEGATIVE:
-        polarising = -negative_sequence(voltages, direction.operator)
+        polarising, earth = -negative_sequence(voltages, direction.operator), operating
         operating = 3 * negative_sequence(currents, direction.operator)
+        if other == _EARTH_LOOP and size(operating) < _WEAK_NEGATIVE * size(earth):
+            zero_sequence = _product(direction, earth, voltages[RESIDUAL] * (-1 / 3), least)
+            if zero_sequence.real < 0:
+                return zero_sequence
         least = max(least, 3 * _LEAST_UNBALANCE * size(positive_sequence(currents, direction.operator)))
     elif direction.polarisation == _ZERO:
         polarising = voltages[RESIDUAL] * (-1 / 3)
@@ -189,15 +261,24 @@ def _judge(
         polarising = _loop_voltage(direction, memory, direction.polarisation, phase, other)
         if size(polarising) < direction.collapse_level and memory.reference != 0:
             polarising = _loop_voltage(direction, memory, _POSITIVE, phase, other)
-        elif memory.reference == 0 and memory.recalled and memory.collapsed_for <= direction.memory_samples:
-            return decision.permitted
-    product = operating * (polarising * direction.axis).conjugate()
-    inside = (
-        size(polarising) >= direction.min_voltage
-        and size(operating) >= least
-        and product.real >= direction.least_cosine * size(product)
-    )
-    # While the window holds both load and fault, the angle passes through values that neither has.
+    return _product(direction, operating, polarising, least)
+
+
+@kernel
+def _product(direction: Direction, operating: complex, polarising: complex, least_current: float) -> complex:
+    if size(polarising) < direction.min_voltage or size(operating) < least_current:
+        return 0j
+    return operating * (polarising * direction.axis).conjugate()
+
+
+@kernel
+def _is_inside(direction: Direction, torque: complex) -> bool:
+    return torque != 0 and torque.real >= direction.least_cosine * size(torque)
+
+
+@kernel
+def _debounce(direction: Direction, decision: _Decision, inside: bool) -> bool:
+    """While the window holds both load and fault, the angle passes through values that neither has."""
     decision.dissent = 0 if inside == decision.permitted else decision.dissent + 1
     if decision.dissent * (4 if decision.permitted else 2) >= direction.voltage.meter.window.length:
         decision.permitted = inside

@@ -8,11 +8,16 @@ from central_protection.inputs.errors import SettingError
 from central_protection.inputs.model import Model
 from central_protection.inputs.values import RATIO, CurrentLevel, Level, quantity
 from central_protection.measurement.harmonics import harmonic, harmonic_weights
-from central_protection.measurement.meter import A
+from central_protection.measurement.meter import A, history_at
 from central_protection.protection.bay import Bay
 from central_protection.protection.function import EARTH, Input, Signals, now
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.record import PerPhase, Record, Table, assign
+
+_BOTH_WAYS = 0.9
+"""Of the range, whose two limits may differ a little."""
+_GAP_LEVEL, _GAP_CYCLES = 0.1, 0.25
+"""Of the range, and of a cycle. Even a fully offset fault stays near zero for only a fifth of a cycle."""
 
 
 class InrushBlockMemory(Record):
@@ -43,6 +48,12 @@ def free_of_inrush(
     harmonics = fundamentals = 0.0
     for phase in range(3):
         block.second[phase] = harmonic(block.weights, meter, current.position, phase)
+        if now(current).clipped_lately >> phase & 1:
+            both_ways, has_gap = _clipped_shape(current, phase)
+            if both_ways:
+                return started
+            if has_gap:  # clipping squares a half wave, which takes its second harmonic away
+                block.second[phase] = fundamental[phase]
         harmonics += block.second[phase]
         fundamentals += fundamental[phase]
     # Weighted by current, so that a fault in one phase outvotes the inrush in the others.
@@ -56,6 +67,19 @@ def free_of_inrush(
         # While the window fills, the harmonic passes through lows that mean nothing.
         free |= (4 * memory.unblocked_for[phase] > meter.window.length) << phase
     return free & started
+
+
+@kernel
+def _clipped_shape(current: Input, phase: int) -> tuple[bool, bool]:
+    """Whether the last cycle fills the range both ways, as only a fault does; and whether it has the gap of inrush."""
+    meter, highest, lowest, gap = current.meter, 0.0, 0.0, 0
+    for age in range(1, meter.window.length + 1):
+        value = history_at(meter, current.position - age)[phase]
+        highest, lowest = max(highest, value), min(lowest, value)
+    reach = max(highest, -lowest)
+    for age in range(1, meter.window.length + 1):
+        gap += abs(history_at(meter, current.position - age)[phase]) < _GAP_LEVEL * reach
+    return min(highest, -lowest) > _BOTH_WAYS * reach, gap > _GAP_CYCLES * meter.window.length
 
 
 class InrushBlockingSettings(Model):

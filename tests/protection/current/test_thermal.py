@@ -6,7 +6,8 @@ import pytest
 
 from central_protection.engine.engine import Engine
 from central_protection.inputs.errors import InputError
-from tests.support.bench import Run, feeder, merged
+from tests.support.bench import Run, bay, feeder, merged, station
+from tests.support.goose import SUBSCRIPTIONS, states, wired
 from tests.support.readouts import every_rate, readouts
 from tests.support.signals import stream, three, wave
 
@@ -131,3 +132,47 @@ def test_a_reload_keeps_the_heat_under_another_base_current():
 def test_bad_settings_are_refused(settings, message):
     with pytest.raises(InputError, match=message):
         Engine(thermal(**settings))
+
+
+@pytest.mark.parametrize("phases", [[1, 1, 1], [0, 1, 0]])
+@pytest.mark.parametrize(("before", "load"), [(0, 1.5), (0, 3), (0, 6), (0.5, 1.5), (0.9, 1.3), (0.9, 3)])
+def test_the_standards_model_follows_its_cold_and_hot_curves(before, load, phases):
+    """IEC 60255-149: t = T ln((I² - Ip²) / (I² - (k Ib)²)), here with k = 1.1."""
+    seconds = 5 * math.log((load**2 - before**2) / (load**2 - 1.1**2))
+    engine = warm(thermal(model="iec_60255_149", heating_time_constant=5, trip_level=1.1**2), before**2)
+    currents = wave((0.1, three(before * RATED)), (seconds + 0.1, three(load * RATED) * phases))
+    (trip,) = (event for event in engine.play(merged(stream(currents))) if event.event == "trip")
+    assert trip.t - 0.11 == pytest.approx(seconds, abs=0.004)  # the RMS value lags by half a cycle
+
+
+def test_garbage_holds_the_trip_no_longer_than_it_takes_to_cool_from_twice_the_trip_level():
+    run = Run(thermal(), frames((0.1, 0), (0.1, 3000), (2, 0)))
+    assert run.of("reset")[0].t == pytest.approx(0.22 + 2 * math.log(2 / 0.95), abs=0.03)
+
+
+def pressed(heating, at, **settings):
+    stage = {"type": "thermal_overload", "heating_time_constant": 20, **settings}
+    bays = {"feeder": bay(functions={"stage": stage}, inputs={"reset": wired()})}
+    button = states((0, [at == 0]), (at or 0.5, [True]))
+    return Run(station(bays, subscriptions=SUBSCRIPTIONS), frames((0.1, 0), heating, (0.8, 0)), button)
+
+
+@pytest.mark.parametrize(
+    ("clears", "overload", "garbage"), [(None, False, True), ("always", True, True), ("never", False, False)]
+)
+def test_the_reset_input_clears_real_heat_only_if_asked_to(clears, overload, garbage):
+    settings = {"reset_clears": clears} if clears else {}
+    for heating, cleared in (((0.1, 16), overload), ((0.1, 3000), garbage)):
+        run = pressed(heating, 0.5, **settings)
+        assert len(run.trips) == 1
+        assert [event.t for event in run.of("reset")] == [pytest.approx(0.5, abs=0.001)] * cleared
+        assert (level(run.engine) == 0) == cleared
+
+
+def test_a_jammed_reset_button_clears_nothing():
+    run = pressed((0.1, 16), 0, reset_clears="always")
+    assert level(run.engine) == pytest.approx(16**2 * 0.1 / 20 * math.exp(-0.8 / 20), rel=0.01)
+
+
+def test_a_saved_level_is_capped():
+    assert level(warm(thermal(trip_level=1.5), 1e6)) == 3
