@@ -13,6 +13,8 @@ from central_protection.realtime.memory import slot
 from central_protection.realtime.record import PerPhase, Record, Rows, Table, assign, ring_length
 
 _CORNER = 1.872
+_KEPT_CYCLES = 2.5
+"""Two periods at the lowest frequency."""
 _FADING = 1 - 1e-7
 """A sample, so that rounding errors die away."""
 
@@ -59,7 +61,7 @@ def set_up_band_pass(band: BandPass, cycle: float) -> None:
         turn=turn,
         full_turn=turn**length,
         per_step=1 / math.tan(math.pi / cycle),
-        outputs=Rows(Phases, ring_length(2 * length)),
+        outputs=Rows(Phases, ring_length(_KEPT_CYCLES * length)),
     )
 
 

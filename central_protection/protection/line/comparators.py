@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from central_protection.measurement.band_pass import BandPass, filtered
-from central_protection.protection.line.loops import FIRST_PHASE_LOOP, Line, Loop, across, opposite
+from central_protection.protection.line.loops import FIRST_PHASE_LOOP, Line, across, opposite
 from central_protection.protection.line.zone import Method, Zone
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.record import Record, Table, assign
@@ -46,10 +46,17 @@ def set_up_comparators(comparators: Comparators, cycle: float, k0: complex) -> N
 
 @kernel
 def load_loop(
-    into: Comparators, line: Line, loop: Loop, currents: BandPass, voltages: BandPass, memory: complex, turn: complex
+    into: Comparators,
+    line: Line,
+    index: int,
+    phases: int,
+    currents: BandPass,
+    voltages: BandPass,
+    memory: complex,
+    turn: complex,
 ) -> None:
     """The sound phases polarise. A three-phase fault leaves none, and takes the loop's voltage from `memory`."""
-    index, rotation = loop.index, 1.0 if line.operator.imag > 0 else -1.0
+    rotation = 1.0 if line.operator.imag > 0 else -1.0
     for age in range(len(into.voltage)):
         amperes, earlier = filtered(currents, age), filtered(currents, age + 1)
         into.voltage[age], into.current[age] = across(filtered(voltages, age), index), across(amperes, index)
@@ -60,7 +67,7 @@ def load_loop(
             into.polarising[age] = -rotation * across(sound, opposite(index))
         else:
             into.polarising[age] = rotation * sound[(index + 2) % 3]
-        if loop.phases == 0b111:
+        if phases == 0b111:
             into.polarising[age] = memory.real
             memory *= turn.conjugate()
 

@@ -1,6 +1,5 @@
-"""Distance protection (21): one step, from the samples to the zones' timers."""
+"""Distance protection (21): one step, from the samples to the trip."""
 
-import math
 from typing import Annotated
 
 from central_protection.measurement.band_pass import BandPass, pass_band
@@ -8,87 +7,104 @@ from central_protection.measurement.meter import size
 from central_protection.protection.bay import BayState
 from central_protection.protection.function import ALL_PHASES, Input, Signals, now
 from central_protection.protection.line.comparators import Comparators, compares_inside, load_loop
+from central_protection.protection.line.cvt_margin import cvt_margin
+from central_protection.protection.line.direction import (
+    current_agrees,
+    polarising_voltage,
+    side_agrees,
+    unbalance_agrees,
+)
 from central_protection.protection.line.distortion import distorted_phases
 from central_protection.protection.line.disturbance import (
-    Past,
+    Disturbance,
     begin,
-    forget,
-    is_sound,
-    remember,
-    watch_currents,
-    watch_poles,
+    classify,
+    departs,
+    follow_frequency,
+    restart,
 )
-from central_protection.protection.line.energising import Energising, closes_on_fault
 from central_protection.protection.line.incremental import FITTED_CYCLES, Fit, refit
 from central_protection.protection.line.loops import (
     FIRST_PHASE_LOOP,
+    LOOPS,
     NO_LOOP,
     Line,
     Loop,
+    Loops,
     Sequences,
     bearing,
-    choose,
     distrust_fault_current,
-    dot,
-    is_load,
+    least,
     locate,
+    may_be_faulted,
+    measure,
+    opposite,
     phases_of,
     resolve,
-    select,
 )
-from central_protection.protection.line.swing import Swing, follow_impedance, is_fault, is_still_a_fault, may_swing
+from central_protection.protection.line.lost_voltage import VoltageCheck, follow_voltage, is_credible, is_long_refused
+from central_protection.protection.line.out_of_step import OutOfStep, Passage, has_slipped
+from central_protection.protection.line.prefault import Prefault, memorise, remember
+from central_protection.protection.line.selection import main_loop, possible_loops, shorted_loops
+from central_protection.protection.line.swing import (
+    Evidence,
+    Mode,
+    Swing,
+    await_evidence,
+    concerned_loops,
+    evidence_of,
+    follow_rests,
+    follow_swing,
+    infeed_margin,
+    keep_faulted_phases,
+    note_gap,
+    rests_at_arc_voltage,
+)
+from central_protection.protection.line.switch_on import is_no_swing, is_on_the_line
 from central_protection.protection.line.zone import Method, Zone, contains, surely_contains
+from central_protection.protection.line.zone_timer import ZoneTimer, clear_findings, is_released, picks_up
 from central_protection.realtime.compiler import entry, kernel
 from central_protection.realtime.record import Link, Record, Table
 
 MOST_ZONES = 6
-SWITCH_ON = 0
+SWITCH_ON, OUT_OF_STEP = 0, -1
 """In a trip's values, in place of the zone's number."""
 _RESET_SCALE = 1.05
-_BLOWN_FUSE = 0.2
-"""Of the rated voltage. One or two fuses leave a third of it as negative sequence."""
+_MORE_THAN_LOAD = 0.5
+"""Of the rated current. No load draws this through a loop whose voltage a fault behind has taken."""
+_LEAST_FUNDAMENTAL, _LEAST_METERED = 0.35, 0.5
+"""Of the RMS value and of the filtered phasor. A current that flows has more in the meter's shorter window."""
+
+# Cycles.
+_WINDOW = 1.25
+"""Until the phasors hold nothing of what went before."""
 _ENTRY, _ENTRY_IF_SATURATED = 2.5, 5.0
-"""Cycles that a fault's impedance may take to reach its zone."""
-_RECLAIM_CYCLES = 150
-_RINGING_WEIGHT = 4.0
-_FORWARD_AXIS, _FORWARD_COSINE = 0.5**0.5 * (1 + 1j), 0.17
-"""The current lags the polarising voltage by 45 degrees, give or take 80."""
-_STRONGEST_SOURCE = 0.25
-"""Of the line. A reverse fault shows at least the whole line as its source of unbalance."""
-
-
-class _ZoneState(Record):
-    """Samples."""
-
-    inside_for: int
-    sure_for: int
-    fits: int
-    """Verdicts of the fast element in a row."""
-    is_fault: bool
-    """Not a swing."""
-    lingering: int
-    elapsed: int
+"""That a fault's impedance may take to reach its zone."""
+_RECLAIM = 150
+_BLOCKED_TO_ALARM, _ALARM = 2, 25
 
 
 class _Memory(Record):
-    past: Past
-    swing: Swing
-    energising: Energising
-    zones: Annotated[Table[_ZoneState], MOST_ZONES]
-    explained: bool
-    """The currents changed while the voltage was sound, so its fall is no blown fuse."""
+    event: Disturbance
+    before: Prefault
+    voltage_check: VoltageCheck
+    zones: Annotated[Table[ZoneTimer], MOST_ZONES]
     fault_age: int
-    """Like `past.age`, but it runs on over the abrupt changes that a saturating CT makes."""
+    """Like `event.age`, but it runs on over the discontinuities that a saturating CT makes."""
     distorted_at: int
     """The fault's age when its currents were last distorted."""
     busy: bool
     """The zones had something to judge at the last sample."""
+    inside: bool
+    blocked: bool
+    """Some zone has a loop inside; and has had for a while, with no evidence of a fault."""
+    alarm_for: int
+    switched_on_for: int
     started: int
     tripped: int
     """Phase masks."""
+    final: bool
     sealed_for: int
-    reclaiming_for: int
-    """Samples in which a new trip takes all poles. With little load, the currents do not show that one is open."""
 
 
 class Distance(Record):
@@ -98,252 +114,334 @@ class Distance(Record):
     method: Method
     line: Line
     zones: Table[Zone]
-    outermost: float
-    """Ohms that no zone reaches."""
     security_count: int
     vt_error: float
     """Of the voltage's fall, in the first cycles."""
-    rated_current: float
-    blocks_swings: bool
     switch_on_to_fault: bool
     single_pole: bool
     warm_up: int
+
+    # Of this sample.
     currents: BandPass
     voltages: BandPass
     seen: Sequences
-    loop: Loop
+    loops: Loops
+    main: int
+    """The loop that phase selection names, or NO_LOOP if that is not near the zones."""
+    evidence: Evidence
+    """Of the main loop."""
+    shorted: int
+    """Mask of the loops that show a fault by themselves."""
+    distorted: int
+    """Mask of the phases whose CT saturates, or whose samples are clipped."""
     fit: Fit
     comparators: Comparators
+
+    # Outside the memory, since a swing and a dead time go on during a gap.
+    swing: Swing
+    out_of_step: OutOfStep
+    reclaiming_for: int
+    """Samples in which a new trip takes all poles."""
     memory: _Memory
 
 
 @entry
 def step(relay: Distance, signals: Signals) -> None:
-    memory, past, line, seen, meter = relay.memory, relay.memory.past, relay.line, relay.seen, relay.current.meter
+    memory, event, line, seen = relay.memory, relay.memory.event, relay.line, relay.seen
+    currents, voltages = relay.current.meter, relay.voltage.meter
     # One sample back, where the meters have mended any wild one.
-    at, voltages_at, cycle = relay.current.position - 1, relay.voltage.position - 1, relay.currents.length
-    pass_band(relay.currents, meter, at, signals.run == 0)
-    pass_band(relay.voltages, relay.voltage.meter, voltages_at, signals.run == 0)
+    at, voltages_at = relay.current.position - 1, relay.voltage.position - 1
+    pass_band(relay.currents, currents, at, signals.run == 0)
+    pass_band(relay.voltages, voltages, voltages_at, signals.run == 0)
     if signals.run == 0:
-        forget(past, meter)
-        memory.fault_age = past.age
-    abrupt = watch_currents(past, line, meter, at)
+        _resume(relay)
+    sudden = departs(event, line, currents, at)
     memory.fault_age += 1
+    relay.reclaiming_for = max(relay.reclaiming_for - 1 - signals.missed, 0)
     if signals.run < relay.warm_up:
         return
-    resolve(line, relay.currents.phasors, relay.voltages.phasors, seen)
-    calm = is_sound(line, seen) and memory.started == 0
-    if abrupt:
-        begin(past, seen, calm and memory.swing.hold == 0, cycle)
-        memory.explained |= calm
-        if memory.fault_age > min(memory.distorted_at + 1, _ENTRY_IF_SATURATED * cycle):
-            memory.fault_age = memory.distorted_at = 0
-    elif calm and past.age > 3 * cycle:
-        memory.explained = False
-    remember(past, line, seen, relay.voltage.meter)
-    refitted = refit(relay.fit, line, past, meter, relay.voltage.meter, at, voltages_at, relay.vt_error)
-    _measure(relay)
-    watch_poles(past, seen, relay.loop.index != NO_LOOP, cycle)
-    follow_impedance(memory.swing, line, seen, relay.loop, past, signals.run, cycle)
-    memory.swing.hold *= relay.blocks_swings
+    resolve(line, relay.currents.phasors, relay.voltages.phasors, relay.bay.open_poles, seen)
+    was_near, relay.loops.near = relay.loops.near, 0
+    if sudden or relay.swing.mode == Mode.SWINGING or may_be_faulted(line, seen):
+        measure(line, seen, relay.currents, relay.voltages, relay.method == Method.INCREMENTAL, relay.loops)
+    if relay.loops.near or was_near:
+        follow_rests(relay.swing, line, relay.loops)
+    if sudden:
+        _begin(relay)
+    follow_frequency(event, line, seen, voltages)
+    classify(event, line, seen, relay.currents, relay.voltages)
+    remember(memory.before, line, seen, event)
+    follow_voltage(memory.voltage_check, line, seen, event)
+    follow_swing(relay.swing, line, seen, event, memory.blocked, relay.distorted != 0)
+    refitted = refit(relay.fit, line, event, currents, voltages, at, voltages_at, relay.vt_error)
+    _select(relay)
     _judge(relay, signals, refitted)
 
 
 @kernel
-def _measure(relay: Distance) -> None:
-    """Leaves the faulted loop in `relay.loop`, or NO_LOOP if there is no sign of a fault within reach."""
-    line, seen, loop, past = relay.line, relay.seen, relay.loop, relay.memory.past
-    loop.index = NO_LOOP
-    if seen.live == 0:
+def _resume(relay: Distance) -> None:
+    memory = relay.memory
+    restart(memory.event, relay.current.meter)
+    note_gap(relay.swing)
+    memory.fault_age = memory.event.age
+    memory.before.remembered_for, memory.before.fault_share = 0, 1 + 0j
+    for timer in memory.zones:
+        timer.proven = False
+
+
+@kernel
+def _begin(relay: Distance) -> None:
+    """At a discontinuity."""
+    memory, line, seen, bay = relay.memory, relay.line, relay.seen, relay.bay
+    swinging = relay.swing.mode == Mode.SWINGING
+    if memory.fault_age > min(memory.distorted_at + 1, _ENTRY_IF_SATURATED * line.cycle):
+        memory.fault_age = memory.distorted_at = 0
+        await_evidence(relay.swing, line, relay.loops)
+        for timer in memory.zones:
+            timer.proven = False
+    keep_faulted_phases(relay.swing, line, seen)
+    is_clear = memory.started == 0 and not memory.inside and not (swinging and relay.loops.near)
+    begin(memory.event, seen.sound and is_clear)
+    memorise(memory.before, line, seen, swinging, seen.live == 0 and bay.open_poles | bay.just_closed_poles == 0b111)
+
+
+@kernel
+def _select(relay: Distance) -> None:
+    """Finds the loops that are to measure, and the evidence of a fault in them."""
+    memory, line, seen, loops, swing = relay.memory, relay.line, relay.seen, relay.loops, relay.swing
+    was_shorted = relay.shorted if swing.age > 1 else 0
+    relay.main, relay.evidence, relay.shorted, relay.distorted = NO_LOOP, Evidence.NONE, 0, 0
+    if loops.near == 0:
+        if memory.before.remembered_for == 0:
+            memory.before.fault_share = 1 + 0j
         return
-    if seen.unbalanced or seen.earthed or not is_load(line, seen.u1 / seen.i1):
-        select(line, seen, relay.currents, relay.voltages, relay.method == Method.INCREMENTAL, loop)
-    distorted = 0
-    if relay.method == Method.INCREMENTAL and _is_near(relay):
-        distorted = distorted_phases(relay.currents, past)
-        if loop.index < FIRST_PHASE_LOOP and distorted & ~phases_of(loop.index):
-            choose(line, seen, relay.voltages, NO_LOOP, loop)  # what another phase's CT loses is no earth current
-        if distorted:
-            relay.memory.distorted_at = relay.memory.fault_age
-    if not _is_near(relay) or not _flows(relay):
-        loop.index = NO_LOOP
-        if past.remembered_for == 0:
-            past.fault_share = 1 + 0j
-        return
-    current = loop.drop / line.z1
+    relay.distorted = now(relay.current).clipped_lately & ALL_PHASES
     if relay.method == Method.INCREMENTAL:
-        if seen.unbalanced and not relay.memory.past.pole_is_open:
-            current = seen.i2 * bearing(line.operator.conjugate(), loop.index)
-        elif past.fault_share.imag < 0:
-            current *= past.fault_share
-        current *= line.tilt
-    locate(line, loop, current)
-    if distorted:
-        distrust_fault_current(line, loop)
+        relay.distorted |= distorted_phases(relay.currents, memory.event.period)
+    if relay.distorted:
+        memory.distorted_at = memory.fault_age
+    concerned = concerned_loops(swing, seen)
+    possible = possible_loops(line, seen, loops, relay.currents.phasors, relay.distorted, concerned)
+    main = main_loop(line, seen, loops, possible & concerned or possible)
+    is_balanced = not (seen.unbalanced or seen.earthed or seen.voltage_unbalanced)
+    shorted = 0 if is_balanced or relay.distorted else shorted_loops(line, loops, possible)
+    for index in range(LOOPS):
+        loop = loops.each[index]
+        is_shorted = shorted >> index & 1 != 0 and (
+            was_shorted >> index & 1 != 0 or rests_at_arc_voltage(swing, line, loop)
+        )
+        if (is_shorted or index == main) and loops.near >> index & 1 and _flows(relay, index):
+            _locate(relay, loop, index == main)
+            relay.shorted |= is_shorted << index
+            if index == main:
+                relay.main, relay.evidence = main, evidence_of(swing, line, seen, loop, concerned >> main & 1 != 0)
 
 
 @kernel
-def _is_near(relay: Distance) -> bool:
-    line, loop = relay.line, relay.loop
-    if loop.index == NO_LOOP or size(loop.voltage) * size(line.z1) > relay.outermost * size(loop.drop):
-        return False
-    return loop.phases != ALL_PHASES or not is_load(line, loop.voltage * line.z1 / loop.drop)
-
-
-@kernel
-def _flows(relay: Distance) -> bool:
+def _flows(relay: Distance, loop: int) -> bool:
     """False for the echo that a spike, or a current that has ceased, leaves in the filters."""
     reading = now(relay.current)
     for phase in range(3):
-        least = max(0.35 * reading.rms[phase], 0.5 * size(relay.currents.phasors[phase]))
-        if relay.loop.phases >> phase & 1 and reading.fundamental[phase] < least:
+        enough = max(_LEAST_FUNDAMENTAL * reading.rms[phase], _LEAST_METERED * size(relay.currents.phasors[phase]))
+        if phases_of(loop) >> phase & 1 and reading.fundamental[phase] < enough:
             return False
     return True
 
 
 @kernel
-def _voltage_is_credible(relay: Distance) -> bool:
-    """With balanced currents. Blown fuses leave a voltage that is unbalanced or gone, and currents like load."""
+def _locate(relay: Distance, loop: Loop, is_main: bool) -> None:
+    """The sequence currents are those of the main loop's fault alone."""
+    line, seen, share = relay.line, relay.seen, relay.memory.before.fault_share
+    plain = current = loop.drop / line.z1
+    by_sequence = is_main and seen.asymmetric and (seen.unbalanced or loop.index < FIRST_PHASE_LOOP)
+    if by_sequence:
+        current = seen.i2 * bearing(line.operator.conjugate(), loop.index) if seen.unbalanced else seen.i0
+    elif is_main and share.imag < 0:
+        current *= share
+    loop.is_compensated = locate(line, loop, current * line.tilt) and by_sequence
+    if relay.method != Method.INCREMENTAL:
+        locate(line, loop, plain)
+    elif relay.distorted:
+        distrust_fault_current(line, loop)
+
+
+@kernel
+def _faces(relay: Distance, loop: Loop, polarising: complex, sign: float, has_started: bool) -> bool:
     memory, line, seen = relay.memory, relay.line, relay.seen
-    if size(seen.u2) > _BLOWN_FUSE * line.phase_voltage and not memory.past.pole_is_open:
-        return False
-    if size(seen.i1) > line.most_load:
-        return True
-    if size(seen.u1) > 0.1 * line.phase_voltage + 4 * size(seen.u2):
-        return memory.explained or memory.swing.slow.samples > relay.currents.length
-    return memory.explained and memory.past.inductive
-
-
-@kernel
-def _faces(relay: Distance, zone: Zone, polarising: complex) -> bool:
-    line, seen, current = relay.line, relay.seen, zone.sign * relay.loop.drop / relay.line.z1
-    if (seen.unbalanced or seen.earthed) and not relay.memory.past.pole_is_open:
-        drop = line.z1 * seen.i2 if seen.unbalanced else (line.z1 + 3 * line.mutual) * seen.i0
-        source = dot(seen.u2 if seen.unbalanced else seen.u0, drop) / dot(drop, drop)
-        if source > _STRONGEST_SOURCE if zone.sign > 0 else source < 0:
+    if not unbalance_agrees(line, seen, sign):
+        # That may come from a second fault on the other side, if this loop has one of its own.
+        load = _MORE_THAN_LOAD * line.rated_current * loop.rated_voltage / line.phase_voltage
+        has_own_fault = relay.shorted >> loop.index & 1 != 0 and size(loop.drop) > load * size(line.z1)
+        if not has_own_fault or (relay.swing.mode == Mode.SWINGING and memory.event.side != sign and not has_started):
             return False
-    return dot(polarising, current * _FORWARD_AXIS) > _FORWARD_COSINE * size(polarising) * size(current)
+    if not has_started and not side_agrees(line, seen, memory.event, memory.before, loop, sign):
+        return False
+    return current_agrees(line, loop, polarising, sign)
 
 
 @kernel
-def _doubt(relay: Distance) -> float:
-    """How much further than it seems the fault may be, while a CVT rings."""
-    loop, cycles = relay.loop, relay.memory.past.age / relay.currents.length
-    if relay.method != Method.INCREMENTAL or cycles > 6:
-        return 0.0
-    sound = relay.line.phase_voltage * (1.0 if loop.index < FIRST_PHASE_LOOP else 3**0.5)
-    fall = max(sound - size(loop.voltage), 0.0) / size(loop.drop)
-    return (
-        min(relay.vt_error, _RINGING_WEIGHT * relay.fit.ringing)
-        * fall
-        * math.pow(0.5, max(cycles - FITTED_CYCLES, 0.0))
-    )
+def _phases(relay: Distance, loop: int) -> int:
+    seen = relay.seen
+    return phases_of(loop) if seen.unbalanced or seen.earthed or seen.voltage_unbalanced else ALL_PHASES
 
 
 @kernel
-def _place(relay: Distance, zone: Zone, state: _ZoneState, polarising: complex, unbalanced: bool) -> tuple[bool, bool]:
-    """Whether the loop is in the zone, and whether surely enough to trip."""
-    loop, past = relay.loop, relay.memory.past
-    came_from_behind = past.behind and zone.sign > 0 and not unbalanced and state.lingering == 0
-    if came_from_behind or not _faces(relay, zone, polarising):
-        return False, False
-    if relay.method >= Method.POLI1:
-        inside = compares_inside(relay.comparators, zone, relay.method, loop.index)
-        return inside, inside
-    inside = contains(zone, loop, polarising, _RESET_SCALE if state.lingering else 1.0, 0.0)
-    settled = relay.method == Method.DFT or past.age >= relay.currents.length
-    return inside, inside and settled and contains(zone, loop, polarising, 1.0, _doubt(relay))
+def _place(relay: Distance, loop: Loop) -> None:
+    """Tells each zone's timer whether this loop is inside."""
+    memory, line, event, is_main = relay.memory, relay.line, relay.memory.event, loop.index == relay.main
+    evidence = relay.evidence if is_main else Evidence.ARC
+    margin, infeed, phases = 0.0, 0.0, _phases(relay, loop.index)
+    if relay.method == Method.INCREMENTAL:
+        margin = cvt_margin(line, loop, event, relay.voltages, relay.vt_error, relay.fit.ringing)
+    elif relay.method >= Method.POLI1:
+        remembered = memory.before.reference * bearing(line.operator, loop.index)
+        load_loop(relay.comparators, line, loop.index, phases, relay.currents, relay.voltages, remembered, event.turn)
+    if not is_main or (relay.swing.mode == Mode.SWINGING and not loop.is_compensated):
+        infeed = infeed_margin(relay.swing, loop)
+    for index in range(len(relay.zones)):
+        zone, timer = relay.zones[index], memory.zones[index]
+        polarising = polarising_voltage(line, memory.before, loop, zone.sign)
+        if not _faces(relay, loop, polarising, zone.sign, timer.lingering > 0):
+            continue
+        if relay.method >= Method.POLI1:
+            inside = sure = compares_inside(relay.comparators, zone, relay.method, loop.index)
+        else:
+            inside = contains(zone, loop, polarising, _RESET_SCALE if timer.lingering else 1.0, 0.0)
+            settled = relay.method == Method.DFT or event.age >= line.cycle
+            sure = inside and settled and contains(zone, loop, polarising, 1.0, margin + infeed * zone.blocks_swings)
+        timer.inside |= inside
+        timer.sure |= sure
+        if inside and (not is_main or is_released(timer, zone, loop.fault_voltage, evidence != Evidence.NONE)):
+            timer.phases |= phases
+            if sure and (is_main or timer.loop == NO_LOOP):
+                timer.loop = loop.index
 
 
 @kernel
 def _judge(relay: Distance, signals: Signals, refitted: bool) -> None:
-    memory, loop, cycle = relay.memory, relay.loop, relay.currents.length
-    busy = loop.index != NO_LOOP or relay.fit.loop != NO_LOOP or memory.started != 0
-    started = _run_zones(relay, signals, refitted) if busy or memory.busy else 0
-    if relay.switch_on_to_fault and closes_on_fault(
-        memory.energising, relay.line, relay.bay, relay.seen, loop, relay.rated_current, cycle
-    ):
-        _trip(relay, signals, SWITCH_ON, False)
-    memory.busy, memory.started = busy, started
+    memory, line = relay.memory, relay.line
+    refused = False
+    busy = relay.main != NO_LOOP or relay.shorted != 0 or relay.fit.loop != NO_LOOP or memory.started != 0
+    if busy or memory.busy:
+        refused = _measure_zones(relay)
+        memory.started = _run_timers(relay, signals, refitted)
+    memory.busy = busy
+    if _closes_on_fault(relay):
+        _trip(relay, signals, SWITCH_ON, relay.main, _phases(relay, relay.main), False)
+    if relay.out_of_step.slips_to_trip:
+        _count_slips(relay, signals)
     memory.sealed_for = max(memory.sealed_for - 1, 0)
-    if started == 0 and memory.sealed_for == 0:
-        memory.tripped = 0
-    memory.reclaiming_for = _RECLAIM_CYCLES * cycle if memory.tripped else max(memory.reclaiming_for - 1, 0)
-    signals.start, signals.operate, signals.alarms = memory.tripped or started, memory.tripped, memory.swing.hold > 0
+    if memory.started == 0 and memory.sealed_for == 0:
+        memory.tripped, memory.final = 0, False
+    if memory.tripped:
+        relay.reclaiming_for = _RECLAIM * line.cycle
+    memory.alarm_for = _ALARM * line.cycle if memory.blocked else max(memory.alarm_for - 1, 0)
+    signals.start, signals.operate, signals.final = memory.tripped or memory.started, memory.tripped, memory.final
+    signals.alarms = (memory.alarm_for > 0) | is_long_refused(memory.voltage_check, line, refused) << 1
 
 
 @kernel
-def _run_zones(relay: Distance, signals: Signals, refitted: bool) -> int:
+def _measure_zones(relay: Distance) -> bool:
+    """True if a loop was left out because its voltage may be lost."""
+    memory, refused = relay.memory, False
+    for timer in memory.zones:
+        clear_findings(timer)
+    for index in range(LOOPS):
+        if index == relay.main or relay.shorted >> index & 1:
+            loop, rested = relay.loops.each[index], relay.swing.rests[index].samples
+            if is_credible(memory.voltage_check, relay.line, relay.seen, memory.event, memory.before, loop, rested):
+                _place(relay, loop)
+            else:
+                refused |= not relay.seen.sound
+    return refused
+
+
+@kernel
+def _run_timers(relay: Distance, signals: Signals, refitted: bool) -> int:
     """Returns the phases that have started."""
-    memory, loop, seen, fit, cycle = relay.memory, relay.loop, relay.seen, relay.fit, relay.currents.length
-    unbalanced = (seen.unbalanced or seen.earthed) and not relay.memory.past.pole_is_open
-    released = loop.index != NO_LOOP and (unbalanced or _voltage_is_credible(relay))
-    polarising = memory.past.reference * bearing(relay.line.operator, loop.index)
-    if released and relay.method >= Method.POLI1:
-        load_loop(relay.comparators, relay.line, loop, relay.currents, relay.voltages, polarising, memory.past.turn)
-    started = 0
+    memory, fit, cycle = relay.memory, relay.fit, relay.line.cycle
+    may_start = relay.method != Method.INCREMENTAL or memory.event.age >= _WINDOW * cycle
+    started, memory.inside, memory.blocked = 0, False, False
     for index in range(len(relay.zones)):
-        zone, state = relay.zones[index], memory.zones[index]
-        inside, sure = _place(relay, zone, state, polarising, unbalanced) if released else (False, False)
-        state.inside_for = state.inside_for + 1 if inside else 0
-        state.sure_for = state.sure_for + 1 if sure else 0
+        zone, timer = relay.zones[index], memory.zones[index]
         if refitted:
-            state.fits = state.fits + 1 if zone.is_fast and surely_contains(zone, relay.line, fit) else 0
-        if _picks_up(relay, state, unbalanced):
-            if state.lingering == 0:
-                state.elapsed = _already_elapsed(relay, state)
-            state.lingering = cycle
-            started |= fit.phases if fit.loop != NO_LOOP else loop.phases
-            lasts = unbalanced or not relay.blocks_swings or is_still_a_fault(memory.swing, memory.past, cycle)
-            confirmed = state.fits > 1 or (lasts and state.sure_for >= relay.security_count)
-            if confirmed and state.elapsed >= zone.delay:
-                _trip(relay, signals, index + 1, state.fits > 1)
-        elif state.lingering:
-            state.lingering -= 1
+            timer.fits = timer.fits + 1 if zone.is_fast and surely_contains(zone, relay.line, fit) else 0
+        if picks_up(timer, relay.security_count, may_start, cycle):
+            if timer.lingering == 0:
+                timer.elapsed = _already_elapsed(relay, timer)
+            timer.lingering = cycle
+            started |= fit.phases if fit.loop != NO_LOOP else timer.phases or memory.started
+            confirmed = timer.fits > 1 or (timer.loop != NO_LOOP and timer.sure_for >= relay.security_count)
+            if confirmed and timer.elapsed >= zone.delay:
+                _trip(relay, signals, index + 1, timer.loop, timer.phases, timer.fits > 1)
+                memory.final |= zone.is_final
+        elif timer.lingering:
+            timer.lingering -= 1
             started |= memory.started
-        state.elapsed = state.elapsed + 1 if state.lingering else 0
+        timer.elapsed = timer.elapsed + 1 if timer.lingering else 0
+        memory.inside |= timer.inside
+        memory.blocked |= (
+            min(timer.blocked_for, relay.swing.age - _ENTRY_IF_SATURATED * cycle) > _BLOCKED_TO_ALARM * cycle
+        )
     return started
 
 
 @kernel
-def _already_elapsed(relay: Distance, state: _ZoneState) -> int:
+def _already_elapsed(relay: Distance, timer: ZoneTimer) -> int:
     """A timer is dated back to the fault, unless the impedance came later than the filters and the CTs explain."""
-    memory, cycle = relay.memory, relay.currents.length
-    inside_for = 0 if may_swing(memory.swing, cycle) else state.inside_for
+    memory, cycle = relay.memory, relay.line.cycle
+    inside_for = timer.inside_for
+    if relay.swing.mode == Mode.SWINGING:  # the swing may have been there first
+        inside_for = min(inside_for, int(_ENTRY * cycle))
     entry_cycles = _ENTRY_IF_SATURATED if memory.distorted_at > 2 * cycle else _ENTRY
     return memory.fault_age if memory.fault_age - inside_for < entry_cycles * cycle else inside_for
 
 
 @kernel
-def _picks_up(relay: Distance, state: _ZoneState, unbalanced: bool) -> bool:
-    past, cycle = relay.memory.past, relay.currents.length
-    if state.lingering == 0:
-        state.is_fault = False
-    if state.fits > 1:
-        state.is_fault = True
-        return True
-    if state.inside_for < (1 if state.lingering else relay.security_count):
+def _closes_on_fault(relay: Distance) -> bool:
+    memory, line, seen, main = relay.memory, relay.line, relay.seen, relay.main
+    armed = relay.bay.just_closed_poles | (memory.tripped if memory.switched_on_for else 0)
+    if not relay.switch_on_to_fault or main == NO_LOOP or not armed & _phases(relay, main):
+        memory.switched_on_for = 0
         return False
-    if state.lingering == 0 and relay.method == Method.INCREMENTAL and 4 * past.age < 5 * cycle:
-        return False  # the phasors still hold some of what went before
-    state.is_fault = state.is_fault or not relay.blocks_swings or is_fault(relay.memory.swing, past, unbalanced, cycle)
-    return state.is_fault
+    loop, swinging = relay.loops.each[main], relay.swing.mode == Mode.SWINGING
+    is_inside = is_on_the_line(line, seen, memory.event, loop, relay.distorted != 0)
+    memory.switched_on_for = memory.switched_on_for + 1 if is_inside else 0
+    lasts = 2 * memory.switched_on_for > line.cycle
+    return lasts and is_no_swing(line, seen, memory.event, loop, swinging, relay.evidence)
 
 
 @kernel
-def _trip(relay: Distance, signals: Signals, zone: int, fast: bool) -> None:
-    memory, fit, loop = relay.memory, relay.fit, relay.loop
-    fitted = fit.loop != NO_LOOP  # it knows the fault better than phasors that have not settled
-    phases = fit.phases if fitted else loop.phases
-    again = memory.tripped == 0 and memory.reclaiming_for > 0
-    if relay.single_pole and (phases & (phases - 1) or zone != 1 or memory.past.pole_is_open or again):
-        phases = ALL_PHASES
+def _count_slips(relay: Distance, signals: Signals) -> None:
+    state, memory = relay.out_of_step, relay.memory
+    if relay.swing.mode != Mode.SWINGING:
+        state.passage, state.slips = Passage.WAITING, 0
+        return
+    loop = opposite(least(now(relay.current).fundamental))  # clear of any open pole
+    if has_slipped(state, relay.loops.each[loop], memory.event.age > _WINDOW * relay.line.cycle):
+        locate(relay.line, relay.loops.each[loop], 0j)
+        _trip(relay, signals, OUT_OF_STEP, loop, ALL_PHASES, True)
+        memory.final = True
+
+
+@kernel
+def _trip(relay: Distance, signals: Signals, zone: int, loop: int, phases: int, fast: bool) -> None:
+    """A `fast` trip is held until the phasors can hold it."""
+    memory, fit, bay, cycle = relay.memory, relay.fit, relay.bay, relay.line.cycle
+    if fit.loop != NO_LOOP:  # it knows the fault better than phasors that have not settled
+        loop, phases, location, resistance = fit.loop, fit.phases, fit.location, fit.resistance
+    else:
+        location, resistance = relay.loops.each[loop].location, relay.loops.each[loop].resistance
     if memory.tripped == 0:
         values = signals.values
-        values[0], values[1] = zone, fit.loop if fitted else loop.index
-        values[2], values[3] = fit.location if fitted else loop.location, fit.resistance if fitted else loop.resistance
-        if (fit.phases if fitted else loop.phases) == ALL_PHASES:
-            values[1] = NO_LOOP
-    if memory.tripped == 0 or (relay.single_pole and memory.past.age > 2 * relay.currents.length):
+        values[0], values[1] = zone, NO_LOOP if phases == ALL_PHASES else loop
+        values[2], values[3] = location, resistance
+    switched = (bay.open_poles | bay.just_closed_poles) & ~memory.tripped != 0
+    again = memory.tripped == 0 and (relay.reclaiming_for > 0 or memory.before.two_phased)
+    if relay.single_pole and (phases & (phases - 1) or zone != 1 or switched or again):
+        phases = ALL_PHASES
+    if memory.tripped == 0 or (relay.single_pole and memory.event.age > 2 * cycle):
         memory.tripped |= phases
-    memory.sealed_for = FITTED_CYCLES * relay.currents.length if fast else max(memory.sealed_for, 2)
+    if relay.single_pole and memory.tripped & (memory.tripped - 1):
+        memory.tripped = ALL_PHASES
+    memory.sealed_for = FITTED_CYCLES * cycle if fast else max(memory.sealed_for, 2)

@@ -11,15 +11,25 @@ from pydantic import Field, model_validator
 from central_protection.inputs.errors import SettingError
 from central_protection.inputs.impedance import Impedance
 from central_protection.inputs.model import Model
-from central_protection.inputs.values import ANGLE, IMPEDANCE, RATIO, CurrentLevel, Kind, Level, Seconds, quantity
+from central_protection.inputs.values import (
+    ANGLE,
+    IMPEDANCE,
+    RATIO,
+    CurrentLevel,
+    Kind,
+    Level,
+    Seconds,
+    quantity,
+    whole,
+)
 from central_protection.measurement.band_pass import set_up_band_pass
 from central_protection.measurement.sequence import rotation_operator
 from central_protection.protection.bay import Bay
 from central_protection.protection.function import BayFunction, Element, Plan, Quantity, Source
 from central_protection.protection.line.comparators import set_up_comparators
-from central_protection.protection.line.distance import MOST_ZONES, SWITCH_ON, Distance, step
+from central_protection.protection.line.distance import MOST_ZONES, OUT_OF_STEP, SWITCH_ON, Distance, step
 from central_protection.protection.line.incremental import FITTED_CYCLES, set_up_fit
-from central_protection.protection.line.loops import LOOP_NAMES, NO_LOOP
+from central_protection.protection.line.loops import FIRST_PHASE_LOOP, LOOP_NAMES, NO_LOOP
 from central_protection.protection.line.zone import Method, Zone
 from central_protection.realtime.record import Rows, assign
 
@@ -29,6 +39,8 @@ _VT_ERRORS = {"capacitive": 0.1, "inductive": 0.02}
 _SECURITY_CYCLES = {"incremental": 1 / 2, "poli2": 24 / 64}
 _PUBLISHED_SECURITY_CYCLES = 2 / 64
 _RESISTANCE_OVER_REACH = 1.5
+_BEYOND_THE_ZONES = 1.5
+"""A polarised circle is larger than its setting."""
 _MOST_LOAD = 1.5
 """Of the rated current."""
 _LEAST_LOAD, _MOST_PHASE_RESISTANCE = 0.6, 0.4
@@ -42,12 +54,19 @@ class ZoneSettings(Model):
     direction: Literal["forward", "reverse"] = "forward"
     phase_resistance: Ohms | None = None
     earth_resistance: Ohms | None = None
+    swing_blocking: bool | None = None
+    reclose: bool = True
 
     @model_validator(mode="after")
     def _circles_have_no_blinder(self) -> Self:
         for key in self.given("phase_resistance", "earth_resistance") if self.shape == "mho" else ():
             raise SettingError(key, "a mho zone has no resistive reach; remove this, or make it a quadrilateral")
         return self
+
+
+class OutOfStepSettings(Model):
+    slips: Annotated[int, whole(1, 20)] = 1
+    reach: Annotated[float, quantity(RATIO, 0.01, 10)] = 1.0
 
 
 class DistanceSettings(BayFunction):
@@ -63,12 +82,14 @@ class DistanceSettings(BayFunction):
     load_impedance: Ohms | None = None
     load_angle: Annotated[float, quantity(ANGLE, 0, 60)] = 35.0
     swing_blocking: bool = True
+    out_of_step: OutOfStepSettings | None = None
     switch_on_to_fault: bool = True
     single_pole: bool = False
     node_class = "PDIS"
     marks_a_line = needs_vt_supervision = needs_pole_states = True
     alarms: ClassVar[Mapping[str, str]] = {
-        "power_swing": "the impedance crept into a zone, as it does in a power swing"
+        "power_swing": "the impedance crept into a zone, as it does in a power swing",
+        "voltage_implausible": "the voltage is low but the currents show no fault, as with a blown VT fuse",
     }
 
     @model_validator(mode="after")
@@ -84,7 +105,8 @@ class DistanceSettings(BayFunction):
 
     def describe(self, values: Sequence[float]) -> dict[str, Any]:
         zone, loop, location, resistance = values
-        keys: dict[str, Any] = {"switch_on_to_fault": True} if zone == SWITCH_ON else {"zone": int(zone)}
+        cause = {SWITCH_ON: "switch_on_to_fault", OUT_OF_STEP: "out_of_step"}.get(int(zone))
+        keys: dict[str, Any] = {cause: True} if cause else {"zone": int(zone)}
         keys["loop"] = "ABC" if loop == NO_LOOP else LOOP_NAMES[int(loop)]
         if math.isfinite(location + resistance):
             keys |= {"location_percent": round(100 * location, 1), "resistance_ohms": round(resistance, 2)}
@@ -108,23 +130,27 @@ class DistanceSettings(BayFunction):
             bay=bay.state,
             method=Method[self.method.upper()],
             zones=zones,
-            outermost=1.5
-            * max(zone.mho_diameter + max(zone.phase_resistance, zone.earth_resistance) for zone in zones),
             security_count=math.ceil(cycle * _SECURITY_CYCLES.get(self.method, _PUBLISHED_SECURITY_CYCLES)),
             vt_error=_VT_ERRORS[self.voltage_transformer],
-            rated_current=bay.rated_current,
-            blocks_swings=self.swing_blocking,
             switch_on_to_fault=self.switch_on_to_fault,
             single_pole=self.single_pole,
             warm_up=bay.cycles(1.25),
         )
-        relay.outermost = max(relay.outermost, 1.5 * abs(z1))
+        widest = max(zone.mho_diameter + max(zone.phase_resistance, zone.earth_resistance) for zone in zones)
+        slip_reach = self.out_of_step.reach if self.out_of_step else 0.0
+        if self.out_of_step:
+            assign(relay.out_of_step, slips_to_trip=self.out_of_step.slips, reach=slip_reach)
+        for index, loop in enumerate(relay.loops.each):
+            assign(loop, index=index, rated_voltage=phase_voltage * (1 if index < FIRST_PHASE_LOOP else math.sqrt(3)))
         assign(
             relay.line,
             z1=z1,
             mutual=mutual,
             operator=rotation_operator(bay.rotation),
             tilt=cmath.rect(1, -math.radians(self.tilt)),
+            outermost=_BEYOND_THE_ZONES * max(widest / abs(z1), 1.0, slip_reach),
+            cycle=round(cycle),
+            rated_current=bay.rated_current,
             min_current=self.min_current.of(bay.rated_current),
             phase_voltage=phase_voltage,
             load_impedance=self.load_impedance or _LEAST_LOAD * rated_load,
@@ -136,7 +162,7 @@ class DistanceSettings(BayFunction):
         set_up_fit(relay.fit, cycle)
         set_up_comparators(relay.comparators, cycle, mutual / z1)
         sources = [
-            Source(relay.current, bay, look_back=bay.cycles(0.25)),
+            Source(relay.current, bay, look_back=bay.cycles(0.25), takes_clipped=True),
             Source(relay.voltage, bay, Quantity.PHASE_VOLTAGES, look_back=bay.cycles(0.25)),
         ]
         return Element(step, relay, relay.memory, sources, relay.warm_up, single_pole=self.single_pole)
@@ -155,6 +181,8 @@ class DistanceSettings(BayFunction):
             phase_resistance=settings.phase_resistance or min(usual, _MOST_PHASE_RESISTANCE * rated_load),
             earth_resistance=settings.earth_resistance or usual,
             delay=bay.samples(settings.delay),
+            blocks_swings=self.swing_blocking if settings.swing_blocking is None else settings.swing_blocking,
+            is_final=not settings.reclose,
             mho_delay=mho_delay,
             mho_diameter=abs(reach) / math.cos(line_angle - mho_delay * sample),
             blinder_delay=round((math.pi / 2 - line_angle) / sample),

@@ -4,7 +4,6 @@ import math
 
 from central_protection.measurement.band_pass import BandPass, filtered
 from central_protection.measurement.meter import size
-from central_protection.protection.line.disturbance import Past
 from central_protection.realtime.compiler import kernel
 
 _POINTS = 20
@@ -13,10 +12,10 @@ _MOST_HARMONICS = 0.15
 
 
 @kernel
-def distorted_phases(currents: BandPass, past: Past) -> int:
+def distorted_phases(currents: BandPass, period: float) -> int:
     """A mask, for the last cycle. A line rings at higher frequencies than those that count here."""
-    stride = round(past.period / _POINTS)
-    points, radians = round(past.period / stride), 2 * math.pi * stride / past.period
+    stride = round(period / _POINTS)
+    points, radians = round(period / stride), 2 * math.pi * stride / period
     turn = complex(math.cos(radians), math.sin(radians))
     twice, thrice = turn * turn, turn * turn * turn
     largest = max(size(currents.phasors[0]), size(currents.phasors[1]), size(currents.phasors[2]))

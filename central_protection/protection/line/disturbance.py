@@ -1,54 +1,76 @@
-"""What a line relay remembers of the time before a fault: when it began, the frequency, the voltage and the load."""
+"""Finds discontinuities: sudden departures of the currents from what the last cycles predict.
+
+A fault is one, and so is any switching. A swing is not. The departure itself gives the phases and the side.
+"""
 
 import math
 
+from central_protection.measurement.band_pass import BandPass, filtered
 from central_protection.measurement.meter import Meter, history_at, size
-from central_protection.protection.line.loops import Line, Sequences, cross, dot
+from central_protection.protection.function import ALL_PHASES
+from central_protection.protection.line.loops import Line, Sequences, across, least, opposite
 from central_protection.realtime.compiler import kernel
-from central_protection.realtime.record import Record
+from central_protection.realtime.record import PerPhase, Record
 
 LONG_AGO = 1 << 40
-_REMEMBERED_CYCLES = 4
-_COLLAPSED, _SOUND, _SOUND_NEGATIVE = 0.1, 0.7, 0.1
-"""Of the rated voltage."""
-_FAR_SOURCE = 0.5
-"""Of the line. A change from behind meets the whole line and more."""
-_INDUCTIVE = 0.82
-"""Of the sine of the line's angle. The current of a fault lags by more, and that of a load by less."""
-_ABRUPT = 2.5
-"""Times the change from cycle to cycle that there was a moment ago, as in a swing."""
+AHEAD, BEHIND, UNKNOWN_SIDE = 1, -1, 0
+AFTERMATH = 3
+"""Cycles in which the filters, an offset and a CVT still answer a discontinuity."""
+_SUDDEN = 2.5
+"""Times the error of the prediction a moment ago. That of a swing, or of harmonics, grows more slowly."""
+_SOUND_PAIR, _LESSER_PAIR = 0.1, 0.6
+"""Of the largest departure between two phases, in squares. One faulted phase leaves a pair none; two leave 0.25."""
+_LEAST_FALL = 0.05
+"""Of the rated voltage: more than the prediction is out by."""
+_LIKENESS = 0.7
+"""The correlation of the voltage's departure with the drop's. An inductive source makes it nearly 1."""
+_LEAST_VOLTAGE, _FREQUENCY_AGREES, _FREQUENCY_RANGE = 0.5, 0.002, 0.12
+"""Per unit, for following the frequency."""
 
 
-class Past(Record):
+class _Error(Record):
+    """The largest error of a prediction in this half cycle, the last one, and the one before."""
+
+    newest: float
+    last: float
+    background: float
+
+
+class _Departure(Record):
+    """Sums of squares and products since the discontinuity."""
+
+    pairs: PerPhase[float]
+    """Of the current, by the phase that is not in the pair."""
+    power: float
+    voltages: float
+    drops: float
+    rise: float
+
+
+class Disturbance(Record):
     age: int
-    """Samples since the currents last changed abruptly."""
-    from_calm: bool
-    """The voltage was sound then, and no zone had started."""
-    pole_is_open: bool
-    """Two phases carry load and the third nothing, or did when the fault began. Unbalance then proves nothing."""
-    two_phased_for: int
+    """Samples since the last discontinuity."""
+    from_load: bool
+    """The voltage was sound then, and the impedance clear of the zones."""
+    phases: int
+    """Mask of those that departed; 0 until that is known."""
+    side: int
+    """Where the voltage was pulled down from."""
     period: float
     turn: complex
     """In samples, and in one sample, at the frequency measured."""
-    reference: complex
-    """The positive-sequence voltage, measured or remembered; 0 if there is neither."""
-    lead: complex
-    """Of the reference over the current. It keeps the direction when the memory has run out."""
-    voltage: complex
-    load: complex
-    """The positive sequence before the change, run on."""
-    behind: bool
-    """The change came from behind. A far source that leads or lags widely can mislead the reference, but not this."""
-    inductive: bool
-    """The voltage changed as the change of current would make it in a source. Load and blown fuses do not."""
-    fault_share: complex
-    """The change of the positive-sequence current over that current."""
-    remembered_for: int
+
+    steady: _Error
+    slipping: _Error
+    """Of the last cycle as the prediction, and of the last two continued."""
     in_block: int
-    change: float
-    last_change: float
-    background: float
-    """The largest change from cycle to cycle in this half cycle, the last one, and the one before."""
+    allows_for_slip: bool
+    departure: _Departure
+    currents: PerPhase[float]
+    drops: PerPhase[float]
+    voltages: PerPhase[float]
+    """The departures of this sample."""
+    since_snapshot: int
     snapshot: complex
     last_step: float
 
@@ -61,86 +83,111 @@ def between_samples(meter: Meter, position: float, phase: int) -> float:
 
 
 @kernel
-def is_sound(line: Line, seen: Sequences) -> bool:
-    return size(seen.u1) > _SOUND * line.phase_voltage and size(seen.u2) < _SOUND_NEGATIVE * line.phase_voltage
+def restart(event: Disturbance, meter: Meter) -> None:
+    """After a gap, in which anything may have happened."""
+    event.age, event.from_load, event.in_block, event.snapshot = LONG_AGO, False, 0, 0j
+    event.side, event.phases = UNKNOWN_SIDE, 0
+    for error in (event.steady, event.slipping):
+        error.newest = error.last = error.background = math.inf
+    if event.period == 0:
+        event.period, event.turn = meter.window.cycle, meter.window.turn
 
 
 @kernel
-def forget(past: Past, meter: Meter) -> None:
-    past.age, past.from_calm, past.remembered_for, past.in_block = LONG_AGO, False, 0, 0
-    past.change = past.last_change = past.background = math.inf
-    past.snapshot, past.fault_share, past.behind = 0j, 1 + 0j, False
-    if past.period == 0:
-        past.period, past.turn = meter.window.cycle, meter.window.turn
-
-
-@kernel
-def watch_currents(past: Past, line: Line, meter: Meter, position: int) -> bool:
-    """True at the sample that shows an abrupt change."""
-    change = 0.0
+def departs(event: Disturbance, line: Line, meter: Meter, position: int) -> bool:
+    """Call once a sample. The plain prediction is ready sooner after an event, and the other is closer in a swing."""
+    steady = slipping = 0.0
     for phase in range(3):
-        earlier = between_samples(meter, position - past.period, phase)
-        change = max(change, abs(history_at(meter, position)[phase] - earlier))
-    past.age += 1
-    past.in_block += 1
-    past.change = max(past.change, change)
-    if 2 * past.in_block >= meter.window.length:
-        past.in_block, past.change, past.last_change, past.background = 0, 0.0, past.change, past.last_change
-    return 2 * past.age > 3 * meter.window.length and change > line.min_current + _ABRUPT * past.background
+        last = between_samples(meter, position - event.period, phase)
+        change = history_at(meter, position)[phase] - last
+        steady = max(steady, abs(change))
+        slipping = max(slipping, abs(change - last + between_samples(meter, position - 2 * event.period, phase)))
+    event.age += 1
+    event.in_block = event.in_block + 1 if 2 * event.in_block < line.cycle else 1
+    ends_block = 2 * event.in_block >= line.cycle
+    sudden = _is_sudden(event.steady, steady, line.min_current, ends_block)
+    return _is_sudden(event.slipping, slipping, line.min_current, ends_block) or sudden
 
 
 @kernel
-def begin(past: Past, seen: Sequences, from_calm: bool, cycle: int) -> None:
-    """Call at an abrupt change, which the phasors do not show yet."""
-    past.age, past.from_calm, past.voltage, past.load = 0, from_calm, seen.u1, seen.i1
-    past.remembered_for = _REMEMBERED_CYCLES * cycle if past.reference != 0 else 0
+def _is_sudden(error: _Error, value: float, floor: float, ends_block: bool) -> bool:
+    error.newest = max(error.newest, value)
+    if ends_block:
+        error.background = error.last if error.last >= 0 else error.newest
+        error.last, error.newest = error.newest, 0.0
+    return value > floor + _SUDDEN * error.background
 
 
 @kernel
-def remember(past: Past, line: Line, seen: Sequences, meter: Meter) -> None:
-    """Call once a sample."""
-    flows = seen.live != 0
-    if past.in_block == 0:
-        _follow_frequency(past, seen.u1 if size(seen.u1) > 0.5 * line.phase_voltage else 0j, meter)
-    if past.remembered_for > 0:
-        past.remembered_for -= 1
-        past.reference *= past.turn
-        past.voltage *= past.turn
-        past.load *= past.turn
-        if past.age <= 3 * meter.window.length // 2:
-            drop = line.z1 * (seen.i1 - past.load)
-            past.behind = dot(seen.u1 - past.voltage, drop) > _FAR_SOURCE * dot(drop, drop)
-        if past.from_calm:
-            fall, rise = past.voltage - seen.u1, seen.i1 - past.load
-            past.inductive = abs(cross(fall, rise)) * size(line.z1) > _INDUCTIVE * line.z1.imag * size(fall * rise)
-        past.fault_share = 1 - past.load / seen.i1 if flows and past.from_calm and seen.i1 != 0 else 1 + 0j
-    elif size(seen.u1) > _COLLAPSED * line.phase_voltage:
-        past.reference = seen.u1
-        past.behind &= not is_sound(line, seen)
-    else:
-        past.reference = past.lead * seen.i1 if flows else 0j
-        past.behind &= flows
-    past.lead = past.reference / seen.i1 if flows and seen.i1 != 0 else 0j
+def begin(event: Disturbance, from_load: bool) -> None:
+    """Call at a discontinuity. Its first half cycle is the background for the next one."""
+    event.age, event.in_block, event.from_load, event.phases = 0, 0, from_load, 0
+    event.allows_for_slip = event.slipping.background < event.steady.background
+    for error in (event.steady, event.slipping):
+        error.newest, error.last, error.background = 0.0, -1.0, math.inf
+    sums = event.departure
+    sums.pairs[0] = sums.pairs[1] = sums.pairs[2] = sums.power = sums.voltages = sums.drops = sums.rise = 0.0
 
 
 @kernel
-def _follow_frequency(past: Past, voltage: complex, meter: Meter) -> None:
-    """Believes two half cycles that agree."""
-    samples, nominal = (meter.window.length + 1) // 2, 2 * math.pi / meter.window.cycle
-    slip = -voltage * past.snapshot.conjugate()
+def _departure(event: Disturbance, band: BandPass, age: int, phase: int) -> float:
+    total = filtered(band, age)[phase]
+    for cycles in range(1, 2 + event.allows_for_slip):
+        whole, part = divmod(age + cycles * event.period, 1.0)
+        earlier = (1 - part) * filtered(band, int(whole))[phase] + part * filtered(band, int(whole) + 1)[phase]
+        total += earlier if cycles == 2 else -(1 + event.allows_for_slip) * earlier
+    return total
+
+
+@kernel
+def classify(event: Disturbance, line: Line, seen: Sequences, currents: BandPass, voltages: BandPass) -> None:
+    """Call once a sample. It finds the side in half a cycle, before a CT saturates deeply, and the phases in one."""
+    if event.age > line.cycle:
+        if seen.sound and event.age > AFTERMATH * line.cycle:
+            event.side = UNKNOWN_SIDE
+        return
+    sums = event.departure
+    for phase in range(3):
+        newest, last = _departure(event, currents, 0, phase), _departure(event, currents, 1, phase)
+        event.currents[phase], event.voltages[phase] = newest, _departure(event, voltages, 0, phase)
+        event.drops[phase] = line.z1.real * newest + line.z1.imag * (newest - last) * currents.per_step / 2
+    for phase in range(3):
+        pair = opposite(phase)
+        voltage, drop = across(event.voltages, pair), across(event.drops, pair)
+        sums.pairs[phase] += across(event.currents, pair) ** 2
+        sums.power += voltage * drop
+        sums.voltages += voltage * voltage
+        sums.drops += drop * drop
+        sums.rise += voltage * (2 * across(filtered(voltages, 0), pair) - voltage)
+    # Three pairs, each with three times a phase's square.
+    if event.age == line.cycle // 2 and sums.voltages > 9 * event.age * (_LEAST_FALL * line.phase_voltage) ** 2:
+        is_clear = sums.rise < 0 and sums.power**2 > _LIKENESS**2 * sums.voltages * sums.drops
+        event.side = UNKNOWN_SIDE if not is_clear else BEHIND if sums.power > 0 else AHEAD
+    if event.age == line.cycle:
+        event.phases = _departed_phases(sums)
+
+
+@kernel
+def _departed_phases(sums: _Departure) -> int:
+    largest, alone = max(sums.pairs[0], sums.pairs[1], sums.pairs[2]), least(sums.pairs)
+    if sums.pairs[alone] < _SOUND_PAIR * largest:
+        return 1 << alone
+    for phase in range(3):
+        if max(sums.pairs[(phase + 1) % 3], sums.pairs[(phase + 2) % 3]) < _LESSER_PAIR * sums.pairs[phase]:
+            return ALL_PHASES ^ 1 << phase
+    return ALL_PHASES
+
+
+@kernel
+def follow_frequency(event: Disturbance, line: Line, seen: Sequences, meter: Meter) -> None:
+    """Call once a sample. It believes two half cycles that agree, but not an open line, which may ring."""
+    samples, nominal = (line.cycle + 1) // 2, 2 * math.pi / meter.window.cycle
+    event.since_snapshot += 1
+    if event.since_snapshot < samples:
+        return
+    voltage = seen.u1 if size(seen.u1) > _LEAST_VOLTAGE * line.phase_voltage and not seen.open_poles else 0j
+    slip = -voltage * event.snapshot.conjugate()
     step = (math.pi + math.atan2(slip.imag, slip.real)) / samples if slip != 0 else 0.0
-    if abs(step - past.last_step) < 0.002 * nominal and abs(step - nominal) < 0.12 * nominal:
-        past.period, past.turn = 2 * math.pi / step, complex(math.cos(step), math.sin(step))
-    past.snapshot, past.last_step = voltage, step
-
-
-@kernel
-def watch_poles(past: Past, seen: Sequences, faulted: bool, cycle: int) -> None:
-    """An open pole is two live phases that no zone takes for a fault. It lasts while only two are live."""
-    if seen.live == 0b111 or not seen.earthed:
-        past.two_phased_for, past.pole_is_open = 0, False
-    elif faulted or seen.live & (seen.live - 1) == 0:
-        past.two_phased_for = 0
-    else:
-        past.two_phased_for += 1
-        past.pole_is_open |= past.two_phased_for > 2 * cycle
+    if abs(step - event.last_step) < _FREQUENCY_AGREES * nominal and abs(step - nominal) < _FREQUENCY_RANGE * nominal:
+        event.period, event.turn = 2 * math.pi / step, complex(math.cos(step), math.sin(step))
+    event.snapshot, event.last_step, event.since_snapshot = voltage, step, 0

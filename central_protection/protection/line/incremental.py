@@ -3,13 +3,13 @@
     voltage = location * (R i + L di/dt) + resistance * (change of current)
 
 The equation holds from the first sample, whatever the offset and the frequency. The change of each quantity
-since the last sound cycle gives the phases and the direction. What the fit leaves unexplained becomes its doubt.
+since the last sound cycle gives the phases and the direction. What the fit leaves unexplained becomes its margin.
 """
 
 import math
 
 from central_protection.measurement.meter import Meter
-from central_protection.protection.line.disturbance import Past, between_samples
+from central_protection.protection.line.disturbance import Disturbance, between_samples
 from central_protection.protection.line.loops import (
     FIRST_PHASE_LOOP,
     NO_LOOP,
@@ -17,6 +17,7 @@ from central_protection.protection.line.loops import (
     across,
     cross,
     dot,
+    least,
     opposite,
     phases_of,
 )
@@ -25,7 +26,7 @@ from central_protection.realtime.record import PerPhase, Record, Rows, Table, as
 
 FITTED_CYCLES = 2
 _MISFIT_WEIGHT = 1.5
-_LEAST_DOUBT = 0.02
+_LEAST_MARGIN = 0.02
 _LEAST_FUNDAMENTAL = 0.25
 """In squares. A sinusoid has 0.5 or more; a spike, or the current of a saturated CT, has little."""
 _LEAST_LIKENESS = 0.9
@@ -69,7 +70,7 @@ class Fit(Record):
     phases: int
     location: float
     resistance: float
-    doubt: float
+    margin: float
     """How much further the fault may be, as a share of the line."""
     ringing: float
     """The last misfit of this fault, over the fall of its voltage; 1 if there was none."""
@@ -91,13 +92,20 @@ def set_up_fit(fit: Fit, cycle: float) -> None:
 
 @kernel
 def refit(
-    fit: Fit, line: Line, past: Past, currents: Meter, voltages: Meter, at: int, voltages_at: int, vt_error: float
+    fit: Fit,
+    line: Line,
+    event: Disturbance,
+    currents: Meter,
+    voltages: Meter,
+    at: int,
+    voltages_at: int,
+    vt_error: float,
 ) -> bool:
     """Call once a sample, with each meter's position. True if the verdict is new."""
-    rows, rest = divmod(past.age - fit.span, fit.stride)
-    if past.age == 0:
+    rows, rest = divmod(event.age - fit.span, fit.stride)
+    if event.age == 0:
         fit.ringing = 1.0
-    if not past.from_calm or not 0 <= rows < len(fit.rows):
+    if not event.from_load or not 0 <= rows < len(fit.rows):
         fit.loop = NO_LOOP
         return True
     if rest:
@@ -110,28 +118,28 @@ def refit(
     fit.count, row.turning = rows + 1, fit.rows[rows - 1].turning * fit.stride_turn if rows else 1 + 0j
     slopes = 0.0
     for phase in range(3):
-        row.voltage[phase], row.voltage_change[phase], _, _ = _means(fit, past, voltages, voltages_at, phase)
-        row.current[phase], row.current_change[phase], slope, slope_change = _means(fit, past, currents, at, phase)
+        row.voltage[phase], row.voltage_change[phase], _, _ = _means(fit, event, voltages, voltages_at, phase)
+        row.current[phase], row.current_change[phase], slope, slope_change = _means(fit, event, currents, at, phase)
         row.drop[phase] = line.z1.real * row.current[phase] + line.z1.imag * slope
         row.drop_change[phase] = line.z1.real * row.current_change[phase] + line.z1.imag * slope_change
         slopes += slope
     _add_up(fit, line, row, slopes)
     fit.loop = _choose(fit) if fit.count > fit.least_rows else NO_LOOP
     # A short window cannot tell a CVT's transient from the fundamental. In a long one it shows as misfit.
-    hidden = min(max(1.75 - 1.5 * past.age / past.period, 0.15), 1.0)
+    hidden = min(max(1.75 - 1.5 * event.age / event.period, 0.15), 1.0)
     if fit.loop != NO_LOOP and not _solve(fit, line, hidden * vt_error):
         fit.loop = NO_LOOP
     return True
 
 
 @kernel
-def _means(fit: Fit, past: Past, meter: Meter, position: int, phase: int) -> tuple[float, float, float, float]:
+def _means(fit: Fit, event: Disturbance, meter: Meter, position: int, phase: int) -> tuple[float, float, float, float]:
     """The mean and its change, then the slope and its change."""
     mean = change = slope = slope_change = 0.0
     for back in range(fit.span + 1):
-        periods = math.floor((past.age - back + 1) / past.period) + 1
+        periods = math.floor((event.age - back + 1) / event.period) + 1
         value = between_samples(meter, float(position - back), phase)
-        changed = value - between_samples(meter, position - back - periods * past.period, phase)
+        changed = value - between_samples(meter, position - back - periods * event.period, phase)
         edge = (back == 0) - (back == fit.span)
         weight = (0.5 if edge else 1.0) / fit.span
         mean, change = mean + weight * value, change + weight * changed
@@ -158,24 +166,21 @@ def _add_up(fit: Fit, line: Line, row: _Row, slopes: float) -> None:
 
 
 @kernel
-def _least(values: Table[float]) -> int:
-    return 0 if values[0] <= min(values[1], values[2]) else 1 if values[1] <= values[2] else 2
-
-
-@kernel
 def _choose(fit: Fit) -> int:
     """Sets the phases too."""
     largest = max(fit.phase_changes[0], fit.phase_changes[1], fit.phase_changes[2])
     earthed = fit.earth_change > _SOME_CHANGE * largest
-    alone, sound = _least(fit.pair_changes), _least(fit.phase_changes)
+    alone, sound = least(fit.pair_changes), least(fit.phase_changes)
     if fit.pair_changes[alone] < _NO_CHANGE * _total(fit.pair_changes) / 2:
         fit.phases = 1 << alone
         return alone if earthed else NO_LOOP
-    if not earthed and fit.residual_change > _SOME_CHANGE * _total(fit.voltage_changes):
-        return NO_LOOP  # one or two blown fuses, and a change of load
+    voltages = _total(fit.voltage_changes)
+    one_is_unchanged = fit.voltage_changes[least(fit.voltage_changes)] < _NO_CHANGE * voltages
+    if not earthed and one_is_unchanged and fit.residual_change > _SOME_CHANGE * voltages:
+        return NO_LOOP  # one or two blown fuses, and a change of load; a star point that shifts moves all three
     if earthed or fit.phase_changes[sound] < _NO_CHANGE * largest:
         fit.phases = phases_of(opposite(sound))
-        return opposite(sound) if not earthed or sound == _least(fit.voltage_changes) else NO_LOOP
+        return opposite(sound) if not earthed or sound == least(fit.voltage_changes) else NO_LOOP
     fit.phases = 0b111
     # A fault's change is there at once. A swing's grows.
     abrupt = fit.rows[fit.count // 2].changed_so_far > 0.4 * fit.rows[fit.count - 1].changed_so_far
@@ -236,5 +241,5 @@ def _solve(fit: Fit, line: Line, vt_error: float) -> bool:
     tilted = -2 * line.tilt.imag * abs(r) * math.sqrt(cc)
     errors = vt_error * math.sqrt(collapse) + _MISFIT_WEIGHT * math.sqrt(misfit) + tilted
     fit.ringing = math.sqrt(misfit / collapse)
-    fit.doubt = _LEAST_DOUBT + errors / leverage
+    fit.margin = _LEAST_MARGIN + errors / leverage
     return True

@@ -1,6 +1,7 @@
-"""The six measuring loops of a line, and the choice of the faulted one."""
+"""The six measuring loops of a line, and what each of them sees."""
 
-from typing import TypeVar
+import math
+from typing import Annotated, TypeVar
 
 from central_protection.measurement.band_pass import BandPass
 from central_protection.measurement.meter import size
@@ -10,11 +11,25 @@ from central_protection.realtime.record import PerPhase, Record, Table
 
 Number = TypeVar("Number", float, complex)
 LOOP_NAMES = ("AG", "BG", "CG", "AB", "BC", "CA")
-NO_LOOP, FIRST_PHASE_LOOP = -1, 3
+NO_LOOP, FIRST_PHASE_LOOP, LOOPS = -1, 3, 6
+EARTH_LOOPS, PHASE_LOOPS, ALL_LOOPS = 0b000111, 0b111000, 0b111111
+"""Masks."""
 _LEAST_UNBALANCE = 0.15
 """Of the positive sequence. Off nominal frequency, or in a swing, up to a third of this leaks."""
-_SECTOR = 0.85
-"""The cosine of the angle within which a single phase's negative sequence meets the zero sequence."""
+_SUPPRESSED = 0.5
+"""Of the voltage's unbalance. A machine or a load answers it with at least as much in current; an inverter does not."""
+_ALIGNED = 0.3
+"""The cosine of the widest angle between a loop's current and the fault's at which the latter can locate it."""
+
+# Of the rated voltage.
+COLLAPSED = 0.1
+"""Below this, a CVT's transient and the arc decide the voltage's angle."""
+ARC_VOLTAGE = 0.2
+"""More than an arc takes, and less than is left at the electrical centre by a swing that recovers (157 degrees)."""
+_SOUND, _SOUND_NEGATIVE = 0.7, 0.1
+"""No network runs lower, or with more negative sequence, unless it is faulted."""
+_UNBALANCED_VOLTAGE = 0.2
+"""Of negative sequence: more than a balanced change leaks while it passes through the window."""
 
 
 class Line(Record):
@@ -24,7 +39,12 @@ class Line(Record):
     operator: complex
     tilt: complex
     """Turns the reactance line down, for the angle between the fault's current and this end's share of it."""
+    outermost: float
+    """Line lengths that no zone reaches."""
+    cycle: int
+    """Samples."""
     min_current: float
+    rated_current: float
     phase_voltage: float
     load_impedance: float
     load_cosine: float
@@ -41,22 +61,42 @@ class Sequences(Record):
     u0: complex
     earthed: bool
     unbalanced: bool
+    """There is enough zero-sequence, and negative-sequence, current to judge by."""
+    asymmetric: bool
+    """Either of them, and no open pole of this breaker is the cause."""
+    voltage_unbalanced: bool
+    sound: bool
+    """The voltage of the closed poles is that of a network without a fault."""
+    open_poles: int
     live: int
     """Mask of the phases that carry current."""
 
 
 class Loop(Record):
-    """What the faulted loop measures: voltage = location * drop + the voltage across the fault."""
+    """voltage = location * drop + the voltage across the fault."""
 
     index: int
-    phases: int
+    rated_voltage: float
     voltage: complex
     drop: complex
     """Along the whole line."""
+    fault_voltage: float
+    """The lowest voltage along the line and its extension, per unit; negative if power flows in.
+
+    It is that across a fault, or that at the electrical centre of a swing.
+    """
     location: float
     resistance: float
     """From the line's impedance to the loop's, along the R axis."""
+    is_compensated: bool
+    """The sequence current of a fault in this loop has located it, so load does not move the location."""
+
+
+class Loops(Record):
+    each: Annotated[Table[Loop], LOOPS]
     drops: PerPhase[complex]
+    near: int
+    """Mask of those that carry current and are not far from the zones."""
 
 
 @kernel
@@ -75,6 +115,12 @@ def phases_of(loop: int) -> int:
 def opposite(phase: int) -> int:
     """The loop of the other two phases."""
     return FIRST_PHASE_LOOP + (phase + 1) % 3
+
+
+@kernel
+def least(values: Table[float]) -> int:
+    """Which of three."""
+    return 0 if values[0] <= min(values[1], values[2]) else 1 if values[1] <= values[2] else 2
 
 
 @kernel
@@ -101,74 +147,65 @@ def is_load(line: Line, impedance: complex) -> bool:
 
 
 @kernel
-def resolve(line: Line, currents: Table[complex], voltages: Table[complex], into: Sequences) -> None:
+def resolve(line: Line, currents: Table[complex], voltages: Table[complex], open_poles: int, into: Sequences) -> None:
     into.i1, into.i2 = positive_sequence(currents, line.operator), negative_sequence(currents, line.operator)
     into.u1, into.u2 = positive_sequence(voltages, line.operator), negative_sequence(voltages, line.operator)
     into.i0 = (currents[0] + currents[1] + currents[2]) * (1 / 3)
     into.u0 = (voltages[0] + voltages[1] + voltages[2]) * (1 / 3)
-    least = max(_LEAST_UNBALANCE * size(into.i1), line.min_current / 4)
-    into.earthed = size(into.i0) > max(least / 2, _LEAST_UNBALANCE * size(into.i2), line.min_current / 4)
-    into.unbalanced = size(into.i2) > least
-    into.live = 0
+    i1, i2, u1, u2 = size(into.i1), size(into.i2), size(into.u1), size(into.u2)
+    enough = max(_LEAST_UNBALANCE * i1, line.min_current / 4)
+    into.voltage_unbalanced = u2 > _UNBALANCED_VOLTAGE * line.phase_voltage
+    into.earthed = size(into.i0) > max(enough / 2, _LEAST_UNBALANCE * i2, line.min_current / 4)
+    into.unbalanced = i2 > enough and not (into.voltage_unbalanced and i2 * u1 < _SUPPRESSED * i1 * u2)
+    into.asymmetric = (into.unbalanced or into.earthed) and open_poles == 0
+    into.sound = u1 > _SOUND * line.phase_voltage and u2 < _SOUND_NEGATIVE * line.phase_voltage
+    into.open_poles, into.live, healthy = open_poles, 0, 0
     for phase in range(3):
-        into.live |= (size(currents[phase]) > line.min_current) << phase
+        into.live |= (dot(currents[phase], currents[phase]) > line.min_current**2) << phase
+        healthy |= (dot(voltages[phase], voltages[phase]) > (_SOUND * line.phase_voltage) ** 2) << phase
+    into.live &= ~open_poles
+    into.sound |= 0 < open_poles < 0b111 and healthy | open_poles == 0b111
 
 
 @kernel
-def select(line: Line, seen: Sequences, currents: BandPass, voltages: BandPass, replica: bool, loop: Loop) -> None:
-    """Of the phase loops, and the one earth loop that the sequences point to, takes that of lowest impedance.
+def may_be_faulted(line: Line, seen: Sequences) -> bool:
+    """False for balanced load, which is not worth measuring loop by loop."""
+    if seen.live == 0:
+        return False
+    if seen.unbalanced or seen.earthed or seen.voltage_unbalanced:
+        return True
+    return size(seen.u1) < line.outermost * size(line.z1 * seen.i1) and not is_load(line, seen.u1 / seen.i1)
 
-    With a `replica` of the line, the drop is free of the offset and of the frequency.
-    """
+
+@kernel
+def measure(line: Line, seen: Sequences, currents: BandPass, voltages: BandPass, replica: bool, loops: Loops) -> None:
+    """With a `replica` of the line, the drop is free of the offset and of the frequency."""
     slope = currents.slopes[0] + currents.slopes[1] + currents.slopes[2] if replica else 3j * seen.i0
     earth_drop = 3 * line.mutual.real * seen.i0 + line.mutual.imag * slope
     for phase in range(3):
         slope = currents.slopes[phase] if replica else 1j * currents.phasors[phase]
-        loop.drops[phase] = line.z1.real * currents.phasors[phase] + line.z1.imag * slope + earth_drop
-    choose(line, seen, voltages, _earth_loop(line, seen, voltages.phasors), loop)
+        loops.drops[phase] = line.z1.real * currents.phasors[phase] + line.z1.imag * slope + earth_drop
+    loops.near = 0
+    for index in range(LOOPS):
+        loop = loops.each[index]
+        loop.voltage, loop.drop = across(voltages.phasors, index), across(loops.drops, index)
+        lowest_at = dot(loop.voltage, loop.drop) / max(dot(loop.drop, loop.drop), 1e-9)
+        lowest = loop.voltage - min(max(lowest_at, -line.outermost), line.outermost) * loop.drop
+        loop.fault_voltage = math.copysign(size(lowest) / loop.rated_voltage, cross(loop.drop, loop.voltage))
+        if seen.live & phases_of(index) == phases_of(index) and size(loop.voltage) < line.outermost * size(loop.drop):
+            loops.near |= (seen.asymmetric or not is_load(line, loop.voltage * line.z1 / loop.drop)) << index
 
 
 @kernel
-def choose(line: Line, seen: Sequences, voltages: BandPass, earth_loop: int, loop: Loop) -> None:
-    """Among the drops that `select` has left."""
-    loop.index, lowest = NO_LOOP, 1e18
-    for index in range(6):
-        rival = index >= FIRST_PHASE_LOOP and (earth_loop == NO_LOOP or index == opposite(earth_loop))
-        if (rival or index == earth_loop) and seen.live & phases_of(index) == phases_of(index):
-            # The small voltage ranks loops by their current when a fault at the terminals leaves them none.
-            impedance = (size(across(voltages.phasors, index)) + 0.01 * line.phase_voltage) / size(
-                across(loop.drops, index)
-            )
-            if impedance < lowest:
-                loop.index, lowest = index, impedance
-    if loop.index != NO_LOOP:
-        loop.phases = phases_of(loop.index) if seen.unbalanced or seen.earthed else 0b111
-        loop.voltage, loop.drop = across(voltages.phasors, loop.index), across(loop.drops, loop.index)
-
-
-@kernel
-def _earth_loop(line: Line, seen: Sequences, voltages: Table[complex]) -> int:
-    """The phase that an earth fault singles out: the faulted one of one, or the sound one of three."""
-    if not seen.earthed:
-        return NO_LOOP
-    for phase in range(3):
-        if seen.unbalanced:
-            negative = seen.i2 * bearing(line.operator, phase).conjugate()
-            if dot(negative, seen.i0) > _SECTOR * size(negative) * size(seen.i0):
-                return phase
-        elif 1.2 * size(voltages[phase]) < min(size(voltages[(phase + 1) % 3]), size(voltages[(phase + 2) % 3])):
-            return phase  # fed by an earthed transformer alone
-    return NO_LOOP
-
-
-@kernel
-def locate(line: Line, loop: Loop, fault_current: complex) -> None:
-    """The voltage across the fault is taken to be in phase with `fault_current`, if that is plausible."""
+def locate(line: Line, loop: Loop, fault_current: complex) -> bool:
+    """The voltage across the fault is taken to be in phase with `fault_current`. False if that is implausible."""
     current = loop.drop / line.z1
-    if cross(loop.drop, fault_current) <= 0.3 * line.z1.imag * size(current) * size(fault_current):
+    aligned = cross(loop.drop, fault_current) > _ALIGNED * line.z1.imag * size(current) * size(fault_current)
+    if not aligned:
         fault_current = current
     loop.location = cross(loop.voltage, fault_current) / cross(loop.drop, fault_current)
     loop.resistance = cross(loop.voltage, loop.drop) / cross(current, loop.drop)
+    return aligned
 
 
 @kernel

@@ -1,83 +1,226 @@
-"""Power-swing blocking (68). A fault's impedance jumps into a zone and stays; a swing's creeps in and moves on."""
+"""Power-swing blocking (68). A loop in a zone may trip only with evidence of a fault in that loop.
+
+    STEADY -- a discontinuity out of load --> FIRST_FAULT -- three cycles --> STEADY
+    STEADY -- the impedance drifts, or creeps into a zone --> SWINGING -- half a second without --> STEADY
+
+A stable swing stands still at its apex, so rest alone is no evidence. Rest at the voltage of an arc is: the
+electrical centre gets so low only in a slip, and a slip does not stop there.
+"""
+
+from enum import IntEnum
+from typing import Annotated
 
 from central_protection.measurement.meter import size
-from central_protection.protection.line.disturbance import Past
-from central_protection.protection.line.loops import NO_LOOP, Line, Loop, Sequences
+from central_protection.protection.function import ALL_PHASES
+from central_protection.protection.line.disturbance import AFTERMATH, Disturbance
+from central_protection.protection.line.loops import (
+    ALL_LOOPS,
+    ARC_VOLTAGE,
+    EARTH_LOOPS,
+    LOOPS,
+    PHASE_LOOPS,
+    Line,
+    Loop,
+    Loops,
+    Sequences,
+    phases_of,
+)
 from central_protection.realtime.compiler import kernel
-from central_protection.realtime.record import Record
+from central_protection.realtime.record import Record, Table
 
-_STILL, _SLOW = 0.02, 0.06
-"""Of the line's impedance plus that measured."""
-_HEAVY_LOAD = 3
-"""Times the least impedance of load."""
+_DRIFT, _LEAST_DRIFT = 0.01, 0.005
+"""Of the current and of the rated current, in a cycle. A slip of 0.1 Hz makes more, and load or noise less."""
+_LEAKAGE = 0.05
+"""Of the negative sequence: the drift that it feigns at 3 Hz off nominal frequency."""
+_TURNED = 0.5
+"""Of the fault voltage: the far end's share of it."""
+_STEPS_IN_A_RADIAN = 16
+"""Half cycles, at a slip of 1 Hz. The part of a turning voltage that is not seen follows from how the rest moves."""
+
+# Of the rated voltage.
+_AT_REST = 0.03
+"""A slip of 1 Hz moves the centre's voltage by this in half a cycle."""
+_FALL = 0.15
+"""Switching moves the electrical centre, but only a fault lowers its voltage at once."""
 
 # Cycles.
-_JUMP, _AFTERMATH = 3, 7
-_STILL_CYCLES, _STILL_IF_UNBALANCED, _STILL_IN_A_SWING = 2, 3, 10
-_HOLD, _AT_REST = 25, 8
+_DRIFTING = 2
+"""In a row."""
+_SETTLED = 1.75
+"""A balanced change looks unbalanced until it has left the filters, and a breaker's poles part one by one."""
+_HOLD = 25
+"""Longer than the apex of a swing."""
+_RECENT = 7
+"""A fault has come to rest by then, after a discontinuity or a gap."""
+_FIRST_REST, _REST_AFTER_FALL, _REST_AFTER_EVENT, _REST_WITHOUT_SWING, _REST_UNEXPLAINED = 0.5, 1.0, 3.0, 5.0, 10.0
+"""The less else speaks for a fault, the slower the slip that must be ruled out: from 1 Hz down to 0.05 Hz."""
+_UNBLOCK = 100
+"""No swing rests for so long, at whatever voltage."""
+
+
+class Mode(IntEnum):
+    STEADY = 0
+    FIRST_FAULT = 1
+    SWINGING = 2
+
+
+class Evidence(IntEnum):
+    """That a loop is faulted."""
+
+    NONE = 0
+    JUMP = 1
+    """It has jumped from steady load."""
+    UNBALANCE = 2
+    """Negative- or zero-sequence current lasts, and is that of a fault in this loop."""
+    ARC = 3
+    """Its fault voltage rests at that of an arc."""
+    REST = 4
+    """It rests at a higher one, and there is no swing."""
 
 
 class _Rest(Record):
-    impedance: complex
+    """Of a loop's fault voltage."""
+
+    level: float
     samples: int
+    before: float
+    """Its size before the discontinuity."""
+    snapshot: float
+    step: float
+    """How far it moved in the last half cycle."""
 
 
 class Swing(Record):
-    still: _Rest
-    slow: _Rest
-    drifted_for: int
-    """Samples for which the load's impedance has kept moving, not far from the zones."""
+    mode: Mode
     hold: int
-    """Samples for which a swing is still taken to go on."""
+    age: int
+    """Samples since the last discontinuity or gap."""
+    asymmetric_for: int
+    faulted_phases: int
+    """Mask of those that have departed since the fault began."""
+    rests: Annotated[Table[_Rest], LOOPS]
+    since_snapshot: int
+    voltage: complex
+    current: complex
+    drifting_for: int
+    """Cycles."""
 
 
 @kernel
-def _rest(rest: _Rest, line: Line, impedance: complex, tolerance: float) -> None:
-    rest.samples += 1
-    if not size(impedance - rest.impedance) < tolerance * (size(line.z1) + size(impedance)):
-        rest.impedance, rest.samples = impedance, 0
+def follow_swing(swing: Swing, line: Line, seen: Sequences, event: Disturbance, crept_in: bool, skewed: bool) -> None:
+    """Call once a sample. `skewed` says that a CT distorts the currents."""
+    swing.age += 1
+    swing.asymmetric_for = swing.asymmetric_for + 1 if seen.asymmetric else 0
+    if event.age > AFTERMATH * line.cycle and not seen.asymmetric and (seen.sound or swing.hold > 0):
+        swing.faulted_phases = 0
+    elif event.age == line.cycle:
+        swing.faulted_phases |= event.phases
+    swings = _drifts(swing, line, seen, skewed or event.age < AFTERMATH * line.cycle)
+    swings |= crept_in and swing.age > (_RECENT + _REST_WITHOUT_SWING) * line.cycle
+    swing.hold = 0 if seen.open_poles == ALL_PHASES else _HOLD * line.cycle if swings else max(swing.hold - 1, 0)
+    if swing.hold:
+        swing.mode = Mode.SWINGING
+    elif event.from_load and event.age < AFTERMATH * line.cycle:
+        swing.mode = Mode.FIRST_FAULT
+    else:
+        swing.mode = Mode.STEADY
 
 
 @kernel
-def follow_impedance(swing: Swing, line: Line, seen: Sequences, loop: Loop, past: Past, run: int, cycle: int) -> None:
-    """Call once a sample. A swing begins when a balanced impedance moves near the zones for no abrupt cause."""
-    near, balanced = loop.index != NO_LOOP, not (seen.unbalanced or seen.earthed)
-    impedance = seen.u1 / seen.i1 if seen.live and seen.i1 != 0 else 1e9 + 0j
-    if near and not balanced:
-        impedance = loop.location * line.z1 + loop.resistance
-    _rest(swing.still, line, impedance, _STILL)
-    rested = swing.slow.samples + 1
-    _rest(swing.slow, line, impedance, _SLOW)
-    if rested > _AT_REST * cycle or (balanced and size(impedance) > _HEAVY_LOAD * line.load_impedance):
-        swing.drifted_for = 0
-    elif swing.slow.samples == 0 and balanced and not near and past.age > 2 * cycle:
-        swing.drifted_for += rested
-    swing.hold = max(swing.hold - 1, 0)
-    unexplained = past.age > _AFTERMATH * cycle and run > _JUMP * cycle
-    if near and swing.still.samples == 0 and (swing.hold > 0 or (balanced and unexplained)):
-        swing.hold = _HOLD * cycle
+def _drifts(swing: Swing, line: Line, seen: Sequences, unsettled: bool) -> bool:
+    """U I' - U' I of two cycles follows the slip alone: not the angle between the sources, nor the frequency."""
+    swing.since_snapshot += 1
+    if unsettled:
+        swing.drifting_for, swing.voltage, swing.current, swing.since_snapshot = 0, 0j, 0j, line.cycle
+    elif swing.since_snapshot >= line.cycle:
+        drift = size(seen.u1 * swing.current - swing.voltage * seen.i1) / line.phase_voltage
+        leakage = _LEAKAGE * (size(seen.i2) + size(seen.u2 * seen.i1) / line.phase_voltage)
+        drifts = drift > _DRIFT * size(seen.i1) + _LEAST_DRIFT * line.rated_current + leakage
+        swing.drifting_for = swing.drifting_for + 1 if drifts else 0
+        swing.voltage, swing.current, swing.since_snapshot = seen.u1, seen.i1, 0
+    return swing.drifting_for >= _DRIFTING
 
 
 @kernel
-def may_swing(swing: Swing, cycle: int) -> bool:
-    return swing.hold > 0 or swing.drifted_for > cycle
+def note_gap(swing: Swing) -> None:
+    swing.age = swing.asymmetric_for = swing.drifting_for = 0
+    swing.voltage = swing.current = 0j
+    for rest in swing.rests:
+        rest.samples, rest.before = 0, 0.0
 
 
 @kernel
-def is_fault(swing: Swing, past: Past, unbalanced: bool, cycle: int) -> bool:
-    """For an impedance that has entered a zone.
-
-    Unbalance alone is no proof: during an external fault the sound loops see the swing, and may look the worst.
-    They do so while the swing still passes for load. Nor is an abrupt change: it may be that fault's clearing.
-    """
-    if may_swing(swing, cycle):
-        return swing.still.samples > (_STILL_IF_UNBALANCED if unbalanced else _STILL_IN_A_SWING) * cycle
-    if (unbalanced or past.from_calm) and past.age < _JUMP * cycle:
-        return unbalanced or 2 * swing.slow.samples > cycle
-    return 2 * swing.slow.samples > 3 * cycle if unbalanced else swing.still.samples > _STILL_CYCLES * cycle
+def keep_faulted_phases(swing: Swing, line: Line, seen: Sequences) -> None:
+    """Call at a discontinuity. A fault that stands keeps its phases."""
+    is_faulted = swing.asymmetric_for > _SETTLED * line.cycle or not (seen.sound or swing.mode == Mode.SWINGING)
+    swing.faulted_phases *= is_faulted
 
 
 @kernel
-def is_still_a_fault(swing: Swing, past: Past, cycle: int) -> bool:
-    """For a balanced impedance about to trip: a swing may have kept it in the zone since the fault was cleared."""
-    return (past.from_calm and past.age < _JUMP * cycle) or swing.still.samples > _STILL_CYCLES * cycle
+def await_evidence(swing: Swing, line: Line, loops: Loops) -> None:
+    """Call at a discontinuity. It may be a fault's clearing, so what went before proves nothing."""
+    swing.age, was_faulted = 0, swing.asymmetric_for > _SETTLED * line.cycle
+    for index in range(LOOPS):
+        # When an unbalanced fault is cleared in a slip, the voltage of a loop may fall too.
+        may_be_clearing = was_faulted and swing.mode == Mode.SWINGING
+        swing.rests[index].before = 0.0 if may_be_clearing else abs(loops.each[index].fault_voltage)
+        swing.rests[index].samples = 0
+
+
+@kernel
+def follow_rests(swing: Swing, line: Line, loops: Loops) -> None:
+    takes_snapshot = swing.age % (line.cycle // 2) == 0
+    for index in range(LOOPS):
+        rest, level = swing.rests[index], loops.each[index].fault_voltage
+        rest.samples += 1
+        if not loops.near >> index & 1 or abs(level - rest.level) > _AT_REST:
+            rest.level, rest.samples = level, 0
+        if takes_snapshot:
+            rest.snapshot, rest.step = level, abs(level - rest.snapshot)
+
+
+@kernel
+def concerned_loops(swing: Swing, seen: Sequences) -> int:
+    """A mask of those that the unbalance may come from. The others may see a swing, and look worse."""
+    phases = swing.faulted_phases
+    if swing.mode == Mode.FIRST_FAULT or not seen.asymmetric:
+        return ALL_LOOPS
+    if phases == 0 or phases == ALL_PHASES:
+        # With a pole open elsewhere, the other two look just like a fault between them and earth.
+        return ALL_LOOPS if swing.mode != Mode.SWINGING else EARTH_LOOPS if seen.earthed else PHASE_LOOPS
+    concerned = 0
+    for index in range(LOOPS):
+        concerned |= (phases_of(index) & ~phases == 0) << index
+    return concerned
+
+
+@kernel
+def rests_at_arc_voltage(swing: Swing, line: Line, loop: Loop) -> bool:
+    rest, level = swing.rests[loop.index], abs(loop.fault_voltage)
+    came_after = (swing.age - rest.samples) / line.cycle
+    if came_after < AFTERMATH and rest.before - level > _FALL:
+        cycles = _REST_AFTER_FALL
+    else:
+        cycles = _REST_AFTER_EVENT if came_after < _RECENT else _REST_UNEXPLAINED
+    return level < ARC_VOLTAGE and rest.samples > cycles * line.cycle
+
+
+@kernel
+def infeed_margin(swing: Swing, loop: Loop) -> float:
+    """A share of the line. A slip or a second fault turns the far end's current, so resistance passes for reactance."""
+    turned = _TURNED * min(abs(loop.fault_voltage), ARC_VOLTAGE)
+    return max(turned, _STEPS_IN_A_RADIAN * swing.rests[loop.index].step) * loop.rated_voltage / size(loop.drop)
+
+
+@kernel
+def evidence_of(swing: Swing, line: Line, seen: Sequences, loop: Loop, is_concerned: bool) -> Evidence:
+    """For the main loop. Any other needs `rests_at_arc_voltage`."""
+    rested = swing.rests[loop.index].samples / line.cycle
+    if swing.mode == Mode.FIRST_FAULT and (seen.asymmetric or rested > _FIRST_REST):
+        return Evidence.JUMP
+    if is_concerned and loop.is_compensated and min(swing.age, swing.asymmetric_for) > _SETTLED * line.cycle:
+        return Evidence.UNBALANCE
+    if rests_at_arc_voltage(swing, line, loop):
+        return Evidence.ARC
+    is_recent = swing.mode != Mode.SWINGING and swing.age / line.cycle - rested < _RECENT
+    return Evidence.REST if rested > (_REST_WITHOUT_SWING if is_recent else _UNBLOCK) else Evidence.NONE

@@ -37,6 +37,9 @@ class Zone(Record):
     earth_resistance: float
     delay: int
     is_fast: bool
+    blocks_swings: bool
+    is_final: bool
+    """Its trip allows no reclosing."""
 
     # For the time-domain comparators.
     mho_delay: int
@@ -52,9 +55,9 @@ def _resistive_reach(zone: Zone, loop: int) -> float:
 
 
 @kernel
-def contains(zone: Zone, loop: Loop, polarising: complex, scale: float, doubt: float) -> bool:
-    """Direction aside. The zone is enlarged by `scale`, and then shortened by `doubt`."""
-    reach = zone.reach * scale - doubt
+def contains(zone: Zone, loop: Loop, polarising: complex, scale: float, margin: float) -> bool:
+    """Direction aside. The zone is enlarged by `scale`, and then shortened by `margin`."""
+    reach = zone.reach * scale - margin
     if zone.is_mho:
         return dot(zone.sign * reach * zone.mho_turn * loop.drop - loop.voltage, polarising) > 0
     resistance = zone.sign * loop.resistance / (scale * _resistive_reach(zone, loop.index))
@@ -66,7 +69,7 @@ def surely_contains(zone: Zone, line: Line, fit: Fit) -> bool:
     """The fast element covers the inner part of a zone, and leaves its edges to the phasors."""
     if fit.loop == NO_LOOP or (fit.phases == 0b111 and is_load(line, fit.location * line.z1 + fit.resistance)):
         return False
-    room = zone.reach - fit.location - fit.doubt
+    room = zone.reach - fit.location - fit.margin
     half_chord = size(line.z1) * math.sqrt(max(room, 0.0) * max(fit.location, 0.05))
     resistance = 0.7 * (half_chord if zone.is_mho else _resistive_reach(zone, fit.loop))
     return room > 0 and fit.location > -0.2 and -0.5 * resistance < fit.resistance < resistance

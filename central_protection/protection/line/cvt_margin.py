@@ -1,0 +1,34 @@
+"""How much further than it seems a fault may be, while a CVT's transient lasts."""
+
+import math
+
+from central_protection.measurement.band_pass import BandPass, filtered
+from central_protection.measurement.meter import size
+from central_protection.protection.line.disturbance import Disturbance
+from central_protection.protection.line.incremental import FITTED_CYCLES
+from central_protection.protection.line.loops import Line, Loop, across
+from central_protection.realtime.compiler import kernel
+
+_TRANSIENT_CYCLES = 6
+_RINGING_WEIGHT = 4.0
+"""The phasor's error over the fast element's misfit, at most."""
+_UNEVEN_WEIGHT = 1.0
+"""The phasor's error over the peak of what two half waves differ by, at most."""
+_POINTS = 10
+
+
+@kernel
+def cvt_margin(
+    line: Line, loop: Loop, event: Disturbance, voltages: BandPass, vt_error: float, ringing: float
+) -> float:
+    """A share of the line: what the fall of the voltage may have left by now, or less if the voltage shows less."""
+    cycles = event.age / line.cycle
+    if cycles > _TRANSIENT_CYCLES:
+        return 0.0
+    fall = max(loop.rated_voltage - size(loop.voltage), 0.0)
+    expected = min(vt_error, _RINGING_WEIGHT * ringing) * fall * math.pow(0.5, max(cycles - FITTED_CYCLES, 0.0))
+    half, uneven = round(event.period / 2), 0.0
+    for age in range(0, half, max(half // _POINTS, 1)):
+        newer, older = across(filtered(voltages, age), loop.index), across(filtered(voltages, age + half), loop.index)
+        uneven = max(uneven, abs(newer + older))
+    return min(expected, _UNEVEN_WEIGHT * uneven) / size(loop.drop)

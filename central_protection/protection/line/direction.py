@@ -1,0 +1,54 @@
+"""The direction of one loop. `sign` is 1 for forward and -1 for reverse."""
+
+from central_protection.measurement.meter import size
+from central_protection.protection.function import ALL_PHASES
+from central_protection.protection.line.disturbance import UNKNOWN_SIDE, Disturbance
+from central_protection.protection.line.loops import COLLAPSED, Line, Loop, Sequences, bearing, dot, phases_of
+from central_protection.protection.line.prefault import Prefault
+from central_protection.realtime.compiler import kernel
+
+_FORWARD_AXIS, _FORWARD_COSINE = 0.5**0.5 * (1 + 1j), 0.17
+"""The current lags the polarising voltage by 45 degrees, give or take 80."""
+_STRONGEST_SOURCE = 0.25
+"""Of the line. A reverse fault shows at least the whole line as its source of unbalance."""
+_OWN_VOLTAGE = 0.05
+"""Of the rated voltage. A drop of this much along the line shows the direction by itself."""
+_BUS_FAULT_CYCLES = 15
+"""Busbar protection, and breaker failure protection after it, have cleared a fault behind by then."""
+
+
+@kernel
+def polarising_voltage(line: Line, before: Prefault, loop: Loop, sign: float) -> complex:
+    """In a swing it is the loop's own, and where that is too small, `side_agrees` or `unbalance_agrees` decides."""
+    if before.in_swing:
+        return loop.voltage + loop.drop * (sign * _OWN_VOLTAGE * loop.rated_voltage / size(loop.drop))
+    return before.reference * bearing(line.operator, loop.index)
+
+
+@kernel
+def current_agrees(line: Line, loop: Loop, polarising: complex, sign: float) -> bool:
+    current = sign * loop.drop / line.z1
+    return dot(polarising, current * _FORWARD_AXIS) > _FORWARD_COSINE * size(polarising) * size(current)
+
+
+@kernel
+def unbalance_agrees(line: Line, seen: Sequences, sign: float) -> bool:
+    """The source of the negative sequence, or else of the zero sequence, lies on that side; or there is none."""
+    if not seen.asymmetric:
+        return True
+    drop = line.z1 * seen.i2 if seen.unbalanced else (line.z1 + 3 * line.mutual) * seen.i0
+    source = dot(seen.u2 if seen.unbalanced else seen.u0, drop) / dot(drop, drop)
+    return source <= _STRONGEST_SOURCE if sign > 0 else source >= 0
+
+
+@kernel
+def side_agrees(line: Line, seen: Sequences, event: Disturbance, before: Prefault, loop: Loop, sign: float) -> bool:
+    """Without unbalance. A far source that leads or lags widely can mislead the polarising voltage, but not this."""
+    if seen.asymmetric and event.phases != ALL_PHASES:
+        return True
+    is_overdue = event.age > _BUS_FAULT_CYCLES * line.cycle
+    if event.side == -sign and event.phases & phases_of(loop.index):
+        return is_overdue and size(loop.voltage) > COLLAPSED * loop.rated_voltage
+    if before.in_swing and event.side == UNKNOWN_SIDE and not (is_overdue and sign > 0):
+        return sign * dot(loop.voltage, loop.drop) > _OWN_VOLTAGE * loop.rated_voltage * size(loop.drop)
+    return True

@@ -1,0 +1,65 @@
+"""Tells a fault from blown VT fuses while the currents show no unbalance. `vt_supervision` does so for longer."""
+
+from central_protection.measurement.meter import size
+from central_protection.protection.line.disturbance import AFTERMATH, AHEAD, Disturbance
+from central_protection.protection.line.loops import COLLAPSED, Line, Loop, Sequences
+from central_protection.protection.line.prefault import Prefault
+from central_protection.realtime.compiler import kernel
+from central_protection.realtime.record import Record
+
+_MEASURABLE = 0.02
+"""Of the rated voltage: more than is induced in a dead VT circuit."""
+_BALANCED = 4.0
+"""The positive sequence over the negative. While fuses blow, it is less."""
+_LIKE_A_LINE = 0.5
+"""The sine of the angle between a fault's impedance and the line's. That of load is larger."""
+_ALARM_CYCLES = 25
+
+
+class VoltageCheck(Record):
+    explained: bool
+    """The currents changed while the voltage was there, so its fall is no blown fuse."""
+    refused_for: int
+
+
+@kernel
+def _has_residual(line: Line, seen: Sequences) -> bool:
+    """One or two fuses leave as much zero sequence as negative. A fault between phases leaves none."""
+    return 2 * size(seen.u0) > max(size(seen.u2), COLLAPSED * line.phase_voltage) and not seen.open_poles
+
+
+@kernel
+def follow_voltage(check: VoltageCheck, line: Line, seen: Sequences, event: Disturbance) -> None:
+    """Call once a sample."""
+    if event.age == 0:
+        is_there = size(seen.u1) > COLLAPSED * line.phase_voltage and not _has_residual(line, seen)
+        check.explained |= seen.sound or is_there
+    elif seen.sound and event.age > AFTERMATH * line.cycle:
+        check.explained = False
+
+
+@kernel
+def is_credible(
+    check: VoltageCheck, line: Line, seen: Sequences, event: Disturbance, before: Prefault, loop: Loop, rested: int
+) -> bool:
+    """`rested` is the samples for which the loop's fault voltage has stood."""
+    if seen.asymmetric:
+        return True
+    if seen.voltage_unbalanced and not seen.open_poles:
+        return check.explained and not _has_residual(line, seen)  # an inverter gives no negative sequence
+    if size(seen.i1) > line.most_load:
+        return True
+    if seen.open_poles:
+        return check.explained
+    balanced = size(seen.u1) - _BALANCED * size(seen.u2)
+    if balanced > COLLAPSED * line.phase_voltage:
+        return check.explained or rested > line.cycle
+    like_a_line = abs(loop.fault_voltage) * loop.rated_voltage < _LIKE_A_LINE * size(loop.voltage)
+    is_left = balanced > _MEASURABLE * line.phase_voltage and like_a_line and rested > line.cycle
+    return check.explained and (before.inductive or is_left or (before.in_swing and event.side == AHEAD))
+
+
+@kernel
+def is_long_refused(check: VoltageCheck, line: Line, refused: bool) -> bool:
+    check.refused_for = check.refused_for + 1 if refused else 0
+    return check.refused_for > _ALARM_CYCLES * line.cycle

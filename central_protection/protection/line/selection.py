@@ -1,0 +1,109 @@
+"""Phase selection: the main loop of a fault, and the loops that may have a fault of their own beside it."""
+
+from central_protection.measurement.meter import size
+from central_protection.protection.line.loops import (
+    ARC_VOLTAGE,
+    FIRST_PHASE_LOOP,
+    LOOPS,
+    NO_LOOP,
+    PHASE_LOOPS,
+    Line,
+    Loops,
+    Sequences,
+    bearing,
+    dot,
+    opposite,
+    phases_of,
+)
+from central_protection.realtime.compiler import kernel
+from central_protection.realtime.record import Table
+
+_SECTOR = 0.85
+"""The cosine of the angle within which a single phase's negative sequence meets the zero sequence."""
+_OUT_OF_SECTOR = 2.0
+"""A loop that the sequences do not point to must have an impedance so many times lower."""
+_LIKE_CURRENTS = 0.4
+"""The two phases of one fault carry at least this share of each other's current, unless an inverter feeds it."""
+_OPPOSED = -0.7
+"""The cosine between two phases' currents, each against its own voltage, if one flows in and the other out."""
+
+# Of the rated voltage.
+_DIPPED = 0.9
+"""A sound phase stays above this."""
+_JOINED = 0.3
+"""A fault of one phase to earth leaves 0.5 between that phase and another."""
+_ERROR = 0.01
+"""Of measurement."""
+
+
+@kernel
+def possible_loops(
+    line: Line, seen: Sequences, loops: Loops, currents: Table[complex], distorted: int, concerned: int
+) -> int:
+    """A mask. The earth loops of a fault between two phases overreach, and so leave it to the phase loop."""
+    possible = PHASE_LOOPS
+    for phase in range(3):
+        # What another phase's CT loses is no earth current.
+        possible |= (seen.earthed and distorted & ~(1 << phase) == 0) << phase
+    for index in range(FIRST_PHASE_LOOP, LOOPS):
+        is_live = seen.live & phases_of(index) == phases_of(index)
+        if concerned >> index & 1 and is_live and _are_joined(line, loops, currents, index):
+            possible &= ~phases_of(index)
+    return possible
+
+
+@kernel
+def _are_joined(line: Line, loops: Loops, currents: Table[complex], index: int) -> bool:
+    """Whether one fault joins the two phases of a loop, and not one each to earth."""
+    first, second = loops.each[index - FIRST_PHASE_LOOP], loops.each[(index + 1) % 3]
+    one, other = currents[first.index], currents[second.index] * line.operator
+    alike = min(size(one), size(other)) > _LIKE_CURRENTS * max(size(one), size(other))
+    if not (alike or _has_dipped(line, loops, index)) or dot(one, other) < _OPPOSED * size(one) * size(other):
+        return False
+    to_earth = abs(first.fault_voltage) + abs(second.fault_voltage)
+    return abs(loops.each[index].fault_voltage) < min(_JOINED, to_earth + _ERROR)
+
+
+@kernel
+def _has_dipped(line: Line, loops: Loops, index: int) -> bool:
+    for phase in range(3):
+        if phases_of(index) >> phase & 1 and size(loops.each[phase].voltage) > _DIPPED * line.phase_voltage:
+            return False
+    return True
+
+
+@kernel
+def main_loop(line: Line, seen: Sequences, loops: Loops, rivals: int) -> int:
+    """Of the `rivals` that carry current, that of lowest impedance. The sequences' angle only weighs the choice."""
+    sector = _sector(line, seen, rivals)
+    main, lowest = NO_LOOP, 1e18
+    for index in range(LOOPS):
+        if rivals >> index & 1 and seen.live & phases_of(index) == phases_of(index):
+            # The small voltage ranks loops by their current when a fault at the terminals leaves them none.
+            impedance = (size(loops.each[index].voltage) + _ERROR * line.phase_voltage) / size(loops.each[index].drop)
+            if not sector >> index & 1:
+                impedance *= _OUT_OF_SECTOR
+            if impedance < lowest:
+                main, lowest = index, impedance
+    return main
+
+
+@kernel
+def _sector(line: Line, seen: Sequences, rivals: int) -> int:
+    """A mask of the loops of the phase that an earth fault singles out: the faulted one of one, or the sound one."""
+    if seen.asymmetric and seen.earthed and seen.unbalanced:
+        for phase in range(3):
+            negative = seen.i2 * bearing(line.operator, phase).conjugate()
+            if rivals >> phase & 1 and dot(negative, seen.i0) > _SECTOR * size(negative) * size(seen.i0):
+                return 1 << phase | 1 << opposite(phase)
+    return 0
+
+
+@kernel
+def shorted_loops(line: Line, loops: Loops, possible: int) -> int:
+    """A mask of those whose voltage falls to that of an arc somewhere within reach."""
+    shorted = 0
+    for index in range(LOOPS):
+        if (possible & loops.near) >> index & 1 and abs(loops.each[index].fault_voltage) < ARC_VOLTAGE:
+            shorted |= _has_dipped(line, loops, index) << index
+    return shorted

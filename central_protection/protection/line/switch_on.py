@@ -1,0 +1,43 @@
+"""Switch-on-to-fault: a fault that a pole closes on to is on the line, and there is no reason to wait."""
+
+from central_protection.measurement.meter import size
+from central_protection.protection.line.direction import current_agrees, unbalance_agrees
+from central_protection.protection.line.disturbance import BEHIND, Disturbance
+from central_protection.protection.line.loops import ARC_VOLTAGE, COLLAPSED, Line, Loop, Sequences, bearing
+from central_protection.protection.line.swing import Evidence
+from central_protection.realtime.compiler import kernel
+
+_REACH = 1.2
+"""Of the line: all of it, with the errors of measurement."""
+_INRUSH_VOLTAGE = 0.7
+"""Of the rated voltage. A core saturates only under a high voltage, and a CT mostly under a low one."""
+_WINDOW_FULL = 1.5
+"""Cycles until a balanced load that was switched on looks balanced."""
+
+
+@kernel
+def is_on_the_line(line: Line, seen: Sequences, event: Disturbance, loop: Loop, distorted: bool) -> bool:
+    """It takes no remembered voltage, which may be that of a trapped charge or of a ringing reactor."""
+    if size(loop.voltage) > _REACH * size(loop.drop):
+        return False
+    if (
+        distorted
+        and size(loop.voltage) > _INRUSH_VOLTAGE * loop.rated_voltage
+        and event.age > _WINDOW_FULL * line.cycle
+    ):
+        return False
+    if size(seen.u1) > ARC_VOLTAGE * line.phase_voltage:
+        polarising = seen.u1 * bearing(line.operator, loop.index)
+        return current_agrees(line, loop, polarising, 1.0) and unbalance_agrees(line, seen, 1.0)
+    if size(seen.u1) < COLLAPSED * line.phase_voltage and size(seen.i1) < line.rated_current:
+        return False  # load, behind a VT that was left isolated
+    return not (event.from_load and event.side == BEHIND)
+
+
+@kernel
+def is_no_swing(line: Line, seen: Sequences, event: Disturbance, loop: Loop, swinging: bool, why: Evidence) -> bool:
+    """Closing across a wide angle draws a heavy current too, but a balanced one, and leaves a voltage."""
+    if swinging:
+        return why != Evidence.NONE
+    is_fault = seen.unbalanced or seen.earthed or abs(loop.fault_voltage) < ARC_VOLTAGE
+    return is_fault and event.age > _WINDOW_FULL * line.cycle
