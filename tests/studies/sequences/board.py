@@ -39,7 +39,9 @@ class Board(Plan):
         self._bank()
         zone = {"type": "logic_busbar", "incomers": ["incomer"], "feeders": list(OUTGOING), "delay": BUS_DELAY}
         zone |= {"pickup": BUS_PICKUP, "feeder_pickup": BLOCKING_PICKUP, "backup_delay": BACKUP_DELAY}
-        self.station["zones"]["bus"] = zone | {"inrush_blocking": True}
+        # Above any inrush and below a bus fault, whose saturated CTs would otherwise look like inrush.
+        zone["inrush_blocking"] = {"max_current": 0.5 * PHASE_VOLTAGE / abs(source)}
+        self.station["zones"]["bus"] = zone
         if draw.chance(0.15):
             self.clip({name: max(draw.between(4e3, 8e3), 1.7 * self.high_set[name]) for name in OUTGOING})
 
