@@ -39,6 +39,8 @@ class Timed:
     shot: Shot
     earliest: float
     latest: float
+    final: bool = False
+    """This trip allows no reclosing, though others of the function do."""
 
 
 class FunctionTester:
@@ -105,13 +107,14 @@ class FunctionTester:
         signal: Signal = "trip",
         x: float | None = None,
         explain: Callable[[float], str] = lambda _: "",
+        final: bool = False,
     ) -> None:
         """The function should operate after `fault.seconds`. The fault is held longer, to measure a slow one."""
         window = self.window(fault.seconds, measuring)
         shot = Shot([replace(fault, seconds=1.1 * window[1])], before)
         with self.trying(name):
             if signal == "trip" and shot.seconds <= self.longest_shot:
-                self.faults.append(Timed(self.function, name, shot, *window))
+                self.faults.append(Timed(self.function, name, shot, *window, final))
             times = self.fire(shot).times(signal)
             if not times and not fault.frequency_change and 4 * shot.seconds <= self.longest_shot:
                 with suppress(Untestable):

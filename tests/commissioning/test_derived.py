@@ -62,6 +62,32 @@ def test_distance_passes(shape):
     assert {check.verdict for check in section.checks} == {"passed"}
 
 
+def test_distance_swing_settings_are_tested():
+    zones = [{"reach": 0.8}, {"reach": 1.2, "delay": 0.3, "swing_blocking": False}]
+    planned = feeder({**DISTANCE, "zones": zones})
+    assert not findings(planned)
+    assert list(findings(planned, feeder({**DISTANCE, "zones": [zones[0], {**zones[1], "swing_blocking": True}]}))) == [
+        "Zone 2, a swing does not block it"
+    ]
+    planned = feeder({**DISTANCE, "out_of_step": {"slips": 2}})
+    assert sum(name.startswith("Out of step") for name in findings(planned, verdict="passed")) == 2
+    assert list(findings(planned, feeder({**DISTANCE, "out_of_step": {"slips": 1}}))) == [
+        "Out of step, on the way out of slip 2"
+    ]
+
+
+def test_a_zone_that_is_not_to_reclose_is_tested():
+    def line(reclose):
+        zones = [{"reach": 0.8}, {"reach": 1.2, "delay": 0.3, "reclose": reclose}]
+        functions = {"main": {**DISTANCE, "zones": zones}, "reclose": {"type": "autoreclose", "dead_times": [0.4]}}
+        inputs = {"breaker_position": {"subscription": "breaker", "member": 1}}
+        bays = {"line": bay(functions=functions, inputs=inputs, goose={"appid": 1})}
+        return station(bays, subscriptions={"breaker": {"gocb_ref": "line/LLN0$GO$Position"}})
+
+    assert not findings(line(False))
+    assert list(findings(line(False), line(True))) == ["No close after main: Zone 2, time"]
+
+
 def test_expected_times_are_those_of_the_standard():
     # IEC 60255-151, curve A: 10.03 s at twice the pickup and 2.97 s at ten times, for a multiplier of 1.
     passed = findings(feeder({**INVERSE, "time_multiplier": 1}), verdict="passed")

@@ -1,4 +1,4 @@
-"""Distance: the reach and time of each zone, the resistive reach of quadrilaterals, and the direction."""
+"""Distance: each zone's reach, time and swing blocking, the direction, and out-of-step tripping."""
 
 import cmath
 import math
@@ -10,13 +10,16 @@ import numpy as np
 from central_protection.commissioning.results import Chart, Point
 from central_protection.commissioning.shot import Shot, Step, Untestable, balanced, one_phase, phase_voltage
 from central_protection.commissioning.tester import FunctionTester
-from central_protection.protection.line.distance_settings import DistanceSettings, ZoneSettings
+from central_protection.protection.line.distance_settings import DistanceSettings, OutOfStepSettings, ZoneSettings
 
 _LOOPS = ("A to earth", "B to C", "three-phase")
 _BEFORE = (Step(0.5),)
 """Long enough for the line to count as energised."""
 _MEASURING_CYCLES = 2.0
 _COMPARATORS = ("poli1", "poli2", "poli3")
+_OFF_THE_LINE, _SWING_VOLTAGE = 0.3, 0.85
+"""Of the impedance and of the rated voltage. They leave 0.24 at the electrical centre: an angle of 152 degrees."""
+_GLIDE, _UNBLOCKS_AFTER_CYCLES, _STEPS_IN_A_SLIP = 0.6, 100, 36
 
 
 def _sign(zone: ZoneSettings) -> int:
@@ -41,9 +44,7 @@ class _Line:
         current = math.copysign(volts / 2, place) / impedance
         if abs(current) < 1.5 * self.settings.min_current.of(bay.rated_current):
             raise Untestable("so far away, the fault current is too close to min_current")
-        seen = abs(place) * self.z1 + resistance
-        is_load = abs(seen) > 0.9 * (self.settings.load_impedance or 0.6 * self.rated_load)
-        if is_load and math.degrees(cmath.phase(seen)) < self.settings.load_angle + 5:
+        if self.is_load(abs(place) * self.z1 + resistance):
             raise Untestable("that impedance lies in the load area")
         shape = {
             _LOOPS[0]: one_phase(bay, 1),
@@ -126,7 +127,61 @@ class _Line:
             if inner * 1.1 > zone.reach:
                 raise Untestable("a quicker zone covers nearly all of it")
             fault = self.fault(_LOOPS[0], _sign(zone) * (inner + zone.reach) / 2, zone.delay)
-            self.tester.timing(name, fault, self.measuring, before=_BEFORE)
+            self.tester.timing(name, fault, self.measuring, before=_BEFORE, final=not zone.reclose)
+
+    def blocks_swings(self, zone: ZoneSettings) -> bool:
+        return self.settings.swing_blocking if zone.swing_blocking is None else zone.swing_blocking
+
+    def swing(self, number: int, zone: ZoneSettings) -> None:
+        """The impedance glides into the zone, and rests there as at the apex of a stable swing."""
+        (seconds, rivals), bay, volts = self.hold(zone), self.bay, phase_voltage(self.bay)
+        inner = max((other.reach for other in rivals if other.reach < zone.reach), default=0.0)
+        impedance = (inner + zone.reach) / 2 * self.z1 * (1 - 1j * _OFF_THE_LINE)
+        verb = "blocks" if self.blocks_swings(zone) else "does not block"
+        with self.tester.trying(name := f"Zone {number}, a swing {verb} it"):
+            on_the_way = [one for one in self.settings.zones if one.delay < _GLIDE + seconds and one is not zone]
+            others = [one for one in on_the_way if one.direction == zone.direction and self._covers(one, impedance)]
+            current = _sign(zone) * _SWING_VOLTAGE * volts / impedance
+            if not all(map(self.blocks_swings, others)):
+                raise Untestable("a zone that is not blocked trips as soon")
+            if not self._covers(zone, impedance * 1.1) or self.is_load(impedance):
+                raise Untestable("the zone is too narrow for a swing to rest in")
+            if abs(current) < 1.5 * self.settings.min_current.of(bay.rated_current):
+                raise Untestable("so far away, the current is too close to min_current")
+            if _GLIDE + seconds > _UNBLOCKS_AFTER_CYCLES / bay.frequency:
+                raise Untestable("the block ends before the zone's delay")
+            currents, voltages = balanced(bay, current), balanced(bay, _SWING_VOLTAGE * volts)
+            apex = Step(_GLIDE + seconds, {bay.name: currents}, {bay.name: voltages}, rise=_GLIDE)
+            trips, hint = self.tester.gives(Shot([apex], _BEFORE)), "`swing_blocking` differs"
+            expected, measured = ("trip" if one else "no trip" for one in (not self.blocks_swings(zone), trips))
+            self.tester.judge(name, expected == measured, expected, measured, hint)
+
+    def slipping(self, centre: float, slips: int) -> Shot:
+        """Two equal sources slip at 1 Hz, with the electrical centre at that share of the line."""
+        bay, volts, steps = self.bay, phase_voltage(self.bay), []
+        between = max(4 * centre * abs(self.z1), self.rated_load / 2) * self.z1 / abs(self.z1)
+        for count in range(1, slips * _STEPS_IN_A_SLIP + 1):
+            turned = cmath.rect(volts, -2 * math.pi * count / _STEPS_IN_A_SLIP)
+            current, seconds = (volts - turned) / between, 1 / _STEPS_IN_A_SLIP
+            voltage = (volts + turned) / 2 + centre * self.z1 * current
+            steps.append(
+                Step(seconds, {bay.name: balanced(bay, current)}, {bay.name: balanced(bay, voltage)}, rise=seconds)
+            )
+        return Shot(steps, _BEFORE)
+
+    def out_of_step(self, settings: OutOfStepSettings) -> None:
+        with self.tester.trying(name := f"Out of step, on the way out of slip {settings.slips}"):
+            if not all(map(self.blocks_swings, self.settings.zones)):
+                raise Untestable("a zone that is not blocked may trip first")
+            times = self.tester.fire(self.slipping(0.9 * settings.reach, settings.slips)).times("trip")
+            window = settings.slips - 0.5, settings.slips - 0.25 + self.tester.latency
+            self.tester.judge_time(name, times, window, "`out_of_step` differs")
+            beyond = self.slipping(1.1 * settings.reach, settings.slips)
+            self.tester.stable("Out of step, no trip beyond its reach", beyond, lambda: "its `reach` differs")
+
+    def is_load(self, impedance: complex) -> bool:
+        is_large = abs(impedance) > 0.9 * (self.settings.load_impedance or 0.6 * self.rated_load)
+        return is_large and math.degrees(cmath.phase(impedance)) < self.settings.load_angle + 5
 
     def direction(self) -> None:
         zones = self.settings.zones
@@ -163,6 +218,9 @@ def test_zones(tester: FunctionTester, settings: DistanceSettings) -> None:
         if zone.shape == "quadrilateral":
             line.resistive_reach(number, zone)
         line.time(number, zone)
+        line.swing(number, zone)
+    if settings.out_of_step:
+        line.out_of_step(settings.out_of_step)
     tester.section.chart = Chart("R (ohm)", "X (ohm)", [line.outline(zone) for zone in settings.zones], "equal")
 
 

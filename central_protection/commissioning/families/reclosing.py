@@ -70,7 +70,8 @@ class _Cycle:
 
 
 def _starts_a_cycle(settings: AutorecloseSettings, fault: Timed) -> bool:
-    return fault.function.settings.trip_kind == TripKind.FAULT and settings.recloses_after(fault.function.name)
+    is_reclosable = fault.function.settings.trip_kind == TripKind.FAULT and not fault.final
+    return is_reclosable and settings.recloses_after(fault.function.name)
 
 
 def _can_be_judged(tester: FunctionTester, settings: AutorecloseSettings, fault: Timed) -> bool:
@@ -96,6 +97,12 @@ def test_reclosing(tester: FunctionTester, settings: AutorecloseSettings) -> Non
     for shots in range(len(settings.dead_times)):
         cycle.recloses(f"Dead time of shot {shots + 1}", flowing, shots)
     cycle.stays_open("Locks out after the last shot", flowing, len(settings.dead_times))
+    for fault in tester.faults:
+        if fault.final and fault.function.source == tester.bay.name:
+            with tester.trying(name := f"No close after {fault.function.name}: {fault.name}"):
+                final = _Cycle(tester, settings, fault)
+                held = final.held(fault.shot.steps[0], min(settings.breaker_timeout / 2, 0.03))
+                final.stays_open(name, held, hint="`reclose` differs")
 
 
 TESTS = {"autoreclose": test_reclosing}

@@ -12,7 +12,7 @@ from central_protection.realtime.compiler import kernel
 _TRANSIENT_CYCLES = 6
 _RINGING_WEIGHT = 4.0
 """The phasor's error over the fast element's misfit, at most."""
-_UNEVEN_WEIGHT = 1.0
+_UNEVEN_WEIGHT = 0.7
 """The phasor's error over the peak of what two half waves differ by, at most."""
 _POINTS = 10
 

@@ -44,7 +44,7 @@ def unbalance_agrees(line: Line, seen: Sequences, sign: float) -> bool:
 @kernel
 def side_agrees(line: Line, seen: Sequences, event: Disturbance, before: Prefault, loop: Loop, sign: float) -> bool:
     """Without unbalance. A far source that leads or lags widely can mislead the polarising voltage, but not this."""
-    if seen.asymmetric and event.phases != ALL_PHASES:
+    if seen.asymmetric and (event.phases != ALL_PHASES or seen.voltage_unbalanced):
         return True
     is_overdue = event.age > _BUS_FAULT_CYCLES * line.cycle
     if event.side == -sign and event.phases & phases_of(loop.index):

@@ -25,6 +25,8 @@ from central_protection.protection.line.disturbance import (
 )
 from central_protection.protection.line.incremental import FITTED_CYCLES, Fit, refit
 from central_protection.protection.line.loops import (
+    ALL_LOOPS,
+    ARC_VOLTAGE,
     FIRST_PHASE_LOOP,
     LOOPS,
     NO_LOOP,
@@ -45,7 +47,7 @@ from central_protection.protection.line.loops import (
 from central_protection.protection.line.lost_voltage import VoltageCheck, follow_voltage, is_credible, is_long_refused
 from central_protection.protection.line.out_of_step import OutOfStep, Passage, has_slipped
 from central_protection.protection.line.prefault import Prefault, memorise, remember
-from central_protection.protection.line.selection import main_loop, possible_loops, shorted_loops
+from central_protection.protection.line.selection import dipped_loops, main_loop, possible_loops
 from central_protection.protection.line.swing import (
     Evidence,
     Mode,
@@ -53,12 +55,13 @@ from central_protection.protection.line.swing import (
     await_evidence,
     concerned_loops,
     evidence_of,
+    follow_phases,
     follow_rests,
     follow_swing,
     infeed_margin,
-    keep_faulted_phases,
+    is_shorted,
+    note_discontinuity,
     note_gap,
-    rests_at_arc_voltage,
 )
 from central_protection.protection.line.switch_on import is_no_swing, is_on_the_line
 from central_protection.protection.line.zone import Method, Zone, contains, surely_contains
@@ -130,6 +133,8 @@ class Distance(Record):
     """The loop that phase selection names, or NO_LOOP if that is not near the zones."""
     evidence: Evidence
     """Of the main loop."""
+    concerned: int
+    """Mask of the loops whose phases departed, where a swing may mislead the others."""
     shorted: int
     """Mask of the loops that show a fault by themselves."""
     distorted: int
@@ -154,7 +159,7 @@ def step(relay: Distance, signals: Signals) -> None:
     pass_band(relay.currents, currents, at, signals.run == 0)
     pass_band(relay.voltages, voltages, voltages_at, signals.run == 0)
     if signals.run == 0:
-        _resume(relay)
+        _resume(relay, signals.missed)
     sudden = departs(event, line, currents, at)
     memory.fault_age += 1
     relay.reclaiming_for = max(relay.reclaiming_for - 1 - signals.missed, 0)
@@ -171,18 +176,21 @@ def step(relay: Distance, signals: Signals) -> None:
     follow_frequency(event, line, seen, voltages)
     classify(event, line, seen, relay.currents, relay.voltages)
     remember(memory.before, line, seen, event)
-    follow_voltage(memory.voltage_check, line, seen, event)
+    follow_voltage(memory.voltage_check, line, seen, event, memory.started != 0)
+    follow_phases(relay.swing, line, seen, event, memory.started != 0)
     follow_swing(relay.swing, line, seen, event, memory.blocked, relay.distorted != 0)
     refitted = refit(relay.fit, line, event, currents, voltages, at, voltages_at, relay.vt_error)
+    if relay.fit.phases & seen.open_poles:
+        relay.fit.loop = NO_LOOP  # what changes in an open phase comes from the far end
     _select(relay)
     _judge(relay, signals, refitted)
 
 
 @kernel
-def _resume(relay: Distance) -> None:
+def _resume(relay: Distance, missed: int) -> None:
     memory = relay.memory
     restart(memory.event, relay.current.meter)
-    note_gap(relay.swing)
+    note_gap(relay.swing, relay.line, missed)
     memory.fault_age = memory.event.age
     memory.before.remembered_for, memory.before.fault_share = 0, 1 + 0j
     for timer in memory.zones:
@@ -199,8 +207,8 @@ def _begin(relay: Distance) -> None:
         await_evidence(relay.swing, line, relay.loops)
         for timer in memory.zones:
             timer.proven = False
-    keep_faulted_phases(relay.swing, line, seen)
     is_clear = memory.started == 0 and not memory.inside and not (swinging and relay.loops.near)
+    note_discontinuity(relay.swing, line, seen, seen.sound and is_clear, memory.event.age)
     begin(memory.event, seen.sound and is_clear)
     memorise(memory.before, line, seen, swinging, seen.live == 0 and bay.open_poles | bay.just_closed_poles == 0b111)
 
@@ -217,22 +225,23 @@ def _select(relay: Distance) -> None:
         return
     relay.distorted = now(relay.current).clipped_lately & ALL_PHASES
     if relay.method == Method.INCREMENTAL:
-        relay.distorted |= distorted_phases(relay.currents, memory.event.period)
+        relay.distorted |= distorted_phases(relay.currents, memory.event.period, now(relay.current), line.rated_current)
     if relay.distorted:
         memory.distorted_at = memory.fault_age
-    concerned = concerned_loops(swing, seen)
+    relay.concerned = concerned = concerned_loops(swing, line, seen)
     possible = possible_loops(line, seen, loops, relay.currents.phasors, relay.distorted, concerned)
     main = main_loop(line, seen, loops, possible & concerned or possible)
     is_balanced = not (seen.unbalanced or seen.earthed or seen.voltage_unbalanced)
-    shorted = 0 if is_balanced or relay.distorted else shorted_loops(line, loops, possible)
+    others = possible & concerned if swing.mode == Mode.SWINGING else possible
+    dipped = 0 if is_balanced or relay.distorted else dipped_loops(line, loops, others)
     for index in range(LOOPS):
         loop = loops.each[index]
-        is_shorted = shorted >> index & 1 != 0 and (
-            was_shorted >> index & 1 != 0 or rests_at_arc_voltage(swing, line, loop)
+        shorted = dipped >> index & 1 != 0 and (
+            was_shorted >> index & 1 != 0 or is_shorted(swing, line, seen, loop, False)
         )
-        if (is_shorted or index == main) and loops.near >> index & 1 and _flows(relay, index):
+        if (shorted or index == main) and loops.near >> index & 1 and _flows(relay, index):
             _locate(relay, loop, index == main)
-            relay.shorted |= is_shorted << index
+            relay.shorted |= shorted << index
             if index == main:
                 relay.main, relay.evidence = main, evidence_of(swing, line, seen, loop, concerned >> main & 1 != 0)
 
@@ -272,6 +281,7 @@ def _faces(relay: Distance, loop: Loop, polarising: complex, sign: float, has_st
         # That may come from a second fault on the other side, if this loop has one of its own.
         load = _MORE_THAN_LOAD * line.rated_current * loop.rated_voltage / line.phase_voltage
         has_own_fault = relay.shorted >> loop.index & 1 != 0 and size(loop.drop) > load * size(line.z1)
+        has_own_fault &= loop.index != relay.main or abs(loop.fault_voltage) < ARC_VOLTAGE
         if not has_own_fault or (relay.swing.mode == Mode.SWINGING and memory.event.side != sign and not has_started):
             return False
     if not has_started and not side_agrees(line, seen, memory.event, memory.before, loop, sign):
@@ -282,7 +292,8 @@ def _faces(relay: Distance, loop: Loop, polarising: complex, sign: float, has_st
 @kernel
 def _phases(relay: Distance, loop: int) -> int:
     seen = relay.seen
-    return phases_of(loop) if seen.unbalanced or seen.earthed or seen.voltage_unbalanced else ALL_PHASES
+    is_unbalanced = seen.unbalanced or seen.earthed or seen.voltage_unbalanced or relay.concerned != ALL_LOOPS
+    return phases_of(loop) if is_unbalanced else ALL_PHASES
 
 
 @kernel
@@ -296,7 +307,7 @@ def _place(relay: Distance, loop: Loop) -> None:
     elif relay.method >= Method.POLI1:
         remembered = memory.before.reference * bearing(line.operator, loop.index)
         load_loop(relay.comparators, line, loop.index, phases, relay.currents, relay.voltages, remembered, event.turn)
-    if not is_main or (relay.swing.mode == Mode.SWINGING and not loop.is_compensated):
+    if not is_main or (relay.swing.mode == Mode.SWINGING and not loop.is_compensated and evidence != Evidence.REST):
         infeed = infeed_margin(relay.swing, loop)
     for index in range(len(relay.zones)):
         zone, timer = relay.zones[index], memory.zones[index]

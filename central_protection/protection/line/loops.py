@@ -26,6 +26,8 @@ COLLAPSED = 0.1
 """Below this, a CVT's transient and the arc decide the voltage's angle."""
 ARC_VOLTAGE = 0.2
 """More than an arc takes, and less than is left at the electrical centre by a swing that recovers (157 degrees)."""
+EARTH_FAULT_VOLTAGE = 0.5
+"""What a tower's footing may add to that, and less than a sound phase keeps without a swing."""
 _SOUND, _SOUND_NEGATIVE = 0.7, 0.1
 """No network runs lower, or with more negative sequence, unless it is faulted."""
 _UNBALANCED_VOLTAGE = 0.2
@@ -156,7 +158,8 @@ def resolve(line: Line, currents: Table[complex], voltages: Table[complex], open
     enough = max(_LEAST_UNBALANCE * i1, line.min_current / 4)
     into.voltage_unbalanced = u2 > _UNBALANCED_VOLTAGE * line.phase_voltage
     into.earthed = size(into.i0) > max(enough / 2, _LEAST_UNBALANCE * i2, line.min_current / 4)
-    into.unbalanced = i2 > enough and not (into.voltage_unbalanced and i2 * u1 < _SUPPRESSED * i1 * u2)
+    from_inverters = into.voltage_unbalanced and i1 < line.most_load and i2 * u1 < _SUPPRESSED * i1 * u2
+    into.unbalanced = i2 > enough and not from_inverters
     into.asymmetric = (into.unbalanced or into.earthed) and open_poles == 0
     into.sound = u1 > _SOUND * line.phase_voltage and u2 < _SOUND_NEGATIVE * line.phase_voltage
     into.open_poles, into.live, healthy = open_poles, 0, 0

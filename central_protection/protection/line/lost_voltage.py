@@ -9,6 +9,8 @@ from central_protection.realtime.record import Record
 
 _MEASURABLE = 0.02
 """Of the rated voltage: more than is induced in a dead VT circuit."""
+_FUSES_LEAVE = 0.7
+"""Of a loop's rated voltage. One blown fuse leaves 0.58 between two phases."""
 _BALANCED = 4.0
 """The positive sequence over the negative. While fuses blow, it is less."""
 _LIKE_A_LINE = 0.5
@@ -29,12 +31,12 @@ def _has_residual(line: Line, seen: Sequences) -> bool:
 
 
 @kernel
-def follow_voltage(check: VoltageCheck, line: Line, seen: Sequences, event: Disturbance) -> None:
+def follow_voltage(check: VoltageCheck, line: Line, seen: Sequences, event: Disturbance, has_started: bool) -> None:
     """Call once a sample."""
     if event.age == 0:
         is_there = size(seen.u1) > COLLAPSED * line.phase_voltage and not _has_residual(line, seen)
         check.explained |= seen.sound or is_there
-    elif seen.sound and event.age > AFTERMATH * line.cycle:
+    elif seen.sound and not has_started and event.age > AFTERMATH * line.cycle:
         check.explained = False
 
 
@@ -46,11 +48,12 @@ def is_credible(
     if seen.asymmetric:
         return True
     if seen.voltage_unbalanced and not seen.open_poles:
-        return check.explained and not _has_residual(line, seen)  # an inverter gives no negative sequence
+        # An inverter gives no negative sequence, and its current may hardly change.
+        return not _has_residual(line, seen) and (check.explained or rested > line.cycle)
     if size(seen.i1) > line.most_load:
         return True
     if seen.open_poles:
-        return check.explained
+        return check.explained or size(loop.voltage) > _FUSES_LEAVE * loop.rated_voltage
     balanced = size(seen.u1) - _BALANCED * size(seen.u2)
     if balanced > COLLAPSED * line.phase_voltage:
         return check.explained or rested > line.cycle

@@ -3,6 +3,7 @@
 from central_protection.measurement.meter import size
 from central_protection.protection.line.loops import (
     ARC_VOLTAGE,
+    EARTH_FAULT_VOLTAGE,
     FIRST_PHASE_LOOP,
     LOOPS,
     NO_LOOP,
@@ -20,8 +21,8 @@ from central_protection.realtime.record import Table
 
 _SECTOR = 0.85
 """The cosine of the angle within which a single phase's negative sequence meets the zero sequence."""
-_OUT_OF_SECTOR = 2.0
-"""A loop that the sequences do not point to must have an impedance so many times lower."""
+_FAR_LOWER = 2.0
+"""A loop whose impedance is so many times lower than another's is faulted, whatever the other signs say."""
 _LIKE_CURRENTS = 0.4
 """The two phases of one fault carry at least this share of each other's current, unless an inverter feeds it."""
 _OPPOSED = -0.7
@@ -44,11 +45,13 @@ def possible_loops(
     possible = PHASE_LOOPS
     for phase in range(3):
         # What another phase's CT loses is no earth current.
-        possible |= (seen.earthed and distorted & ~(1 << phase) == 0) << phase
+        possible |= ((seen.earthed or concerned == 1 << phase) and distorted & ~(1 << phase) == 0) << phase
     for index in range(FIRST_PHASE_LOOP, LOOPS):
         is_live = seen.live & phases_of(index) == phases_of(index)
         if concerned >> index & 1 and is_live and _are_joined(line, loops, currents, index):
-            possible &= ~phases_of(index)
+            for phase in range(3):
+                if _FAR_LOWER * _impedance(line, loops, phase) > _impedance(line, loops, index):
+                    possible &= ~(phases_of(index) & 1 << phase)
     return possible
 
 
@@ -79,13 +82,18 @@ def main_loop(line: Line, seen: Sequences, loops: Loops, rivals: int) -> int:
     main, lowest = NO_LOOP, 1e18
     for index in range(LOOPS):
         if rivals >> index & 1 and seen.live & phases_of(index) == phases_of(index):
-            # The small voltage ranks loops by their current when a fault at the terminals leaves them none.
-            impedance = (size(loops.each[index].voltage) + _ERROR * line.phase_voltage) / size(loops.each[index].drop)
+            impedance = _impedance(line, loops, index)
             if not sector >> index & 1:
-                impedance *= _OUT_OF_SECTOR
+                impedance *= _FAR_LOWER
             if impedance < lowest:
                 main, lowest = index, impedance
     return main
+
+
+@kernel
+def _impedance(line: Line, loops: Loops, index: int) -> float:
+    """The small voltage ranks loops by their current when a fault at the terminals leaves them none."""
+    return (size(loops.each[index].voltage) + _ERROR * line.phase_voltage) / (size(loops.each[index].drop) + 1e-9)
 
 
 @kernel
@@ -100,10 +108,11 @@ def _sector(line: Line, seen: Sequences, rivals: int) -> int:
 
 
 @kernel
-def shorted_loops(line: Line, loops: Loops, possible: int) -> int:
-    """A mask of those whose voltage falls to that of an arc somewhere within reach."""
-    shorted = 0
+def dipped_loops(line: Line, loops: Loops, possible: int) -> int:
+    """A mask of those whose voltage falls to that of a fault somewhere within reach."""
+    dipped = 0
     for index in range(LOOPS):
-        if (possible & loops.near) >> index & 1 and abs(loops.each[index].fault_voltage) < ARC_VOLTAGE:
-            shorted |= _has_dipped(line, loops, index) << index
-    return shorted
+        highest = EARTH_FAULT_VOLTAGE if index < FIRST_PHASE_LOOP else ARC_VOLTAGE
+        if (possible & loops.near) >> index & 1 and abs(loops.each[index].fault_voltage) < highest:
+            dipped |= _has_dipped(line, loops, index) << index
+    return dipped

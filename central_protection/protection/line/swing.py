@@ -16,7 +16,9 @@ from central_protection.protection.line.disturbance import AFTERMATH, Disturbanc
 from central_protection.protection.line.loops import (
     ALL_LOOPS,
     ARC_VOLTAGE,
+    EARTH_FAULT_VOLTAGE,
     EARTH_LOOPS,
+    FIRST_PHASE_LOOP,
     LOOPS,
     PHASE_LOOPS,
     Line,
@@ -30,8 +32,8 @@ from central_protection.realtime.record import Record, Table
 
 _DRIFT, _LEAST_DRIFT = 0.01, 0.005
 """Of the current and of the rated current, in a cycle. A slip of 0.1 Hz makes more, and load or noise less."""
-_LEAKAGE = 0.05
-"""Of the negative sequence: the drift that it feigns at 3 Hz off nominal frequency."""
+_LEAKAGE = 0.8
+"""Of the negative sequence, times how far the frequency is off nominal: the drift that it feigns."""
 _TURNED = 0.5
 """Of the fault voltage: the far end's share of it."""
 _STEPS_IN_A_RADIAN = 16
@@ -44,16 +46,19 @@ _FALL = 0.15
 """Switching moves the electrical centre, but only a fault lowers its voltage at once."""
 
 # Cycles.
-_DRIFTING = 2
-"""In a row."""
+_DRIFTING = 3
+"""In a row, and each within a factor of two of the last. A small step of load passes in two."""
 _SETTLED = 1.75
 """A balanced change looks unbalanced until it has left the filters, and a breaker's poles part one by one."""
+_QUICKEST_CLEARING = 1.5
+"""A second discontinuity that comes sooner is not the end of a fault."""
 _HOLD = 25
 """Longer than the apex of a swing."""
 _RECENT = 7
 """A fault has come to rest by then, after a discontinuity or a gap."""
-_FIRST_REST, _REST_AFTER_FALL, _REST_AFTER_EVENT, _REST_WITHOUT_SWING, _REST_UNEXPLAINED = 0.5, 1.0, 3.0, 5.0, 10.0
-"""The less else speaks for a fault, the slower the slip that must be ruled out: from 1 Hz down to 0.05 Hz."""
+_FIRST_REST, _REST_WHEN_STEADY, _REST_AFTER_FALL = 0.35, 0.5, 1.0
+_REST_AFTER_EVENT, _REST_WITHOUT_SWING, _REST_UNEXPLAINED = 3.0, 5.0, 10.0
+"""The less else speaks for a fault, the slower the slip that must be ruled out: from 1.4 Hz down to 0.05 Hz."""
 _UNBLOCK = 100
 """No swing rests for so long, at whatever voltage."""
 
@@ -92,9 +97,12 @@ class _Rest(Record):
 
 class Swing(Record):
     mode: Mode
+    from_load: bool
     hold: int
     age: int
     """Samples since the last discontinuity or gap."""
+    watched_for: int
+    """Samples since the start, or since a gap in which a swing could have grown."""
     asymmetric_for: int
     faulted_phases: int
     """Mask of those that have departed since the fault began."""
@@ -102,6 +110,7 @@ class Swing(Record):
     since_snapshot: int
     voltage: complex
     current: complex
+    drift: float
     drifting_for: int
     """Cycles."""
 
@@ -110,39 +119,53 @@ class Swing(Record):
 def follow_swing(swing: Swing, line: Line, seen: Sequences, event: Disturbance, crept_in: bool, skewed: bool) -> None:
     """Call once a sample. `skewed` says that a CT distorts the currents."""
     swing.age += 1
+    swing.watched_for += 1
     swing.asymmetric_for = swing.asymmetric_for + 1 if seen.asymmetric else 0
-    if event.age > AFTERMATH * line.cycle and not seen.asymmetric and (seen.sound or swing.hold > 0):
-        swing.faulted_phases = 0
-    elif event.age == line.cycle:
-        swing.faulted_phases |= event.phases
-    swings = _drifts(swing, line, seen, skewed or event.age < AFTERMATH * line.cycle)
+    swings = _drifts(swing, line, seen, skewed or event.age < _SETTLED * line.cycle, event.period)
     swings |= crept_in and swing.age > (_RECENT + _REST_WITHOUT_SWING) * line.cycle
-    swing.hold = 0 if seen.open_poles == ALL_PHASES else _HOLD * line.cycle if swings else max(swing.hold - 1, 0)
+    if swings or seen.open_poles == ALL_PHASES:
+        swing.hold = _HOLD * line.cycle if swings else 0
+    elif swing.hold and (seen.sound or seen.live == 0):  # a fault would hide the drift
+        swing.hold -= 1
     if swing.hold:
         swing.mode = Mode.SWINGING
-    elif event.from_load and event.age < AFTERMATH * line.cycle:
+    elif swing.from_load and event.age < AFTERMATH * line.cycle:
         swing.mode = Mode.FIRST_FAULT
     else:
         swing.mode = Mode.STEADY
 
 
 @kernel
-def _drifts(swing: Swing, line: Line, seen: Sequences, unsettled: bool) -> bool:
+def follow_phases(swing: Swing, line: Line, seen: Sequences, event: Disturbance, has_started: bool) -> None:
+    """Call once a sample. Near 180 degrees, a fault's unbalance may be lost in the current of the slip."""
+    if event.age == line.cycle:
+        swing.faulted_phases |= event.phases
+    elif not (seen.asymmetric or has_started):
+        is_over = event.age > _RECENT * line.cycle if swing.hold else seen.sound and event.age > AFTERMATH * line.cycle
+        swing.faulted_phases *= not is_over
+
+
+@kernel
+def _drifts(swing: Swing, line: Line, seen: Sequences, unsettled: bool, period: float) -> bool:
     """U I' - U' I of two cycles follows the slip alone: not the angle between the sources, nor the frequency."""
     swing.since_snapshot += 1
     if unsettled:
         swing.drifting_for, swing.voltage, swing.current, swing.since_snapshot = 0, 0j, 0j, line.cycle
     elif swing.since_snapshot >= line.cycle:
         drift = size(seen.u1 * swing.current - swing.voltage * seen.i1) / line.phase_voltage
-        leakage = _LEAKAGE * (size(seen.i2) + size(seen.u2 * seen.i1) / line.phase_voltage)
+        leakage = (
+            _LEAKAGE * abs(period / line.cycle - 1) * (size(seen.i2) + size(seen.u2 * seen.i1) / line.phase_voltage)
+        )
         drifts = drift > _DRIFT * size(seen.i1) + _LEAST_DRIFT * line.rated_current + leakage
-        swing.drifting_for = swing.drifting_for + 1 if drifts else 0
+        goes_on = swing.drift / 2 < drift < 2 * swing.drift
+        swing.drift, swing.drifting_for = drift, (swing.drifting_for * goes_on + 1) * drifts
         swing.voltage, swing.current, swing.since_snapshot = seen.u1, seen.i1, 0
     return swing.drifting_for >= _DRIFTING
 
 
 @kernel
-def note_gap(swing: Swing) -> None:
+def note_gap(swing: Swing, line: Line, missed: int) -> None:
+    swing.watched_for *= missed < _RECENT * line.cycle
     swing.age = swing.asymmetric_for = swing.drifting_for = 0
     swing.voltage = swing.current = 0j
     for rest in swing.rests:
@@ -150,8 +173,9 @@ def note_gap(swing: Swing) -> None:
 
 
 @kernel
-def keep_faulted_phases(swing: Swing, line: Line, seen: Sequences) -> None:
-    """Call at a discontinuity. A fault that stands keeps its phases."""
+def note_discontinuity(swing: Swing, line: Line, seen: Sequences, from_load: bool, since_last: int) -> None:
+    """A fault that stands keeps its phases."""
+    swing.from_load = from_load or (swing.mode == Mode.FIRST_FAULT and since_last < _QUICKEST_CLEARING * line.cycle)
     is_faulted = swing.asymmetric_for > _SETTLED * line.cycle or not (seen.sound or swing.mode == Mode.SWINGING)
     swing.faulted_phases *= is_faulted
 
@@ -180,14 +204,14 @@ def follow_rests(swing: Swing, line: Line, loops: Loops) -> None:
 
 
 @kernel
-def concerned_loops(swing: Swing, seen: Sequences) -> int:
-    """A mask of those that the unbalance may come from. The others may see a swing, and look worse."""
-    phases = swing.faulted_phases
-    if swing.mode == Mode.FIRST_FAULT or not seen.asymmetric:
+def concerned_loops(swing: Swing, line: Line, seen: Sequences) -> int:
+    """A mask of those that the fault concerns. The others may see a swing, and look worse."""
+    phases, swinging = swing.faulted_phases, swing.mode == Mode.SWINGING
+    if seen.open_poles or not (swinging or (seen.asymmetric and swing.age > _RECENT * line.cycle)):
         return ALL_LOOPS
     if phases == 0 or phases == ALL_PHASES:
         # With a pole open elsewhere, the other two look just like a fault between them and earth.
-        return ALL_LOOPS if swing.mode != Mode.SWINGING else EARTH_LOOPS if seen.earthed else PHASE_LOOPS
+        return ALL_LOOPS if not (swinging and seen.asymmetric) else EARTH_LOOPS if seen.earthed else PHASE_LOOPS
     concerned = 0
     for index in range(LOOPS):
         concerned |= (phases_of(index) & ~phases == 0) << index
@@ -195,32 +219,38 @@ def concerned_loops(swing: Swing, seen: Sequences) -> int:
 
 
 @kernel
-def rests_at_arc_voltage(swing: Swing, line: Line, loop: Loop) -> bool:
+def is_shorted(swing: Swing, line: Line, seen: Sequences, loop: Loop, is_main: bool) -> bool:
+    """Whether the loop's fault voltage rests so low, and for so long, that no swing can be the cause."""
     rest, level = swing.rests[loop.index], abs(loop.fault_voltage)
-    came_after = (swing.age - rest.samples) / line.cycle
-    if came_after < AFTERMATH and rest.before - level > _FALL:
-        cycles = _REST_AFTER_FALL
+    came_after, highest = (swing.age - rest.samples) / line.cycle, ARC_VOLTAGE
+    if came_after > _RECENT:
+        cycles = _REST_UNEXPLAINED
+    elif swing.mode != Mode.SWINGING and swing.watched_for > (_DRIFTING + 2) * line.cycle:
+        cycles = _REST_WHEN_STEADY if is_main and level < ARC_VOLTAGE else _REST_AFTER_FALL
+        # Where the sequence currents cannot speak for an earth fault, its resistance must not hide it.
+        if loop.index < FIRST_PHASE_LOOP and (seen.open_poles or not is_main):
+            highest = EARTH_FAULT_VOLTAGE
     else:
-        cycles = _REST_AFTER_EVENT if came_after < _RECENT else _REST_UNEXPLAINED
-    return level < ARC_VOLTAGE and rest.samples > cycles * line.cycle
+        cycles = _REST_AFTER_FALL if came_after < AFTERMATH and rest.before - level > _FALL else _REST_AFTER_EVENT
+    return level < highest and rest.samples > cycles * line.cycle
 
 
 @kernel
 def infeed_margin(swing: Swing, loop: Loop) -> float:
     """A share of the line. A slip or a second fault turns the far end's current, so resistance passes for reactance."""
-    turned = _TURNED * min(abs(loop.fault_voltage), ARC_VOLTAGE)
+    turned = _TURNED * abs(loop.fault_voltage)
     return max(turned, _STEPS_IN_A_RADIAN * swing.rests[loop.index].step) * loop.rated_voltage / size(loop.drop)
 
 
 @kernel
 def evidence_of(swing: Swing, line: Line, seen: Sequences, loop: Loop, is_concerned: bool) -> Evidence:
-    """For the main loop. Any other needs `rests_at_arc_voltage`."""
+    """For the main loop. Any other needs `is_shorted`."""
     rested = swing.rests[loop.index].samples / line.cycle
     if swing.mode == Mode.FIRST_FAULT and (seen.asymmetric or rested > _FIRST_REST):
         return Evidence.JUMP
     if is_concerned and loop.is_compensated and min(swing.age, swing.asymmetric_for) > _SETTLED * line.cycle:
         return Evidence.UNBALANCE
-    if rests_at_arc_voltage(swing, line, loop):
+    if is_shorted(swing, line, seen, loop, True):
         return Evidence.ARC
     is_recent = swing.mode != Mode.SWINGING and swing.age / line.cycle - rested < _RECENT
     return Evidence.REST if rested > (_REST_WITHOUT_SWING if is_recent else _UNBLOCK) else Evidence.NONE

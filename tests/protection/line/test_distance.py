@@ -185,7 +185,10 @@ def test_second_fault_in_the_dead_time_trips_three_poles(kind, at, sir):
 @pytest.mark.parametrize(("later", "phases"), [(2.8, "ABC"), (3.2, "C")])
 def test_single_pole_again_only_after_the_reclaim_time(later, phases):
     faults = fault("BG", until=0.2), fault("CG", time=0.2 + later)
-    assert [trip.phases for trip in shoot(relay(single_pole=True), *faults, seconds=3.5, lead=10).trips] == ["B", phases]
+    assert [trip.phases for trip in shoot(relay(single_pole=True), *faults, seconds=3.5, lead=10).trips] == [
+        "B",
+        phases,
+    ]
 
 
 @pytest.mark.parametrize(("degrees", "trips"), [(30, 0), (45, 1)])
