@@ -12,8 +12,10 @@ from central_protection.realtime.compiler import kernel
 _TRANSIENT_CYCLES = 6
 _RINGING_WEIGHT = 4.0
 """The phasor's error over the fast element's misfit, at most."""
-_UNEVEN_WEIGHT = 0.7
+_UNEVEN_WEIGHT = 0.8
 """The phasor's error over the peak of what two half waves differ by, at most."""
+_SPIKE_WEIGHT = 0.5
+"""The same for a spike, which the window spreads over a cycle."""
 _POINTS = 10
 
 
@@ -23,12 +25,13 @@ def cvt_margin(
 ) -> float:
     """A share of the line: what the fall of the voltage may have left by now, or less if the voltage shows less."""
     cycles = event.age / line.cycle
-    if cycles > _TRANSIENT_CYCLES:
-        return 0.0
     fall = max(loop.rated_voltage - size(loop.voltage), 0.0)
     expected = min(vt_error, _RINGING_WEIGHT * ringing) * fall * math.pow(0.5, max(cycles - FITTED_CYCLES, 0.0))
     half, uneven = round(event.period / 2), 0.0
     for age in range(0, half, max(half // _POINTS, 1)):
         newer, older = across(filtered(voltages, age), loop.index), across(filtered(voltages, age + half), loop.index)
         uneven = max(uneven, abs(newer + older))
-    return min(expected, _UNEVEN_WEIGHT * uneven) / size(loop.drop)
+    error = min(expected, _UNEVEN_WEIGHT * uneven) if cycles <= _TRANSIENT_CYCLES else 0.0
+    if cycles > FITTED_CYCLES:  # a spike can outweigh the little voltage that a weak source leaves
+        error = max(error, _SPIKE_WEIGHT * (uneven - size(loop.voltage)))
+    return error / size(loop.drop)

@@ -46,7 +46,7 @@ from central_protection.protection.line.loops import (
 )
 from central_protection.protection.line.lost_voltage import VoltageCheck, follow_voltage, is_credible, is_long_refused
 from central_protection.protection.line.out_of_step import OutOfStep, Passage, has_slipped
-from central_protection.protection.line.prefault import Prefault, memorise, remember
+from central_protection.protection.line.prefault import Prefault, bridge_gap, memorise, remember
 from central_protection.protection.line.selection import dipped_loops, main_loop, possible_loops
 from central_protection.protection.line.swing import (
     Evidence,
@@ -164,8 +164,12 @@ def step(relay: Distance, signals: Signals) -> None:
     memory.fault_age += 1
     relay.reclaiming_for = max(relay.reclaiming_for - 1 - signals.missed, 0)
     if signals.run < relay.warm_up:
+        bridge_gap(memory.before, event, signals.missed + 1, seen.sound)
         return
-    resolve(line, relay.currents.phasors, relay.voltages.phasors, relay.bay.open_poles, seen)
+    # An idle pole counts as open as soon as it is tripped, but no breaker is so quick.
+    is_tripping = relay.bay.opening_poles != 0 and relay.swing.mode == Mode.FIRST_FAULT
+    open_poles = relay.bay.open_poles & (seen.open_poles if is_tripping else ALL_PHASES)
+    resolve(line, relay.currents.phasors, relay.voltages.phasors, open_poles, seen)
     was_near, relay.loops.near = relay.loops.near, 0
     if sudden or relay.swing.mode == Mode.SWINGING or may_be_faulted(line, seen):
         measure(line, seen, relay.currents, relay.voltages, relay.method == Method.INCREMENTAL, relay.loops)
@@ -192,7 +196,7 @@ def _resume(relay: Distance, missed: int) -> None:
     restart(memory.event, relay.current.meter)
     note_gap(relay.swing, relay.line, missed)
     memory.fault_age = memory.event.age
-    memory.before.remembered_for, memory.before.fault_share = 0, 1 + 0j
+    memory.voltage_check.explained |= relay.seen.sound  # the currents may have changed meanwhile
     for timer in memory.zones:
         timer.proven = False
 
@@ -232,18 +236,19 @@ def _select(relay: Distance) -> None:
     possible = possible_loops(line, seen, loops, relay.currents.phasors, relay.distorted, concerned)
     main = main_loop(line, seen, loops, possible & concerned or possible)
     is_balanced = not (seen.unbalanced or seen.earthed or seen.voltage_unbalanced)
-    others = possible & concerned if swing.mode == Mode.SWINGING else possible
-    dipped = 0 if is_balanced or relay.distorted else dipped_loops(line, loops, others)
+    dipped = 0 if is_balanced or relay.distorted else dipped_loops(line, loops, possible)
     for index in range(LOOPS):
         loop = loops.each[index]
         shorted = dipped >> index & 1 != 0 and (
-            was_shorted >> index & 1 != 0 or is_shorted(swing, line, seen, loop, False)
+            was_shorted >> index & 1 != 0 or is_shorted(swing, line, seen, loop, False, concerned >> index & 1 != 0)
         )
         if (shorted or index == main) and loops.near >> index & 1 and _flows(relay, index):
             _locate(relay, loop, index == main)
             relay.shorted |= shorted << index
             if index == main:
                 relay.main, relay.evidence = main, evidence_of(swing, line, seen, loop, concerned >> main & 1 != 0)
+    if relay.evidence == Evidence.UNBALANCE and swing.mode == Mode.STEADY and swing.faulted_phases:
+        swing.faulted_phases |= phases_of(main)  # its discontinuity may have been lost in that of an earlier event
 
 
 @kernel
@@ -268,6 +273,7 @@ def _locate(relay: Distance, loop: Loop, is_main: bool) -> None:
     elif is_main and share.imag < 0:
         current *= share
     loop.is_compensated = locate(line, loop, current * line.tilt) and by_sequence
+    loop.compensated_location = loop.location
     if relay.method != Method.INCREMENTAL:
         locate(line, loop, plain)
     elif relay.distorted:
@@ -301,13 +307,14 @@ def _place(relay: Distance, loop: Loop) -> None:
     """Tells each zone's timer whether this loop is inside."""
     memory, line, event, is_main = relay.memory, relay.line, relay.memory.event, loop.index == relay.main
     evidence = relay.evidence if is_main else Evidence.ARC
+    swinging = relay.swing.mode == Mode.SWINGING
     margin, infeed, phases = 0.0, 0.0, _phases(relay, loop.index)
     if relay.method == Method.INCREMENTAL:
         margin = cvt_margin(line, loop, event, relay.voltages, relay.vt_error, relay.fit.ringing)
     elif relay.method >= Method.POLI1:
         remembered = memory.before.reference * bearing(line.operator, loop.index)
         load_loop(relay.comparators, line, loop.index, phases, relay.currents, relay.voltages, remembered, event.turn)
-    if not is_main or (relay.swing.mode == Mode.SWINGING and not loop.is_compensated and evidence != Evidence.REST):
+    if not is_main or (swinging and not loop.is_compensated and evidence != Evidence.REST):
         infeed = infeed_margin(relay.swing, loop)
     for index in range(len(relay.zones)):
         zone, timer = relay.zones[index], memory.zones[index]
@@ -319,7 +326,9 @@ def _place(relay: Distance, loop: Loop) -> None:
         else:
             inside = contains(zone, loop, polarising, _RESET_SCALE if timer.lingering else 1.0, 0.0)
             settled = relay.method == Method.DFT or event.age >= line.cycle
-            sure = inside and settled and contains(zone, loop, polarising, 1.0, margin + infeed * zone.blocks_swings)
+            sure = inside and settled and contains(zone, loop, polarising, 1.0, margin)
+        if zone.blocks_swings and (swinging or not is_main):  # no shape of zone allows for such an infeed
+            sure &= zone.sign * loop.compensated_location + infeed + margin < zone.reach
         timer.inside |= inside
         timer.sure |= sure
         if inside and (not is_main or is_released(timer, zone, loop.fault_voltage, evidence != Evidence.NONE)):

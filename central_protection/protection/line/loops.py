@@ -22,6 +22,8 @@ _ALIGNED = 0.3
 """The cosine of the widest angle between a loop's current and the fault's at which the latter can locate it."""
 
 # Of the rated voltage.
+MEASURABLE = 0.02
+"""More than is induced in a dead VT circuit."""
 COLLAPSED = 0.1
 """Below this, a CVT's transient and the arc decide the voltage's angle."""
 ARC_VOLTAGE = 0.2
@@ -90,6 +92,8 @@ class Loop(Record):
     location: float
     resistance: float
     """From the line's impedance to the loop's, along the R axis."""
+    compensated_location: float
+    """`location` as the default method finds it."""
     is_compensated: bool
     """The sequence current of a fault in this loop has located it, so load does not move the location."""
 

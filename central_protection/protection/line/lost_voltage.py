@@ -2,13 +2,11 @@
 
 from central_protection.measurement.meter import size
 from central_protection.protection.line.disturbance import AFTERMATH, AHEAD, Disturbance
-from central_protection.protection.line.loops import COLLAPSED, Line, Loop, Sequences
+from central_protection.protection.line.loops import COLLAPSED, MEASURABLE, Line, Loop, Sequences
 from central_protection.protection.line.prefault import Prefault
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.record import Record
 
-_MEASURABLE = 0.02
-"""Of the rated voltage: more than is induced in a dead VT circuit."""
 _FUSES_LEAVE = 0.7
 """Of a loop's rated voltage. One blown fuse leaves 0.58 between two phases."""
 _BALANCED = 4.0
@@ -58,7 +56,7 @@ def is_credible(
     if balanced > COLLAPSED * line.phase_voltage:
         return check.explained or rested > line.cycle
     like_a_line = abs(loop.fault_voltage) * loop.rated_voltage < _LIKE_A_LINE * size(loop.voltage)
-    is_left = balanced > _MEASURABLE * line.phase_voltage and like_a_line and rested > line.cycle
+    is_left = balanced > MEASURABLE * line.phase_voltage and like_a_line and rested > line.cycle
     return check.explained and (before.inductive or is_left or (before.in_swing and event.side == AHEAD))
 
 

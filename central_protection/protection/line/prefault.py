@@ -1,5 +1,7 @@
 """What a line relay remembers of the time before a fault: the voltage, which polarises, and the load."""
 
+import math
+
 from central_protection.measurement.meter import size
 from central_protection.protection.line.disturbance import Disturbance
 from central_protection.protection.line.loops import COLLAPSED, Line, Sequences, cross
@@ -38,6 +40,16 @@ def memorise(before: Prefault, line: Line, seen: Sequences, in_swing: bool, was_
     before.remembered_for = _REMEMBERED_CYCLES * line.cycle if before.reference != 0 and not was_dead else 0
     before.two_phased = seen.sound and seen.earthed and seen.live != 0b111 and seen.live & (seen.live - 1) != 0
     before.inductive &= not seen.sound
+
+
+@kernel
+def bridge_gap(before: Prefault, event: Disturbance, samples: int, was_sound: bool) -> None:
+    """Runs the reference on over samples that were not judged, since a fault in them may have left no voltage."""
+    if before.reference != 0:
+        angle = 2 * math.pi * samples / event.period
+        before.reference *= complex(math.cos(angle), math.sin(angle))
+    before.remembered_for, before.fault_share = int(before.reference != 0), 1 + 0j
+    before.inductive &= not was_sound
 
 
 @kernel

@@ -219,11 +219,11 @@ def concerned_loops(swing: Swing, line: Line, seen: Sequences) -> int:
 
 
 @kernel
-def is_shorted(swing: Swing, line: Line, seen: Sequences, loop: Loop, is_main: bool) -> bool:
+def is_shorted(swing: Swing, line: Line, seen: Sequences, loop: Loop, is_main: bool, is_concerned: bool) -> bool:
     """Whether the loop's fault voltage rests so low, and for so long, that no swing can be the cause."""
     rest, level = swing.rests[loop.index], abs(loop.fault_voltage)
     came_after, highest = (swing.age - rest.samples) / line.cycle, ARC_VOLTAGE
-    if came_after > _RECENT:
+    if came_after > _RECENT or (swing.mode == Mode.SWINGING and not is_concerned):
         cycles = _REST_UNEXPLAINED
     elif swing.mode != Mode.SWINGING and swing.watched_for > (_DRIFTING + 2) * line.cycle:
         cycles = _REST_WHEN_STEADY if is_main and level < ARC_VOLTAGE else _REST_AFTER_FALL
@@ -246,11 +246,14 @@ def infeed_margin(swing: Swing, loop: Loop) -> float:
 def evidence_of(swing: Swing, line: Line, seen: Sequences, loop: Loop, is_concerned: bool) -> Evidence:
     """For the main loop. Any other needs `is_shorted`."""
     rested = swing.rests[loop.index].samples / line.cycle
-    if swing.mode == Mode.FIRST_FAULT and (seen.asymmetric or rested > _FIRST_REST):
+    first_rest = _FIRST_REST if abs(loop.fault_voltage) < ARC_VOLTAGE else _REST_WHEN_STEADY
+    if swing.mode == Mode.FIRST_FAULT and (seen.asymmetric or rested > first_rest):
         return Evidence.JUMP
+    # If the departure named no phases, a little earth current does not tell which loop it comes from.
+    is_concerned &= seen.unbalanced or swing.mode != Mode.SWINGING or 0 < swing.faulted_phases < ALL_PHASES
     if is_concerned and loop.is_compensated and min(swing.age, swing.asymmetric_for) > _SETTLED * line.cycle:
         return Evidence.UNBALANCE
-    if is_shorted(swing, line, seen, loop, True):
+    if is_shorted(swing, line, seen, loop, True, True):
         return Evidence.ARC
     is_recent = swing.mode != Mode.SWINGING and swing.age / line.cycle - rested < _RECENT
     return Evidence.REST if rested > (_REST_WITHOUT_SWING if is_recent else _UNBLOCK) else Evidence.NONE

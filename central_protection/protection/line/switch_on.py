@@ -3,7 +3,7 @@
 from central_protection.measurement.meter import size
 from central_protection.protection.line.direction import current_agrees, unbalance_agrees
 from central_protection.protection.line.disturbance import BEHIND, Disturbance
-from central_protection.protection.line.loops import ARC_VOLTAGE, COLLAPSED, Line, Loop, Sequences, bearing
+from central_protection.protection.line.loops import ARC_VOLTAGE, MEASURABLE, Line, Loop, Sequences, bearing
 from central_protection.protection.line.swing import Evidence
 from central_protection.realtime.compiler import kernel
 
@@ -29,7 +29,7 @@ def is_on_the_line(line: Line, seen: Sequences, event: Disturbance, loop: Loop, 
     if size(seen.u1) > ARC_VOLTAGE * line.phase_voltage:
         polarising = seen.u1 * bearing(line.operator, loop.index)
         return current_agrees(line, loop, polarising, 1.0) and unbalance_agrees(line, seen, 1.0)
-    if size(seen.u1) < COLLAPSED * line.phase_voltage and size(seen.i1) < line.rated_current:
+    if size(seen.u1) < MEASURABLE * line.phase_voltage and size(seen.i1) < line.rated_current and not event.from_load:
         return False  # load, behind a VT that was left isolated
     return not (event.from_load and event.side == BEHIND)
 

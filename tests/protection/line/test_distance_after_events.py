@@ -264,6 +264,13 @@ def test_second_fault_with_a_pole_open_and_the_vt_on_the_line(resistance):
     assert [(trip.phases, trip.t < 0.46) for trip in run.trips] == [("A", True), ("ABC", True)]
 
 
+@pytest.mark.parametrize("lead", [-20, 20])
+@pytest.mark.parametrize(("at", "sir", "trips"), [(0.25, 4, True), (0.0, 0.5, True), ("sending", 0.5, False)])
+def test_a_fault_that_takes_the_voltage_during_a_gap(lead, at, sir, trips):
+    frames = frames_of(single_line((sir, 0.5), lead, faults=[fault("ABC", at, 0.21)]), 0.35)
+    assert bool(Run(relay(ZONES[:1]), frames.without(np.arange(800, 900))).trips) == trips
+
+
 def test_the_trip_stands_while_one_pole_is_stuck():
     orders = switched(("open", 0.18, "sending"), poles="AC")
     run = shoot(relay(ZONES[:1]), fault("BG", 0.6), seconds=0.5, sir=(0.1, 1), lead=5, switching=orders)
