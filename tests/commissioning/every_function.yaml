@@ -62,5 +62,5 @@ bays:
       oc: {type: overcurrent, pickup: 1.2 pu, curve: iec_long_inverse, time_multiplier: 0.05, inrush_blocking: true, reset_time: 2 s}
 zones:
   t: {type: transformer_differential, windings: [hv, in], rated_power: 40 MVA, vector_group: Dyn5}
-  lb: {type: logic_busbar, incomers: [in], feeders: [f1, f2], pickup: 2 kA, feeder_pickup: 1 kA, directional_feeders: [f2]}
-  bb: {type: busbar_differential, bays: [in, f1, f2], pickup: 1 kA, inverted_bays: [f2], slope: 0.7}
+  lb: {type: logic_busbar, incomers: [in], feeders: [f1, f2], pickup: 2 kA, feeder_pickup: 1 kA, directional_feeders: [f2], inrush_blocking: true}
+  bb: {type: busbar_differential, bays: [in, f1, f2], pickup: 1 kA, inverted_bays: [f2], slope: 0.7, open_ct_release: 6 kA}

@@ -1,5 +1,6 @@
 """Both kinds of busbar protection, and the scheme that they form with the feeders' overcurrent stages."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -67,6 +68,17 @@ def test_differential(tester: FunctionTester, settings: BusbarDifferentialSettin
     fault = step(dict.fromkeys(names, -3 * pickup), 0, 0)
     tester.timing("Time for a bus fault", fault, 1 / tester.station.settings.frequency)
     tester.opens("A bus fault", Shot([replace(fault, seconds=SETTLE)]), dict.fromkeys(names, True))
+
+    def despite_open_ct(spill: float) -> bool:
+        """The second bay's CT opens under load, and then the first bay's current rises."""
+        load = 0.5 * min(bays[names[1]].rated_current, pickup)
+        before = [Step(PREFAULT), step({names[0]: -load, names[1]: load}), step({names[0]: -load}, rise=0)]
+        return tester.gives(Shot([step({names[0]: -spill})], before))
+
+    if settings.open_ct_release:
+        release = settings.open_ct_release.of(bays[names[0]].rated_current)
+        hint = "open_ct_release differs"
+        tester.limit("Release of the open-CT block", despite_open_ct, release, share * release, "A", hint)
     source = max(names, key=lambda name: bays[name].rated_current)
     for name in names:
         if name != source:
@@ -102,6 +114,20 @@ def test_logic(tester: FunctionTester, settings: LogicBusbarSettings) -> None:
     pickup = settings.pickup.of(bays[source].rated_current)
     wanted = dict.fromkeys(settings.feeders, False) | dict.fromkeys(settings.incomers, True)
     tester.opens("A bus fault", Shot([step({source: -2 * pickup}, delay + SETTLE)]), wanted)
+
+    if blocking := settings.inrush_blocking:
+        inrush = min(3 * pickup, math.sqrt(pickup * blocking.max_current.of(bays[source].rated_current)))
+
+        def unblocked(content: float) -> bool:
+            if inrush < 1.05 * pickup:
+                raise Untestable("max_current is too close to the pickup")
+            # Slowly and from below the pickup, since a rising current has a second harmonic of its own.
+            approach = replace(step({source: -0.6 * pickup}, SETTLE), harmonics={2: content})
+            distorted = replace(step({source: -inrush}, 0.5 + delay + SETTLE, 0.5), harmonics={2: content})
+            return tester.gives(Shot([distorted], [Step(SETTLE), approach]))
+
+        limit, hint = blocking.second_harmonic, "second_harmonic differs"
+        tester.limit("Second-harmonic blocking", unblocked, limit, -tester.tolerances.characteristic * limit, "%", hint)
 
     def lets_trip(name: str, current: float) -> bool:
         if backup_delay - delay < 0.06 + 2 * tester.latency:

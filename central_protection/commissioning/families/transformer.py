@@ -63,6 +63,12 @@ class _Transformer:
                 hint = f"the zero sequence of {name} is not removed; check the vector group"
                 self.tester.stable(f"Earth fault outside {name}", Shot([residual]), partial(str, hint))
 
+    def open_ct(self) -> None:
+        loaded, name = self.step({0: 1, 1: -1}), self.settings.windings[1]
+        opened = {**loaded.currents, name: loaded.currents[name] * np.array([0, 1, 1])}
+        shot = Shot([replace(loaded, currents=opened, rise=0)], [Step(PREFAULT), loaded])
+        self.tester.stable(f"Open CT of {name} at rated load", shot, partial(str, "the open CT is not recognised"))
+
     def _explain_spill(self, index: int, load: float) -> str:
         """Turns the winding's currents round the clock, to find where the relay is at ease."""
         first, name = self.settings.windings[0], self.settings.windings[index]
@@ -145,6 +151,7 @@ def _pair(bias: float, spill: float) -> tuple[float, float]:
 def test_zone(tester: FunctionTester, settings: TransformerDifferentialSettings) -> None:
     transformer = _Transformer(tester, settings)
     transformer.stability()
+    transformer.open_ct()
     transformer.characteristic()
 
 

@@ -1,7 +1,7 @@
 """External-fault mode: while a CT may saturate, a differential trips only on evidence from the half waves.
 
-    NORMAL -- a through fault, or a block --> EXTERNAL -- internal evidence --> INTERNAL -- the trip resets --> NORMAL
-                                              EXTERNAL -- not renewed for three cycles --> NORMAL
+    NORMAL -- a through fault, or a block --> EXTERNAL -- internal evidence, and so a trip --> INTERNAL
+    NORMAL <-- not renewed for three cycles -- EXTERNAL
 
 A CT needs a millisecond or more to saturate, so a through fault begins with a surge and no spill.
 """

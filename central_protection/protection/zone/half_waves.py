@@ -13,8 +13,10 @@ from central_protection.realtime.compiler import kernel
 from central_protection.realtime.memory import slot
 from central_protection.realtime.record import Record, Rows, Table, assign, ring_length
 
-_SWING = 6.0
-"""Of the through current. A CT that is true for 1.25 ms shows half the peak, so its spill swings by four at most."""
+_SWING = 12.0
+"""Of the through current. A CT that is true for 1 ms shows a third of the peak, so its spill swings by seven."""
+_MINOR = 1.5
+"""Of the through current. Two CTs that saturate by turns can reverse the spill, but by little more than they pass."""
 _LEAST_LOBE = 0.04
 """Of the swing. Even a full offset leaves so much of the other half wave after a cycle, up to X/R 70."""
 _GOES_ON = 0.3
@@ -23,7 +25,7 @@ _TRUE_SPILL = 0.4
 """Of the through current: what ratio errors, the tap changer and a core near its knee may spill."""
 _NEAR_ZERO = 0.1
 """Of the spill's peak. A sinusoid is below it for 23 degrees of a cycle."""
-_TRUE_DEGREES = 40
+_TRUE_DEGREES = 28
 """Of a cycle. A CT that meets the requirement is true for 60 or more."""
 _NOISE = 0.01
 """Of the spill's peak."""
@@ -61,10 +63,11 @@ def shows_internal_fault(waves: HalfWaves, spill: Meter, phase: int) -> bool:
         through = max(through, through_at(waves, spill.position - age)[phase])
         last_swing = highest - lowest if 2 * age <= spill.window.length else last_swing
     swing, minor = highest - lowest, min(highest, -lowest)
-    if minor > _LEAST_LOBE * swing and last_swing > _GOES_ON * swing:
-        if minor > through and swing > _SWING * through:
+    if minor > max(_MINOR * through, _LEAST_LOBE * swing) and last_swing > _GOES_ON * swing:
+        if swing > _SWING * through:
             return True
-        if through < waves.heavy and not _has_true_interval(waves, spill, phase, swing - minor):
+        is_light = through < waves.heavy or 2 * swing > _SWING * through
+        if is_light and not _has_true_interval(waves, spill, phase, swing - minor):
             return True
     return is_sinusoid(waves, spill, phase)
 

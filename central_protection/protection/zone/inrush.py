@@ -8,7 +8,7 @@ need not block a fault that comes on top of inrush or saturates its CT.
 import math
 
 from central_protection.measurement.harmonics import harmonic, harmonic_weights
-from central_protection.measurement.meter import Meter, history_at, reading_at
+from central_protection.measurement.meter import Meter, history_at, reading_at, size
 from central_protection.measurement.short_window import (
     ShortWindow,
     distortion,
@@ -18,6 +18,7 @@ from central_protection.measurement.short_window import (
 )
 from central_protection.measurement.window import Window
 from central_protection.protection.zone.differential import Terminal, settled
+from central_protection.protection.zone.driven_waves import OVERSWING, HalfWave, follow_half_wave
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.record import PerPhase, Record, Table, assign
 
@@ -31,12 +32,12 @@ _PAUSED_LIMIT = 0.4
 """Of the set second harmonic. A CT that saturates without an offset pauses too, but makes odd harmonics only."""
 _FOOT, _FOOT_DEGREES = 0.012, 38
 """A sinusoid stays within this share of its swing from a crest for 25 degrees; an unsaturated core, for longer."""
-_AT_ZERO = 0.04
-"""Of the crest: what the magnetising current and a CT's droop leave in a pause."""
-_BEND = 0.015
-"""Of the local amplitude: the distortion that noise and a decaying offset leave in a fault's current."""
-_LEAST_CREST, _OVERSWING = 0.05, 1.5
-"""Of the amplitude, and of the crest. A CT may shift inrush off zero, but never its pause beyond its crest."""
+_AT_ZERO = 0.03
+"""Of the crest: what ripple leaves in a pause. A fault's offset decays by more in a cycle, up to X/R 100."""
+_TWO_TONES = 0.27
+"""Of the fundamental: a test set's steady second harmonic comes with less of anything else, even at a step."""
+_BOTH_WAYS = 0.25
+"""Of the crest: a CT does not shift inrush so far off zero while it is still large enough to be clipped."""
 _NOTABLE = 0.5
 """Of the largest phase's spill. Inrush has one phase this large that keeps to one side."""
 
@@ -63,9 +64,7 @@ class WindingShape(Record):
 class InrushMemory(Record):
     pauses: PerPhase[Gaps]
     fault_gaps: PerPhase[Gaps]
-    smooth_for: PerPhase[int]
-    swung: PerPhase[int]
-    """Samples for which the last swing through zero still counts."""
+    half_waves: PerPhase[HalfWave]
 
 
 class InrushDetector(Record):
@@ -75,7 +74,10 @@ class InrushDetector(Record):
     smooth_gain: float
     second: PerPhase[float]
     """The spill's second harmonic, while it is measured."""
-    flat_footed: bool
+    one_sided: bool
+    """The largest phase keeps to one side of zero, or of a pause."""
+    harmonics_are_clipping: bool
+    """Samples are clipped, and the spill flows both ways as inrush does not."""
 
 
 def set_up_inrush_detector(detector: InrushDetector, window: Window, limit: float) -> None:
@@ -85,7 +87,9 @@ def set_up_inrush_detector(detector: InrushDetector, window: Window, limit: floa
 
 
 @kernel
-def follow_spill(detector: InrushDetector, memory: InrushMemory, spill: Meter, started: bool, run: int) -> None:
+def follow_spill(
+    detector: InrushDetector, memory: InrushMemory, spill: Meter, started: bool, clipped: bool, run: int
+) -> None:
     """Call once every step. The harmonic costs a pass over the window, so it waits until a phase has `started`."""
     fundamental, least = reading_at(spill, spill.position).fundamental, max(2, spill.window.length // 40)
     largest = 0
@@ -94,30 +98,23 @@ def follow_spill(detector: InrushDetector, memory: InrushMemory, spill: Meter, s
         local = three_point_peak(detector.short, spill, spill.position, phase) / math.sqrt(2)
         track_gaps(memory.pauses[phase], local < _PAUSE_LEVEL * fundamental[phase], least, run)
         track_gaps(memory.fault_gaps[phase], local < _LEAST_FAULT, least, run)
-        smooth = local > _LEAST_FAULT and distortion(detector.short, spill, spill.position, phase) < _BEND * local
-        memory.smooth_for[phase] = memory.smooth_for[phase] + 1 if smooth else 0
-        stretch = min(memory.smooth_for[phase] + 3 * detector.short.spacing, spill.window.length // 2)
-        swings = started and memory.smooth_for[phase] >= least and _has_swung(spill, phase, stretch, local)
-        memory.swung[phase] = spill.window.length if swings else max(memory.swung[phase] - 1, 0)
+        follow_half_wave(memory.half_waves[phase], history_at(spill, spill.position)[phase], spill.window.length)
+        if memory.half_waves[phase].swung == spill.window.length and _has_two_tones(spill, phase):
+            memory.half_waves[phase].swung = 0
         largest = phase if fundamental[phase] > fundamental[largest] else largest
-    detector.flat_footed = started and _flat_foot(spill, largest) < 1 / _OVERSWING
+    detector.one_sided = False
+    detector.harmonics_are_clipping = started and clipped
+    if started:
+        foot, is_flat = _foot(spill, largest)
+        detector.one_sided = foot < (1 / OVERSWING if is_flat else _AT_ZERO)
+    for phase in range(3 if detector.harmonics_are_clipping else 0):
+        if fundamental[phase] > _NOTABLE * fundamental[largest] and _foot(spill, phase)[0] < _BOTH_WAYS:
+            detector.harmonics_are_clipping = False
 
 
 @kernel
-def _has_swung(spill: Meter, phase: int, stretch: int, amplitude: float) -> bool:
-    """Whether this stretch of a sinusoid has come from a crest on the other side of zero."""
-    value, crest, crest_age = history_at(spill, spill.position)[phase], 0.0, 0
-    for age in range(stretch):
-        opposite = -math.copysign(1.0, value) * history_at(spill, spill.position - age)[phase]
-        if opposite > crest:
-            crest, crest_age = opposite, age
-    is_inside = crest_age < stretch - spill.window.length // 24
-    return is_inside and _LEAST_CREST * amplitude < crest < abs(value) / _OVERSWING
-
-
-@kernel
-def _flat_foot(spill: Meter, phase: int) -> float:
-    """How far from zero the spill rests at the foot of its wave, as a share of the crest; 1 if it does not rest.
+def _foot(spill: Meter, phase: int) -> tuple[float, bool]:
+    """How far beyond zero the foot of the spill's wave is, as a share of the crest; and whether the spill rests there.
 
     Inrush in ultra-saturation is an offset sinusoid but for that short pause, and has hardly any harmonic.
     """
@@ -129,7 +126,7 @@ def _flat_foot(spill: Meter, phase: int) -> float:
     at_foot = 0
     for position in range(first, spill.position + 1):
         at_foot += abs(history_at(spill, position)[phase] - foot) < _FOOT * (highest - lowest)
-    return abs(foot / crest) if 360 * at_foot > _FOOT_DEGREES * spill.window.length else 1.0
+    return -foot / crest, 360 * at_foot > _FOOT_DEGREES * spill.window.length
 
 
 @kernel
@@ -157,18 +154,33 @@ def follow_winding(
 @kernel
 def fills_the_pause(memory: InrushMemory, spill: Meter, phase: int) -> bool:
     """With the windings' consent (one flows without a pause, all are pieces of sinusoids), this is a fault."""
-    return memory.fault_gaps[phase].since > spill.window.length and _flat_foot(spill, phase) > _AT_ZERO
+    if memory.fault_gaps[phase].since <= spill.window.length:
+        return False
+    foot, is_flat = _foot(spill, phase)
+    return foot > (_AT_ZERO if is_flat else -_AT_ZERO)
 
 
 @kernel
-def swings_through_zero(memory: InrushMemory, spill: Meter) -> bool:
-    """A fault with an offset does, from each minor half wave into the next major one, even if its CT then saturates."""
+def swings_through_zero(detector: InrushDetector, memory: InrushMemory, spill: Meter, phase: int) -> bool:
+    """A fault drives current both ways, even with an offset, on top of inrush, or through a CT that saturates."""
     fundamental = reading_at(spill, spill.position).fundamental
     notable = _NOTABLE * max(fundamental[0], fundamental[1], fundamental[2])
-    swings = True
-    for phase in range(3):
-        swings &= memory.swung[phase] > 0 or fundamental[phase] < notable
+    swings = memory.half_waves[phase].swung > 0 and not detector.one_sided
+    for other in range(3):
+        swings &= memory.half_waves[other].swung > 0 or fundamental[other] < notable
     return swings
+
+
+@kernel
+def _has_two_tones(spill: Meter, phase: int) -> bool:
+    """Whether the spill is hardly more than a fundamental and a second harmonic."""
+    window, first, second, turned, squares = spill.window, 0j, 0j, 1 + 0j, 0.0
+    for age in range(window.length):
+        value = history_at(spill, spill.position - age)[phase]
+        first, second = first + value * turned, second + value * turned * turned
+        squares, turned = squares + value * value, turned * window.turn
+    rest = squares * window.length / 2 - size(first) ** 2 - size(second) ** 2
+    return rest < (_TWO_TONES * size(first)) ** 2
 
 
 @kernel
@@ -177,4 +189,5 @@ def is_inrush(detector: InrushDetector, memory: InrushMemory, spill: Meter, phas
     limit = detector.limit * (_PAUSED_LIMIT if memory.pauses[phase].since < cycle else 1.0)
     # Weighted by current, so that the noise in a healthy phase has no say.
     average = (second[0] + second[1] + second[2]) / (fundamental[0] + fundamental[1] + fundamental[2])
-    return second[phase] > limit * fundamental[phase] or average > detector.limit or detector.flat_footed
+    looks_so = second[phase] > limit * fundamental[phase] or average > detector.limit or detector.one_sided
+    return looks_so and not detector.harmonics_are_clipping

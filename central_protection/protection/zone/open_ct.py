@@ -73,10 +73,10 @@ def has_vanished(terminal: Terminal, phase: int, unexplained: float, through_fau
 
 @kernel
 def lacking_current(terminal: Terminal, phase: int) -> complex:
-    """If just the other two phases flow, what this one would need to balance them, in the zone's unit; else 0."""
+    """If just the other two phases carry load, what this one would need to balance them, in the zone's unit; else 0."""
     reading = reading_of(terminal)
     others = min(reading.rms[(phase + 1) % 3], reading.rms[(phase + 2) % 3])
-    if reading.rms[phase] >= _DEAD * others or others < _LEAST_LOAD * terminal.rated_current:
+    if reading.rms[phase] >= _DEAD * others or not _LEAST_LOAD < others / terminal.rated_current < _MOST_LOAD:
         return 0j
     return -terminal.gain * reading.phasor[RESIDUAL] if 2 * size(reading.phasor[RESIDUAL]) > others else 0j
 
@@ -103,9 +103,10 @@ def supervise(circuit: CtCircuit, terminal: Terminal, phase: int, spill: float, 
         elif lacks:
             state = CtState.OPEN
     elif state == CtState.SUSPECT:
-        if circuit.age >= window.span:
-            confirmed = spill < (1 + _MISMATCH) * circuit.lost and rms < _ALIVE * circuit.lost
-            state = CtState.OPEN if confirmed else CtState.SOUND
+        if spill > (1 + _MISMATCH) * circuit.lost:
+            state = CtState.SOUND
+        elif circuit.age >= window.span:
+            state = CtState.OPEN if rms < _ALIVE * circuit.lost < spill else CtState.SOUND
     elif circuit.alive_for > _RETURN_CYCLES * window.length:
         state = CtState.SOUND
     elif state == CtState.OPEN:

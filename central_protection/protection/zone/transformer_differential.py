@@ -19,7 +19,7 @@ from central_protection.measurement.short_window import (
 )
 from central_protection.protection.bay import Bay
 from central_protection.protection.description import FAR, BiasCharacteristic, Equipment
-from central_protection.protection.function import Element, Plan, Signals, ZoneFunction, find_bays
+from central_protection.protection.function import ALL_PHASES, Element, Plan, Signals, ZoneFunction, find_bays
 from central_protection.protection.zone.differential import (
     RESET_RATIO,
     Confirmation,
@@ -153,7 +153,10 @@ def step(zone: TransformerDifferential, signals: Signals) -> None:
     for index in range(3 if warm else 0):
         level = min(threshold(zone, zone.restraint[index]), zone.high_set)
         started |= (zone.differential[index] > level * (RESET_RATIO if memory.phases[index].seal else 1.0)) << index
-    follow_spill(zone.inrush, memory.inrush, spill, started != 0, signals.run)
+    clipped = False
+    for winding in zone.windings:
+        clipped |= reading_of(winding.terminal).clipped_lately & ALL_PHASES != 0
+    follow_spill(zone.inrush, memory.inrush, spill, started != 0, clipped, signals.run)
     some_flows, all_pieced = False, True
     for winding in zone.windings:
         flows, pieced = follow_winding(zone.inrush, winding.shape, winding.terminal, spill, signals.run)
@@ -170,7 +173,8 @@ def _operates(zone: TransformerDifferential, index: int, inside: bool, windings_
     memory, spill, phase = zone.memory, zone.spill, zone.memory.phases[index]
     # Either takes a fault that has lasted for most of a cycle.
     shaped_like_fault = inside and (
-        (windings_consent and fills_the_pause(memory.inrush, spill, index)) or swings_through_zero(memory.inrush, spill)
+        (windings_consent and fills_the_pause(memory.inrush, spill, index))
+        or swings_through_zero(zone.inrush, memory.inrush, spill, index)
     )
     restrained = inside and (shaped_like_fault or not is_inrush(zone.inrush, memory.inrush, spill, index))
     restrained = restrained and not _is_overexcited(zone, index)

@@ -3,9 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from tests.protection.zone.instruments import clipped_stream, through_cts
 from tests.support.bench import Run, bay, station
 from tests.support.plant import ct_saturating_after
-from tests.support.signals import stream, three, wave, with_noise
+from tests.support.signals import three, wave, with_noise
 
 PICKUP = 1000
 SHAPES = st.fixed_dictionaries(
@@ -14,14 +15,18 @@ SHAPES = st.fixed_dictionaries(
 PHASES = st.sampled_from([(1, 0, 0), (0, 1, 0), (0, 0, 1), (1, 1, 1)])
 
 
-def run(currents, noise=1.0, edit=lambda index, frames: frames, rate=4000, **zone):
+def run(currents, noise=1.0, edit=lambda index, frames: frames, rate=4000, clip=(), **zone):
     names = [f"b{index}" for index in range(len(currents))]
     settings = station(
         {name: bay(name, 1000) for name in names},
         streams={name: {"sample_rate": rate} for name in names},
         zones={"bus": {"type": "busbar_differential", "bays": names, "pickup": PICKUP, **zone}},
     )
-    frames = (stream(with_noise(c, noise, i), sv_id=names[i], rate=rate) for i, c in enumerate(currents))
+    limits = dict(clip)
+    frames = (
+        clipped_stream(with_noise(c, noise, i), limits.get(i, np.inf), sv_id=names[i], rate=rate)
+        for i, c in enumerate(currents)
+    )
     return Run(settings, *(edit(index, one) for index, one in enumerate(frames)))
 
 
@@ -113,7 +118,7 @@ def test_a_fault_that_moves_into_the_zone_trips(angle):
     currents = loaded(0.45, angle=angle)
     currents[0] -= fault(10_000, lasting=0.25, angle=angle)
     currents[1] += wave((0.2, three(0)), (0.1, three(10_000, -80)), (0.15, three(0)), angle=angle)
-    assert 0 < run(currents).trip_time - 0.3 < 0.04
+    assert 0 < run(currents).trip_time - 0.3 <= 0.025
 
 
 @given(shape=SHAPES)
@@ -164,3 +169,81 @@ def test_lost_and_wild_samples_do_not_trip(shape, lost, size):
     currents[1] += through
     currents[2][600] = 20_000
     assert run(currents, edit=lambda index, frames: frames.without(lost) if index == 1 else frames).trips == []
+
+
+def later(start, size, phases=(1, 1, 1), end=0.5, **shape):
+    return wave((start, three(0)), (end - start, three(size, -80) * phases), **shape)
+
+
+@given(shape=SHAPES, phases=PHASES, start=st.sampled_from([0.23, 0.31, 0.33, 0.36]), carries=st.floats(10e3, 100e3))
+def test_a_fault_during_or_after_a_saturating_external_one_trips_within_25_ms(shape, phases, start, carries):
+    currents = external(shape, 15_000, (1, 0, 0), 0.003, lasting=0.1)
+    if phases[0] and start < 0.3:  # the busbar has no voltage left to feed the line
+        currents[1][round(start * 4000) :, 0] = currents[2][round(start * 4000) :, 0] = 0
+        currents[0] = -later(0.2, 15_000, (1, 0, 0), **shape)
+        phases = (0, *phases[1:])
+    currents[0] = through_cts(currents[0] - later(start, 20_000, phases, **shape), carries)
+    assert 0 < run(currents).trip_time - start <= 0.025
+
+
+@given(shape=SHAPES, phases=PHASES, start=st.sampled_from([0.21, 0.225, 0.25]), size=st.floats(2000, 20_000))
+def test_a_fault_after_lost_frames_trips_within_25_ms(shape, phases, start, size):
+    currents = loaded(0.3, 300, **shape)
+    currents[0] = through_cts(currents[0] - later(start, size, phases, 0.3, **shape), 16_000)
+    result = run(currents, edit=lambda index, frames: frames.without(range(796, 800)) if index == 1 else frames)
+    assert result.reasons() == ["samples_lost"]
+    assert 0 < result.trip_time - start <= 0.025
+
+
+@given(shape=SHAPES, phases=PHASES, size=st.floats(5000, 40_000), lost=st.integers(8, 300))
+def test_stable_on_an_external_fault_that_began_in_a_gap(shape, phases, size, lost):
+    currents = external(shape, size, phases, 0.003)
+    assert run(currents, edit=lambda _, frames: frames.without(range(796, 796 + lost))).trips == []
+
+
+@given(shape=SHAPES, phases=PHASES, remanence=st.floats(-0.75, 0.75), source_carries=st.floats(12e3, 60e3))
+def test_stable_with_the_least_cts_that_the_manual_allows(shape, phases, remanence, source_carries):
+    currents, through = loaded(0.4, **shape), fault(30_000, phases, 0.2, **shape)
+    currents[0] = through_cts(currents[0] - through, source_carries)
+    currents[1] = through_cts(currents[1] + through, 0.35 * 30_000, remanence)
+    assert run(currents).trips == []
+
+
+@given(shape=SHAPES, phases=PHASES, limit=st.floats(5000, 30_000))
+def test_clipping_trips_only_for_an_internal_fault(shape, phases, limit):
+    currents, heavy = loaded(0.3, **shape), fault(30_000, phases, **shape)
+    currents[0] -= heavy
+    assert 0 < run(currents, clip={0: limit}).trip_time - 0.2 <= 0.01
+    currents[1] += heavy
+    result = run(currents, clip={1: limit})
+    assert (result.trips, result.reasons(), result.of("blocked")) == ([], ["out_of_range"], [])
+
+
+@pytest.mark.parametrize(("keys", "trips"), [({}, 0), ({"open_ct_release": 9000}, 0), ({"open_ct_release": 6000}, 1)])
+def test_a_fault_in_the_phase_of_an_open_ct_trips_above_the_release(keys, trips):
+    currents = loaded(0.3, 1400)
+    currents[1][400:, 0] = 0
+    currents[0] -= fault(7000, (1, 0, 0))
+    result = run(currents, **keys)
+    assert (result.reasons(), [trip.t < 0.225 for trip in result.trips]) == (["open_ct"], [True] * trips)
+
+
+def test_an_open_ct_blocks_only_while_its_bay_carries_current():
+    currents = loaded(0.5, 1400, bays=2)
+    currents[1][400:, 0] = 0
+    for current in currents:
+        current[800:1400] = 0
+    result = run(currents)
+    assert (result.reasons(), result.trips) == (["open_ct"], [])
+    currents[0][1400:], currents[1][1400:] = later(0.35, 5000, (1, 0, 0))[1400:], 0
+    assert 0 < run(currents).trip_time - 0.35 <= 0.025
+
+
+@given(angle=st.floats(0, 360))
+def test_a_phase_that_a_bus_fault_takes_from_a_line_fault_is_no_open_ct(angle):
+    through = later(0.2, 20_000, angle=angle)
+    outflow = through.copy()
+    outflow[1200:, 1] = 0
+    result = run([-through, outflow])
+    assert result.reasons() == []
+    assert 0 < result.trip_time - 0.3 <= 0.025

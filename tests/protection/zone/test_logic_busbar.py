@@ -3,7 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from tests.protection.zone.instruments import clipped_stream
 from tests.support.bench import Run, bay, station
+from tests.support.plant import inrush
 from tests.support.signals import stream, three, wave
 
 STAGE = {"stage": {"type": "overcurrent", "pickup": 50, "delay": "100 ms"}}
@@ -142,3 +144,34 @@ def test_invalid_samples_from_a_feeder_block():
     result = run(frames)
     assert result.trips == []
     assert result.reasons("blocked", "bus") == ["bad_quality"]
+
+
+def energised(fault=0.0):
+    """Transformers on the board draw inrush from 0.2 s, and a bus fault follows at 0.3 s."""
+    frames = streams((0.5, 0, 0, 0))
+    drawn = np.r_[np.zeros((800, 3)), inrush(0.3, 400, 0, tau=1)] + wave((0.3, three(0)), (0.2, three(fault, -60)))
+    return frames | {"I": stream(-drawn, sv_id="I")}
+
+
+def test_inrush_trips_only_without_inrush_blocking():
+    assert run(energised()).trips
+    assert run(energised(), inrush_blocking=True).trips == []
+
+
+@pytest.mark.parametrize("size", [450, 2000])
+def test_a_bus_fault_during_inrush_trips(size):
+    assert 0.3 < run(energised(size), inrush_blocking=True).trip_time < 0.38
+
+
+def test_inrush_blocking_does_not_delay_a_bus_fault():
+    assert trips(run(streams(LOAD, (0.2, 300, 0, 0)), inrush_blocking=True)) == [("bus", ("incomer",), 0.25)]
+
+
+@pytest.mark.parametrize(("on_feeder", "times"), [(True, []), (False, [0.25])])
+def test_clipped_currents_trip_and_block(on_feeder, times):
+    frames, heavy = streams((0.4, 0, 0, 0)), wave((0.2, three(0)), (0.2, three(3000)))
+    frames["I"] = clipped_stream(-heavy, 1200, sv_id="I")
+    frames["F1"] = clipped_stream(heavy * on_feeder, 800, sv_id="F1")
+    result = run(frames)
+    assert [trip.t for trip in result.of("trip", "bus")] == pytest.approx(times, abs=0.001)
+    assert result.of("blocked", "bus") == []

@@ -3,9 +3,10 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
+from tests.protection.zone.instruments import clipped_stream, through_cts
 from tests.support.bench import Run, bay, station
 from tests.support.plant import ct_saturating_after, inrush, through_transformer
-from tests.support.signals import stream, three, wave, with_noise
+from tests.support.signals import three, wave, with_noise
 
 VOLTAGES = {"hv": 110e3, "lv": 22e3, "tertiary": 6.3e3}
 BASE = {name: 40e6 / np.sqrt(3) / voltage for name, voltage in VOLTAGES.items()}
@@ -27,7 +28,7 @@ CORES = st.fixed_dictionaries(
 )
 
 
-def run(*per_unit, group="YNd11", noise=0.002, rotation="ABC", **zone):
+def run(*per_unit, group="YNd11", noise=0.002, rotation="ABC", clip=(np.inf,) * 3, **zone):
     names = list(VOLTAGES)[: len(per_unit)]
     zone = {
         "type": "transformer_differential",
@@ -38,7 +39,7 @@ def run(*per_unit, group="YNd11", noise=0.002, rotation="ABC", **zone):
     }
     bays = {name: bay(name, BASE[name] * 1.2, rated_voltage=VOLTAGES[name]) for name in names}
     frames = (
-        stream(with_noise(values, noise, index) * BASE[name], sv_id=name)
+        clipped_stream(with_noise(values, noise, index) * BASE[name], clip[index] * BASE[name], sv_id=name)
         for index, (name, values) in enumerate(zip(names, per_unit, strict=True))
     )
     return Run(station(bays, rotation=rotation, zones={"t1": zone}), *frames)
@@ -207,3 +208,87 @@ def test_stable_on_an_external_fault_with_a_saturating_ct(shape, fault, size, si
     ct = {"reactance": reactance, "remanence": remanence, "carries": 1000}
     sides[side][:, phase] = ct_saturating_after(1000 * sides[side][:, phase], 800, seconds, **ct) / 1000
     assert run(sides[0], tap * sides[1], high_set=6).trips == []
+
+
+def from_then(start, phasors, end=0.4, **shape):
+    return wave((start, three(0)), (end - start, phasors), **shape)
+
+
+@given(
+    shape=SHAPES,
+    fault=FAULTS,
+    through=st.sampled_from([(0.6, 0.1), (7, 0.03), (7, 0.1)]),
+    size=st.floats(30, 60),
+    carries=st.floats(30, 150),
+)
+def test_a_heavy_fault_after_a_load_step_or_a_through_fault_trips_within_40_ms(shape, fault, through, size, carries):
+    assume(shape["x_over_r"] != 40)  # the through fault's offset would leave these CTs blind
+    (current, lasting), load = through, three(0.3, -20)
+    hv, lv = flowing((0.2, load), (lasting, load + three(current, -80)), (0.2 - lasting, load), **shape)
+    hv = through_cts(hv + from_then(0.25, size * fault, **shape), carries)
+    assert 0 < run(hv, lv).trip_time - 0.25 <= 0.04
+
+
+@given(angle=st.floats(0, 360), fault=FAULTS, size=st.floats(4, 9))
+def test_a_fault_below_the_high_set_trips_though_its_offset_saturates_the_ct(angle, fault, size):
+    hv = through_cts(from_then(0.2, size * fault, angle=angle, x_over_r=20), 30)
+    assert 0 < run(hv, 0 * hv).trip_time - 0.2 <= 0.04
+
+
+@given(
+    shape=SHAPES, fault=FAULTS, carries=st.tuples(st.floats(5, 40), st.floats(5, 40)), remanence=st.floats(-0.7, 0.7)
+)
+def test_stable_when_all_six_cts_saturate(shape, fault, carries, remanence):
+    sides = flowing((0.2, three(0.5)), (0.2, 8 * fault), **shape)
+    assert run(*(through_cts(side, most, remanence) for side, most in zip(sides, carries, strict=True))).trips == []
+
+
+@given(shape=SHAPES, fault=FAULTS, limit=st.floats(10, 25))
+def test_clipping_trips_only_for_an_internal_fault(shape, fault, limit):
+    hv, lv = flowing((0.2, three(0.5)), (0.1, 20 * fault), **shape)
+    assert run(hv, lv, clip=(limit, np.inf)).trips == []
+    assert 0 < run(hv, flowing((0.3, three(0.5)), **shape)[1], clip=(limit, np.inf)).trip_time - 0.2 <= 0.04
+
+
+@pytest.mark.parametrize("knee", [1.05, 1.1, 1.15])
+def test_ultra_saturation_does_not_trip(knee):
+    least = 1
+    for angle in range(0, 360, 30):
+        limbs = inrush(0.2, 9, angle, (0.9, -0.9, 0), knee, tau=1)
+        spectrum = abs(np.fft.rfft(limbs[:80, 0]))
+        least = min(least, spectrum[2] / spectrum[1]) if spectrum[1] else least
+        assert run(after(0.2, limbs), after(0.2, 0 * limbs)).trips == [], angle
+    assert least < 0.09
+
+
+@given(
+    shape=SHAPES,
+    load=st.floats(0.3, 1.3),
+    side=st.sampled_from([0, 1]),
+    phases=st.sampled_from([[0], [1], [2], [0, 1, 2]]),
+    tap=st.floats(0.92, 1.08),
+    keys=st.sampled_from([{}, {"remove_zero_sequence": ["lv"]}]),
+)
+def test_an_open_ct_raises_an_alarm_and_does_not_trip(shape, load, side, phases, tap, keys):
+    sides = flowing((0.5, three(load, -20)), **shape)
+    sides[side][800:1400, phases] = 0
+    events = run(sides[0], tap * sides[1], **keys).events
+    assert [(event.event, event.reason) for event in events] == [("alarm", "open_ct"), ("alarm_cleared", "open_ct")]
+
+
+@pytest.mark.parametrize("side", [0, 1])
+def test_a_ct_that_is_open_from_the_start_does_not_trip_even_on_a_through_fault(side):
+    sides = flowing((0.2, three(0.8)), (0.1, three(6, -80)), (0.1, three(0.8)), x_over_r=10)
+    sides[side][:, 1] = 0
+    result = run(*sides)
+    assert (result.reasons(), result.trips) == (["open_ct"], [])
+
+
+@pytest.mark.parametrize(("phases", "size"), [([0], 2), ([1], 2), ([2], 2), ([0, 1, 2], 15)])
+@pytest.mark.parametrize("fault", [three(1), np.array([0, 1, -1]), np.array([np.sqrt(3), 0, 0])])
+def test_a_fault_trips_while_a_ct_is_open(phases, size, fault):
+    hv, lv = flowing((0.4, three(0.8, -20)))
+    lv[600:, phases] = 0
+    result = run(hv + from_then(0.3, size * fault, x_over_r=10), lv)
+    assert result.reasons() == ["open_ct"]
+    assert 0 < result.trip_time - 0.3 <= 0.04
