@@ -27,6 +27,8 @@ _NEAR_ZERO = 0.1
 """Of the spill's peak. A sinusoid is below it for 23 degrees of a cycle."""
 _TRUE_DEGREES = 28
 """Of a cycle. A CT that meets the requirement is true for 60 or more."""
+_NOTCH = 0.4
+"""Of the steepest slope of a sinusoid as large as the spill. A fault's outflow is too small to rise so fast."""
 _NOISE = 0.01
 """Of the spill's peak."""
 _DISTORTION = 0.02
@@ -63,13 +65,30 @@ def shows_internal_fault(waves: HalfWaves, spill: Meter, phase: int) -> bool:
         through = max(through, through_at(waves, spill.position - age)[phase])
         last_swing = highest - lowest if 2 * age <= spill.window.length else last_swing
     swing, minor = highest - lowest, min(highest, -lowest)
-    if minor > max(_MINOR * through, _LEAST_LOBE * swing) and last_swing > _GOES_ON * swing:
+    if (
+        minor > max(_MINOR * through, _LEAST_LOBE * swing)
+        and last_swing > _GOES_ON * swing
+        and not _has_notch(waves, spill, phase, swing)
+    ):
         if swing > _SWING * through:
             return True
         is_light = through < waves.heavy or 2 * swing > _SWING * through
         if is_light and not _has_true_interval(waves, spill, phase, swing - minor):
             return True
     return is_sinusoid(waves, spill, phase)
+
+
+@kernel
+def _has_notch(waves: HalfWaves, spill: Meter, phase: int, swing: float) -> bool:
+    """All that the deepest saturation leaves of a true interval: the spill halts, and the through current rises."""
+    spacing = max(2, spill.window.length // 40)
+    steepest = swing * math.pi * spacing / spill.window.cycle
+    for position in range(spill.position - spill.window.span + spacing + 1, spill.position + 1):
+        rise = through_at(waves, position)[phase] - through_at(waves, position - spacing)[phase]
+        change = history_at(spill, position)[phase] - history_at(spill, position - spacing)[phase]
+        if rise > max(_NOTCH * steepest, abs(change)):
+            return True
+    return False
 
 
 @kernel

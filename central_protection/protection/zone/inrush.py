@@ -65,6 +65,8 @@ class InrushMemory(Record):
     pauses: PerPhase[Gaps]
     fault_gaps: PerPhase[Gaps]
     half_waves: PerPhase[HalfWave]
+    stays_saturated: bool
+    """A phase has not reached zero for a cycle. A voltage dip can leave a limb so, and then no phase need pause."""
 
 
 class InrushDetector(Record):
@@ -102,14 +104,14 @@ def follow_spill(
         if memory.half_waves[phase].swung == spill.window.length and _has_two_tones(spill, phase):
             memory.half_waves[phase].swung = 0
         largest = phase if fundamental[phase] > fundamental[largest] else largest
-    detector.one_sided = False
-    detector.harmonics_are_clipping = started and clipped
-    if started:
-        foot, is_flat = _foot(spill, largest)
-        detector.one_sided = foot < (1 / OVERSWING if is_flat else _AT_ZERO)
-    for phase in range(3 if detector.harmonics_are_clipping else 0):
-        if fundamental[phase] > _NOTABLE * fundamental[largest] and _foot(spill, phase)[0] < _BOTH_WAYS:
-            detector.harmonics_are_clipping = False
+    detector.one_sided, memory.stays_saturated, detector.harmonics_are_clipping = False, False, started and clipped
+    for phase in range(3 if started else 0):
+        if fundamental[phase] >= _NOTABLE * fundamental[largest]:
+            foot, is_flat = _foot(spill, phase)
+            memory.stays_saturated |= foot < -_AT_ZERO
+            detector.one_sided |= phase == largest and foot < (1 / OVERSWING if is_flat else _AT_ZERO)
+            detector.harmonics_are_clipping &= foot >= _BOTH_WAYS
+    detector.one_sided |= memory.stays_saturated
 
 
 @kernel
@@ -154,10 +156,10 @@ def follow_winding(
 @kernel
 def fills_the_pause(memory: InrushMemory, spill: Meter, phase: int) -> bool:
     """With the windings' consent (one flows without a pause, all are pieces of sinusoids), this is a fault."""
-    if memory.fault_gaps[phase].since <= spill.window.length:
+    if memory.stays_saturated or memory.fault_gaps[phase].since <= spill.window.length:
         return False
     foot, is_flat = _foot(spill, phase)
-    return foot > (_AT_ZERO if is_flat else -_AT_ZERO)
+    return foot > _AT_ZERO or not is_flat
 
 
 @kernel
