@@ -47,7 +47,7 @@ from central_protection.protection.line.loops import (
 from central_protection.protection.line.lost_voltage import VoltageCheck, follow_voltage, is_credible, is_long_refused
 from central_protection.protection.line.out_of_step import OutOfStep, Passage, has_slipped
 from central_protection.protection.line.prefault import Prefault, bridge_gap, memorise, remember
-from central_protection.protection.line.selection import dipped_loops, main_loop, possible_loops
+from central_protection.protection.line.selection import dipped_loops, has_lowest_voltage, main_loop, possible_loops
 from central_protection.protection.line.swing import (
     Evidence,
     Mode,
@@ -233,8 +233,14 @@ def _select(relay: Distance) -> None:
     if relay.distorted:
         memory.distorted_at = memory.fault_age
     relay.concerned = concerned = concerned_loops(swing, line, seen)
-    possible = possible_loops(line, seen, loops, relay.currents.phasors, relay.distorted, concerned)
+    possible = possible_loops(
+        line, seen, loops, relay.currents.phasors, relay.distorted, concerned, swing.faulted_phases
+    )
     main = main_loop(line, seen, loops, possible & concerned or possible)
+    is_concerned = main != NO_LOOP and concerned >> main & 1 != 0
+    if swing.mode == Mode.SWINGING and not 0 < swing.faulted_phases < ALL_PHASES:
+        # The departure named no phases, and a sound loop may have the lowest impedance.
+        is_concerned = is_concerned and seen.unbalanced and has_lowest_voltage(loops, main, concerned)
     is_balanced = not (seen.unbalanced or seen.earthed or seen.voltage_unbalanced)
     dipped = 0 if is_balanced or relay.distorted else dipped_loops(line, loops, possible)
     for index in range(LOOPS):
@@ -246,7 +252,7 @@ def _select(relay: Distance) -> None:
             _locate(relay, loop, index == main)
             relay.shorted |= shorted << index
             if index == main:
-                relay.main, relay.evidence = main, evidence_of(swing, line, seen, loop, concerned >> main & 1 != 0)
+                relay.main, relay.evidence = main, evidence_of(swing, line, seen, loop, is_concerned)
     if relay.evidence == Evidence.UNBALANCE and swing.mode == Mode.STEADY and swing.faulted_phases:
         swing.faulted_phases |= phases_of(main)  # its discontinuity may have been lost in that of an earlier event
 

@@ -39,7 +39,7 @@ _ERROR = 0.01
 
 @kernel
 def possible_loops(
-    line: Line, seen: Sequences, loops: Loops, currents: Table[complex], distorted: int, concerned: int
+    line: Line, seen: Sequences, loops: Loops, currents: Table[complex], distorted: int, concerned: int, departed: int
 ) -> int:
     """A mask. The earth loops of a fault between two phases overreach, and so leave it to the phase loop."""
     possible = PHASE_LOOPS
@@ -48,15 +48,19 @@ def possible_loops(
         possible |= ((seen.earthed or concerned == 1 << phase) and distorted & ~(1 << phase) == 0) << phase
     for index in range(FIRST_PHASE_LOOP, LOOPS):
         is_live = seen.live & phases_of(index) == phases_of(index)
-        if concerned >> index & 1 and is_live and _are_joined(line, loops, currents, index):
+        # Through much resistance, only the departure shows that the fault has two phases.
+        first, second = loops.each[index - FIRST_PHASE_LOOP], loops.each[(index + 1) % 3]
+        is_resistive = min(abs(first.fault_voltage), abs(second.fault_voltage)) > ARC_VOLTAGE
+        both_departed = is_resistive and seen.unbalanced and departed == phases_of(index)
+        if concerned >> index & 1 and is_live and _are_joined(line, loops, currents, index, both_departed):
             for phase in range(3):
-                if _FAR_LOWER * _impedance(line, loops, phase) > _impedance(line, loops, index):
+                if both_departed or _FAR_LOWER * _impedance(line, loops, phase) > _impedance(line, loops, index):
                     possible &= ~(phases_of(index) & 1 << phase)
     return possible
 
 
 @kernel
-def _are_joined(line: Line, loops: Loops, currents: Table[complex], index: int) -> bool:
+def _are_joined(line: Line, loops: Loops, currents: Table[complex], index: int, both_departed: bool) -> bool:
     """Whether one fault joins the two phases of a loop, and not one each to earth."""
     first, second = loops.each[index - FIRST_PHASE_LOOP], loops.each[(index + 1) % 3]
     one, other = currents[first.index], currents[second.index] * line.operator
@@ -64,7 +68,8 @@ def _are_joined(line: Line, loops: Loops, currents: Table[complex], index: int) 
     if not (alike or _has_dipped(line, loops, index)) or dot(one, other) < _OPPOSED * size(one) * size(other):
         return False
     to_earth = abs(first.fault_voltage) + abs(second.fault_voltage)
-    return abs(loops.each[index].fault_voltage) < min(_JOINED, to_earth + _ERROR)
+    between = abs(loops.each[index].fault_voltage)
+    return between < to_earth + _ERROR and (both_departed or between < _JOINED)
 
 
 @kernel
@@ -105,6 +110,14 @@ def _sector(line: Line, seen: Sequences, rivals: int) -> int:
             if rivals >> phase & 1 and dot(negative, seen.i0) > _SECTOR * size(negative) * size(seen.i0):
                 return 1 << phase | 1 << opposite(phase)
     return 0
+
+
+@kernel
+def has_lowest_voltage(loops: Loops, main: int, rivals: int) -> bool:
+    for index in range(LOOPS):
+        if rivals >> index & 1 and abs(loops.each[index].fault_voltage) < abs(loops.each[main].fault_voltage):
+            return False
+    return True
 
 
 @kernel

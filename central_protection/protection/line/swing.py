@@ -249,8 +249,6 @@ def evidence_of(swing: Swing, line: Line, seen: Sequences, loop: Loop, is_concer
     first_rest = _FIRST_REST if abs(loop.fault_voltage) < ARC_VOLTAGE else _REST_WHEN_STEADY
     if swing.mode == Mode.FIRST_FAULT and (seen.asymmetric or rested > first_rest):
         return Evidence.JUMP
-    # If the departure named no phases, a little earth current does not tell which loop it comes from.
-    is_concerned &= seen.unbalanced or swing.mode != Mode.SWINGING or 0 < swing.faulted_phases < ALL_PHASES
     if is_concerned and loop.is_compensated and min(swing.age, swing.asymmetric_for) > _SETTLED * line.cycle:
         return Evidence.UNBALANCE
     if is_shorted(swing, line, seen, loop, True, True):

@@ -276,7 +276,11 @@ def test_swing_after_an_external_fault(bus, kind):
     assert not Run(relay(ZONES[:3]), slipping(1.5, fault(kind, bus, until=0.24), seconds=1)).trips
 
 
-@pytest.mark.parametrize("case", [(2026, 206), (0, 93), (0, 262), (0, 1103), (77, 173), (77, 671), (77, 1282)], ids=str)
+@pytest.mark.parametrize(
+    "case",
+    [(2026, 206), (2026, 214), (0, 360), (0, 93), (0, 262), (0, 1103), (77, 173), (77, 671), (77, 1282)],
+    ids=str,
+)
 def test_bus_fault_in_a_swing_that_still_passes_for_load(case):
     assert not Run(relay([{"reach": 0.85}]), fault_in_a_swing(np.random.default_rng(case)).frames).trips
 

@@ -21,6 +21,7 @@ def trip_times(draw, seed, zone=(), **settings):
         pytest.param(saturated_bus, [(0, 142), (0, 617)], id="a collapsing current seems near"),
         pytest.param(saturated_bus, [(0, 5), (0, 322)], id="what one CT loses seems earth current"),
         pytest.param(saturated_bus_in_the_field, [(0, 221)], id="the fault current seems turned"),
+        pytest.param(saturated_bus_in_the_field, [(2026, 119)], id="an earth loop of two resistive phases"),
     ],
 )
 @pytest.mark.parametrize("vt", ["capacitive", "inductive"])
