@@ -9,7 +9,7 @@ Voltage never shows at once that a pole is closed: trapped charge, a ringing rea
 import math
 
 from central_protection.measurement.meter import Meter, Reading, reading_at, size
-from central_protection.measurement.sequence import negative_sequence, positive_sequence, rotation_operator
+from central_protection.measurement.sequence import negative_sequence, rotation_operator
 from central_protection.protection.bay import Bay, BayState, Pole, PoleState, Position
 from central_protection.realtime.compiler import entry, kernel
 from central_protection.realtime.record import Link, PerPhase, Record
@@ -22,6 +22,8 @@ _TAIL = 0.15
 """Of the RMS value. A CT's subsidence current decays without swinging, and leaks less into the fundamental."""
 _HEALTHY, _BALANCED = 0.7, 0.1
 """Of the rated voltage. No network runs lower, or with more negative sequence, unless it is faulted."""
+_READABLE = 0.3
+"""Of the rated voltage: the troughs of a ringing line's beat still show its frequency."""
 _RINGING = 0.015
 """Of the frequency. A network's cannot jump by so much, and a line with reactors is never tuned so near to it."""
 
@@ -67,7 +69,7 @@ class PoleWatch(Record):
     voltage_at: int
     voltage_unheard_for: int
     snapshot_at: int
-    snapshot: complex
+    snapshots: PerPhase[complex]
     network_turn: complex
     """The voltage's turn between two snapshots, when it was last that of the network."""
     ringing_for: int
@@ -98,6 +100,8 @@ def watch_poles(watch: PoleWatch, current: Meter) -> None:
     bay, reading, cycle = watch.bay, reading_at(current, current.position), current.window.length
     if not _is_usable(watch, current):
         return
+    if bay.stream_position - watch.judged_at > 1:
+        _forget_snapshots(watch)
     elapsed, watch.judged_at = bay.stream_position - watch.judged_at, bay.stream_position
     flowing = 0
     for phase in range(3):
@@ -192,7 +196,8 @@ def _unhealthy_voltages(watch: PoleWatch, flowing: int) -> int:
     watch.voltage_unheard_for = watch.voltage_unheard_for + 1 if meter.position == watch.voltage_at else 0
     watch.voltage_at = meter.position
     if watch.voltage_unheard_for > meter.window.length or not _is_usable(watch, meter):
-        watch.energised_for, watch.snapshot = 0, 0j
+        watch.energised_for = 0
+        _forget_snapshots(watch)
         return 0
     reading, unhealthy = reading_at(meter, meter.position), 0
     if meter.position - watch.snapshot_at >= meter.window.length:
@@ -209,14 +214,23 @@ def _unhealthy_voltages(watch: PoleWatch, flowing: int) -> int:
 
 
 @kernel
+def _forget_snapshots(watch: PoleWatch) -> None:
+    """How far the voltage turned during a gap is unknown."""
+    for phase in range(3):
+        watch.snapshots[phase] = 0j
+
+
+@kernel
 def _follow_frequency(watch: PoleWatch, meter: Meter, flowing: int) -> None:
     """Once a cycle. A line with shunt reactors goes on ringing when it is opened, at a frequency of its own."""
-    voltage = positive_sequence(reading_at(meter, meter.position).phasor, watch.operator)
+    phasors, turn = reading_at(meter, meter.position).phasor, 0j
+    for phase in range(3):  # the strongest, as a fault on the dead line may hold the others down
+        candidate = phasors[phase] * watch.snapshots[phase].conjugate()
+        turn, watch.snapshots[phase] = candidate if size(candidate) > size(turn) else turn, phasors[phase]
     late = 2 * math.pi * (meter.position - watch.snapshot_at - meter.window.length) / meter.window.cycle
-    turn = voltage * watch.snapshot.conjugate() * complex(math.cos(late), -math.sin(late))
-    watch.snapshot_at, watch.snapshot = meter.position, voltage
-    if size(turn) < (_HEALTHY * watch.phase_voltage) ** 2:
-        watch.ringing_for = 0
+    turn, watch.snapshot_at = turn * complex(math.cos(late), -math.sin(late)), meter.position
+    if size(turn) < (_READABLE * watch.phase_voltage) ** 2:
+        watch.ringing_for *= flowing == 0
         return
     turn *= 1 / size(turn)
     unchanged = watch.network_turn == 0 or size(turn - watch.network_turn) < 2 * math.pi * _RINGING

@@ -86,7 +86,7 @@ def step(recloser: Recloser, signals: Signals) -> None:
         final |= bay.trips != recloser.trips_seen and not tripped and bay.trip_kinds == 0
     recloser.running, recloser.trips_seen, recloser.final_trips_seen = True, bay.trips, bay.final_trips
     recloser.reclosable_trips_seen = bay.reclosable_trips
-    if tripped and recloser.stage != Stage.OPENING:
+    if tripped and recloser.stage != Stage.OPENING and recloser.stage != Stage.DEAD:
         bay.arc = ArcVerdict.AWAITED
     in_cycle = recloser.stage.value > Stage.READY.value
     if final:
@@ -109,8 +109,8 @@ def step(recloser: Recloser, signals: Signals) -> None:
         signals.alarms = 0
     signals.start = ALL_PHASES * (recloser.stage.value > Stage.READY.value)
     signals.closes = recloser.stage == Stage.CLOSING
-    # While the pole is opening, its trip comes anew after lost samples.
-    signals.single_poles = recloser.lone_pole if recloser.stage == Stage.OPENING else 0
+    # After lost samples the open pole's trip may come anew, and must not take the others with it.
+    signals.single_poles = 0 if recloser.stage == Stage.CLOSING else recloser.lone_pole
     if recloser.stage == Stage.READY and bay.position == Position.CLOSED:
         signals.single_poles = ALL_PHASES
     signals.values[0] = recloser.shot

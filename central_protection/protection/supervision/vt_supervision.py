@@ -92,6 +92,7 @@ class VtSupervision(Record):
     # Outside the memory, so that a gap in the samples changes neither.
     mode: Mode
     age: int
+    steps: int
     explained: bool
     """The currents changed, or a pole opened, and the voltage has not been sound since."""
     was_partial: bool
@@ -108,14 +109,15 @@ class VtSupervision(Record):
 @entry
 def step(stage: VtSupervision, signals: Signals) -> None:
     bay, cycle = stage.bay, stage.voltage.meter.window.length
-    if signals.run == 0 and bay.voltage_failed and stage.mode == Mode.HEALTHY:
+    if stage.steps == 0 and bay.voltage_failed and stage.mode == Mode.HEALTHY:
         stage.mode = Mode.FAILED  # found under the settings before a reload
     _observe(stage, cycle, signals.run)
     mode = _next_mode(stage, cycle)
     stage.age = stage.age + 1 if mode == stage.mode else 0
     stage.mode = mode
     bay.voltage_failed = mode.value >= Mode.SUSPECT.value
-    stage.was_partial = bay.voltage_failed and (not stage.is_gone if stage.carries_load else stage.was_partial)
+    stage.was_partial = bay.voltage_failed and (not stage.is_gone or (stage.was_partial and not stage.carries_load))
+    stage.steps += 1
     overdue = mode == Mode.UNPROVEN and stage.age > _TO_ALARM_WITHOUT_LOAD * cycle
     signals.alarms = int(mode == Mode.FAILED or mode == Mode.DEAD_LINE or overdue)
 
@@ -123,7 +125,7 @@ def step(stage: VtSupervision, signals: Signals) -> None:
 @kernel
 def _next_mode(stage: VtSupervision, cycle: int) -> Mode:
     """All the transitions."""
-    memory, mode = stage.memory, stage.mode
+    memory, mode, is_off = stage.memory, stage.mode, stage.bay.open_poles == ALL_PHASES
     if mode != Mode.HEALTHY and stage.age > cycle and memory.sound_for > _TO_RECOVER * cycle:
         return Mode.HEALTHY
     if memory.implausible_for > (_TO_RECOVER * cycle if mode == Mode.DEAD_LINE else stage.delay):
@@ -131,7 +133,7 @@ def _next_mode(stage: VtSupervision, cycle: int) -> Mode:
     if mode == Mode.HEALTHY and not stage.explained and _has_dipped(stage):
         if stage.carries_load and (_has_residual(stage) or _has_collapsed(stage, cycle)):
             return Mode.SUSPECT
-        if not stage.carries_load and _has_residual(stage) and _one_phase_carries_on(stage, cycle):
+        if not (stage.carries_load or is_off) and _has_residual(stage) and _one_phase_carries_on(stage, cycle):
             return Mode.UNPROVEN
     elif mode == Mode.SUSPECT:
         if stage.current_changed:
@@ -139,11 +141,11 @@ def _next_mode(stage: VtSupervision, cycle: int) -> Mode:
         if stage.age >= _TO_SEAL * cycle:
             return Mode.FAILED
     elif mode == Mode.UNPROVEN:
-        if stage.is_gone or _is_fault_current(stage):
+        if stage.is_gone or is_off or _is_fault_current(stage):
             return Mode.HEALTHY
         if stage.carries_load and memory.steady_current_for > _TO_SEAL * cycle:
             return Mode.FAILED
-    elif mode == Mode.FAILED and stage.is_gone and stage.bay.open_poles == ALL_PHASES:
+    elif mode == Mode.FAILED and stage.is_gone and is_off:
         # With all three lost, a load that has merely stopped looks the same.
         return Mode.DEAD_LINE if stage.was_partial or stage.bay.poles[0].switched else mode
     return mode
@@ -167,7 +169,9 @@ def _observe(stage: VtSupervision, cycle: int, run: int) -> None:
         stage.current_changed = _changing_phases(stage.current, stage.min_current) != 0
     changing = _changing_phases(stage.voltage, _GONE / stage.per_volt) if not stage.carries_load else 0
     for phase in range(3):
-        memory.steady_voltage_for[phase] = 0 if changing >> phase & 1 else memory.steady_voltage_for[phase] + 1
+        memory.steady_voltage_for[phase] = (
+            0 if changing >> phase & 1 or run == 0 else memory.steady_voltage_for[phase] + 1
+        )
     memory.steady_current_for = 0 if stage.current_changed else memory.steady_current_for + 1
     memory.fault_current_for = 0 if stage.is_load else memory.fault_current_for + 1
     memory.sound_for = memory.sound_for + 1 if positive > _SOUND_POSITIVE and negative < _SOUND_NEGATIVE else 0
@@ -234,7 +238,7 @@ def _one_phase_carries_on(stage: VtSupervision, cycle: int) -> bool:
     carries_on = False
     for phase in range(3):
         level = reading.fundamental[phase] * stage.per_volt
-        steady = stage.memory.steady_voltage_for[phase] > cycle or reading.phases_run <= 3 * cycle
+        steady = stage.memory.steady_voltage_for[phase] > cycle or stage.steps < cycle  # or blown before the start
         carries_on |= steady and level > _BEFORE_COLLAPSE
         lost_for_long |= reading.rms[phase] * stage.per_volt < math.sqrt(1 - _POLE_SCATTER)
     return carries_on and lost_for_long

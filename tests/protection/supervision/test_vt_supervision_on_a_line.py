@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from central_protection.testset.network import simulate
+from central_protection.testset.network import Circuit, protect, simulate
 from tests.support.bench import Run
-from tests.support.lines import LINE_CAPACITANCE, distance, line_station, single_line
+from tests.support.lines import LINE_CAPACITANCE, LINE_Z0, LINE_Z1, distance, line_station, single_line
 from tests.support.signals import stream
 
 STATION = line_station({"main": distance([{"reach": 0.8}]), "fuses": {"type": "vt_supervision"}})
@@ -101,3 +101,22 @@ def test_a_fuse_that_was_not_replaced_blocks_again():
     done = run(terminal, [(0.2, 2, "A")])
     assert (done.trips, done.reasons("alarm_cleared")) == ([], [])
     assert 0.8 < done.of("blocked")[-1].t < 0.95
+
+
+@pytest.mark.parametrize("reactor", ["9 Mvar", "12 Mvar"])
+@pytest.mark.parametrize("gap", [(0.27, 0.4), (0.33, 0.45), (0.5, 0.51)])
+def test_a_fault_on_a_ringing_line_is_no_fuse_after_a_gap(reactor, gap):
+    lost = {"kind": "lost_frames", "time": gap[0], "until": gap[1]}
+    circuit = Circuit(
+        buses=dict.fromkeys(("bus", "near", "far"), "230 kV"),
+        sources={"grid": {"bus": "bus", "z1": 2 * LINE_Z1}},
+        breakers={"line": {"between": ["bus", "near"]}},
+        lines={"line": {"between": ["near", "far"], "z1": LINE_Z1, "z0": LINE_Z0, **LINE_CAPACITANCE}},
+        reactors={"shunt": {"bus": "far", "power": reactor}},
+        points={"MU01": {"breaker": "line", "voltage": "near", "cvt": {}, "failures": [lost]}},
+        switching=[{"action": action, "breaker": "line", "time": at} for action, at in (("open", 0.2), ("close", 0.8))],
+        faults=[{"at": "line", "position": 0.1, "phases": "AG", "time": 0.36}],
+    )
+    outcome = protect(STATION, circuit, 0.9)
+    assert "vt_failure" not in [event.reason for event in outcome.events]
+    assert 0.8 < outcome.commands[0].time < 0.84
