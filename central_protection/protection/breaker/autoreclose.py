@@ -110,6 +110,7 @@ class AutorecloseSettings(BayFunction):
             reclaim_time=bay.samples(self.reclaim_time),
             breaker_timeout=bay.samples(self.breaker_timeout),
             min_current=self.min_current.of(bay.rated_current),
+            rated_current=bay.rated_current,
             requires_arc=self.require_arc,
             recloses_on_unknown=self.if_arc_unknown == "reclose",
         )

@@ -29,11 +29,14 @@ class PoleDiscrepancy(Record):
 @entry
 def step(stage: PoleDiscrepancy, signals: Signals) -> None:
     bay = stage.bay
-    opened = closed = 0
+    opened = closed = moving = 0
     for phase in range(3):
         # Only a trip or a position counts as open: a pole that merely has no current may be open at the far end.
         opened |= (bay.open_poles >> phase & 1 != 0 and bay.poles[phase].switched) << phase
         closed |= (bay.poles[phase].position == Position.CLOSED and bay.position != Position.CLOSED) << phase
+        moving |= (bay.poles[phase].position == Position.MOVING) << phase
+    if moving == ALL_PHASES:  # one position for three poles, which rests between its ends while they differ
+        closed |= ALL_PHASES & ~bay.open_poles
     closed |= loaded_poles(now(stage.current), bay.flowing_poles, stage.rated_current)
     differs = opened != 0 and closed & ~opened != 0
     stage.memory.lasted = stage.memory.lasted + 1 if differs else 0

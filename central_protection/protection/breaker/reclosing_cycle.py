@@ -9,6 +9,7 @@ from central_protection.protection.function import (
     Signals,
     now,
 )
+from central_protection.protection.poles import loaded_poles
 from central_protection.realtime.compiler import entry, kernel
 from central_protection.realtime.record import Link, Record, Table
 
@@ -55,6 +56,7 @@ class Recloser(Record):
     breaker_timeout: int
     longest_gap: int
     min_current: float
+    rated_current: float
     requires_arc: bool
     recloses_on_unknown: bool
 
@@ -64,7 +66,8 @@ class Recloser(Record):
     shot: int
     lone_pole: int
     """Mask of the one pole that this shot has opened; 0 in a three-pole shot."""
-    others_flowed: bool
+    others_loaded: bool
+    """Less current, such as an idle line's, may fade with the voltage while the poles stay closed."""
     abandoned_pole: int
     """That pole, when the cycle has ended without closing it."""
     left_open: bool
@@ -206,7 +209,16 @@ def _has_opened(recloser: Recloser) -> bool:
     if recloser.lone_pole:
         return (bay.open_poles | _showing(bay, Position.OPEN)) & recloser.lone_pole != 0
     # After closing on to a fault, the trip may be quicker than the news that the breaker has closed.
-    return bay.position == Position.OPEN and recloser.left_open
+    # That news may also have come and gone while samples were lost.
+    waited = recloser.breaker_timeout - recloser.remaining > _CYCLES_TO_SETTLE * recloser.current.meter.window.length
+    return bay.position == Position.OPEN and (recloser.left_open or (waited and bay.flowing_poles == 0))
+
+
+@kernel
+def _has_just_opened(recloser: Recloser) -> bool:
+    """Asked in a single-pole dead time."""
+    elapsed = recloser.single_pole_dead_time - recloser.remaining
+    return elapsed < _CYCLES_TO_SETTLE * recloser.current.meter.window.length
 
 
 @kernel
@@ -227,8 +239,10 @@ def _objection_to_open_pole(recloser: Recloser) -> Objection:
     """The other two must stay closed: reclosing three poles so soon, and with no check, is another matter."""
     bay, lone = recloser.bay, recloser.lone_pole
     others, elapsed = ALL_PHASES ^ lone, recloser.single_pole_dead_time - recloser.remaining
-    if elapsed < _CYCLES_TO_SETTLE * recloser.current.meter.window.length:
-        recloser.others_flowed = bay.flowing_poles & others != 0
+    if _has_just_opened(recloser):
+        recloser.others_loaded = (
+            loaded_poles(now(recloser.current), bay.flowing_poles & others, recloser.rated_current) != 0
+        )
         if bay.position == Position.OPEN and bay.flowing_poles == 0:  # a breaker that obeys only the general trip
             recloser.lone_pole, recloser.remaining = 0, recloser.dead_times[0] - elapsed
         return Objection.SECOND_FAULT if bay.trip_poles & others else Objection.NONE
@@ -237,7 +251,7 @@ def _objection_to_open_pole(recloser: Recloser) -> Objection:
     moved = _showing(bay, Position.OPEN) & others or _showing(bay, Position.CLOSED) & lone
     all_open = bay.position == Position.OPEN and bay.flowing_poles == 0
     closed_again = bay.position == Position.CLOSED and (recloser.left_closed or bay.flowing_poles & lone != 0)
-    load_ended = recloser.others_flowed and bay.flowing_poles == 0 and _showing(bay, Position.CLOSED) != others
+    load_ended = recloser.others_loaded and bay.flowing_poles == 0 and _showing(bay, Position.CLOSED) != others
     return Objection.SWITCHED_BY_OTHERS if moved or all_open or closed_again or load_ended else Objection.NONE
 
 

@@ -10,9 +10,11 @@ from central_protection.wire.layers import BitString
 from tests.support.bench import Run, station
 from tests.support.goose import SUBSCRIPTIONS, published, states, wired
 from tests.support.lines import LINE_CAPACITANCE, distance, frames_of, single_line
+from tests.support.signals import stream, three, wave
 
 FAULT_AT, OPENS, SHOWN, DEAD_TIME, CLOSES, END = 0.2, 0.25, 0.27, 0.5, 0.84, 1.6
 OPEN, CLOSED, MOVING = BitString("01"), BitString("10"), BitString("00")
+PHASE = 230_000 / 3**0.5
 PER_POLE = [wired(number, pole=pole) for number, pole in enumerate("ABC", 1)]
 FUNCTIONS = {
     "main": distance([{"reach": 0.8}, {"reach": 1.2, "delay": 0.4}], single_pole=True),
@@ -169,3 +171,38 @@ def test_check_warns_of_a_discrepancy_that_would_cut_the_dead_time_short():
 def test_each_pole_needs_one_position(positions):
     with pytest.raises(InputError, match=r"breaker_position.*exactly one"):
         line(positions)
+
+
+@pytest.mark.parametrize("at", range(880, 1040, 40))
+def test_a_trip_that_comes_anew_after_lost_frames_stays_on_its_open_pole(at):
+    run = Run(
+        line(), played(side="bus").without(range(at, at + 4)), shown((OPENS + 0.01, A_OPEN), (CLOSES, ALL_CLOSED))
+    )
+    assert ({phases for _, phases in trips(run)}, len(run.of("close")), run.reasons("alarm", "line")) == ({"A"}, 1, [])
+
+
+def test_an_idle_lines_current_that_fades_does_not_end_the_cycle():
+    opened = three(55, 90) * [0, 1, 1]
+    currents = (0.2, three(55, 90)), (0.05, opened + three(5000, -80) * [1, 0, 0]), (0.25, opened), (0.4, 0.4 * opened)
+    voltages = (0.2, three(PHASE)), (0.05, three(PHASE) * [0.3, 1, 1]), (0.25, three(PHASE)), (0.4, three(0.4 * PHASE))
+    run = Run(line(wired()), stream(wave(*currents), wave(*voltages)), shown((SHOWN, [MOVING] * 3)))
+    assert (trips(run), len(run.of("close")), run.reasons("alarm", "line")) == ([("main", "A")], 1, [])
+
+
+def test_pole_discrepancy_believes_one_position_that_rests_between_its_ends():
+    run = Run(line(wired(), reclose=None), played(closes=None, lead=0), shown((SHOWN, [MOVING] * 3)))
+    assert trips(run) == [("main", "A"), ("discrepancy", "ABC")]
+    assert run.trips[1].t == pytest.approx(SHOWN + 1.0, abs=0.02)
+
+
+def test_a_breaker_that_closes_and_opens_again_while_frames_are_lost_takes_its_next_shot():
+    stages = {
+        "main": {"type": "instantaneous_overcurrent", "pickup": 2000},
+        "reclose": {"type": "autoreclose", "dead_times": [0.3, 0.3]},
+    }
+    fault, dead = three(8000, -80), three(0)
+    frames = stream(wave((0.2, three(300)), (0.05, fault), (0.35, dead), (0.04, fault), (0.6, dead)))
+    positions = shown((0.25, ALL_OPEN), (0.612, ALL_CLOSED), (0.645, ALL_OPEN))
+    run = Run(line(fuses=None, **stages), frames.without(range(2420, 2560)), positions)
+    assert [event.t for event in run.of("close")] == [pytest.approx(0.55, abs=0.01), pytest.approx(0.98, abs=0.04)]
+    assert run.reasons("alarm", "line") == []
