@@ -68,3 +68,17 @@ def test_a_fuse_that_was_blown_before_the_start(left):
 def test_a_fuse_that_blew_on_a_dead_line_is_found_after_the_delay():
     [alarm] = run((0.2, 0 * LOAD, 0 * BALANCED), (0.8, LOAD, BALANCED * [0, 1, 1])).of("alarm")
     assert alarm.t == pytest.approx(0.7, abs=0.03)
+
+
+@pytest.mark.parametrize("beat", [1, 1.5, 2])
+def test_a_faulted_line_that_rings_with_its_reactors_is_no_fuse(beat):
+    """Phase A is earthed. The sum and the difference of the others ring at frequencies of their own."""
+    times = np.arange(6000)[:, None] / 4000
+    together, opposed = np.array([0, -0.7, -0.7]), np.array([0, -0.4j, 0.4j])
+    ringing = together * np.exp(2j * np.pi * (48 + beat) * times) + opposed * np.exp(2j * np.pi * 48 * times)
+    faulted = LOAD + three(5000, -80) * [1, 0, 0]
+    currents = wave((0.2, LOAD), (0.06, faulted), (1.5, 0 * LOAD))
+    voltages = np.r_[wave((0.2, BALANCED), (0.06, BALANCED * [0, 1, 1])), np.sqrt(2) * ringing.imag]
+    functions = {name: FUNCTIONS[name] for name in ("under", "high-set")} | {"fuses": {"type": "vt_supervision"}}
+    done = Run(station({"line": bay(functions=functions)}), stream(currents, PHASE * voltages))
+    assert (done.of("blocked"), done.of("alarm")) == ([], [])
