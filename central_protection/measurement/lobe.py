@@ -68,3 +68,14 @@ def lobe_charge(meter: Meter, position: int, channel: int) -> float:
         total += value if age else value / 2
         load += sign * history_at(meter, position - age - meter.window.length)[channel]
     return (total - max(load, 0.0)) * 2 * np.pi / meter.window.cycle
+
+
+@kernel
+def newest_slope(meter: Meter, position: int, channel: int, reached: float) -> float:
+    """Amperes a radian by which the current grows as it has `reached` this size. The fit's slope is older."""
+    spacing = max(meter.window.lag // 8, 1)
+    sign = 1.0 if history_at(meter, position)[channel] > 0 else -1.0
+    last = sign * history_at(meter, position - spacing)[channel]
+    before = sign * history_at(meter, position - 2 * spacing)[channel]
+    bend = min(reached - 2 * last + before, 0.0)
+    return (reached - last + bend / 2) * meter.window.cycle / (2 * np.pi * spacing)

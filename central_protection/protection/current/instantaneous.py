@@ -8,7 +8,7 @@ from pydantic import model_validator
 
 from central_protection.inputs.errors import SettingError
 from central_protection.inputs.values import CurrentLevel, ResetRatio
-from central_protection.measurement.lobe import LobeFit, fit_lobe, lobe_charge, set_up_lobe_fit
+from central_protection.measurement.lobe import LobeFit, fit_lobe, lobe_charge, newest_slope, set_up_lobe_fit
 from central_protection.measurement.meter import A, history_at, size
 from central_protection.protection.bay import Bay
 from central_protection.protection.current.predictor import Predictor, PredictorMemory, predicts_fault, set_up_predictor
@@ -27,9 +27,12 @@ from central_protection.realtime.record import PerPhase, Record
 _FULL_OFFSET = 2.0
 """A fully offset current, or a half wave of inrush, peaks at twice its fundamental."""
 _BANK_CHARGE = 0.5
-"""In radians. A bank rated at a quarter of the pickup has taken 0.25 when its current crests, however it rings."""
+"""In radians. A bank rated at a quarter of the pickup has taken 0.25 when its current crests, however it rings.
+Closed against a trapped charge, it has taken twice that."""
 _SLOPE = 1.6
 """In a radian. An offset adds no slope, but a load's harmonics can add half as much as the pickup has."""
+_RISING = 0.8
+"""In a radian. A fault of five times pickup has more in all but the last degrees before its crest."""
 _JUMP = 0.1
 """The misfit that a jump of half the peak leaves. The kink at which a current under pickup begins leaves half of it."""
 _STEP = 1.1
@@ -126,6 +129,8 @@ def _is_surely_above(stage: Instantaneous, index: int) -> bool:
         reached > _FULL_OFFSET * peak
         and reached >= abs(history_at(meter, position - 1)[index])  # a CT that saturates drops a current at any rate
         and least.real > _SLOPE * peak
+        and newest_slope(meter, position, index, reached)
+        > _RISING * peak  # a ringing bank has its charge only near its crest
         and lobe_charge(meter, position, index) > _BANK_CHARGE * peak
     )
 

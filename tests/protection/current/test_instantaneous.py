@@ -230,3 +230,15 @@ def test_adaptive_does_not_overreach_on_distorted_load_with_lost_frames():
             (0.1, three(0)), (0.1, three(0.94 * PICKUP, -80) - three(600, 100)), angle=angle, x_over_r=40
         )
         assert Run(stage(measurement="adaptive"), stream(noisy(values)).without(range(400, 800, 13))).trips == []
+
+
+@pytest.mark.parametrize("rate", [4000, 12800])
+@pytest.mark.parametrize("order", [3.8, 4.2, 6, 9])
+def test_adaptive_is_quiet_on_a_bank_closed_against_its_trapped_charge(rate, order):
+    """A series circuit with a Q of 30, whose capacitor holds the peak of its voltage in service."""
+    angles = np.arange(rate // 10) * 2 * np.pi * 50 / rate
+    for closed_at in np.radians(range(60, 121, 10)):
+        free = -np.cos(closed_at) * np.cos(order * angles) + order * (1 + np.sin(closed_at)) * np.sin(order * angles)
+        current = np.cos(angles + closed_at) + free * np.exp(-order * angles / 60)
+        values = np.r_[np.zeros((rate // 10, 3)), np.outer(current, [np.sqrt(2) * PICKUP / 4, 0, 0])]
+        assert not Run(stage(measurement="adaptive", rate=rate), stream(values, rate=rate)).trips
