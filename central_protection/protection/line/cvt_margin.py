@@ -13,7 +13,11 @@ _TRANSIENT_CYCLES = 6
 _RINGING_WEIGHT = 4.0
 """The phasor's error over the fast element's misfit, at most."""
 _UNEVEN_WEIGHT = 0.8
-"""The phasor's error over the peak of what two half waves differ by, at most."""
+"""The phasor's error over the peak of what two half waves differ by, for ringing far from the fundamental."""
+_RESONANT = 0.25
+"""Of the expected error. Ringing near the fundamental does up to twice that, but adds no more than this."""
+_TOLERATED = 0.04
+"""Of the line: the transient overreach that a zone's setting allows for. Only such ringing may use it."""
 _SPIKE_WEIGHT = 0.5
 """The same for a spike, which the window spreads over a cycle."""
 _POINTS = 10
@@ -31,7 +35,9 @@ def cvt_margin(
     for age in range(0, half, max(half // _POINTS, 1)):
         newer, older = across(filtered(voltages, age), loop.index), across(filtered(voltages, age + half), loop.index)
         uneven = max(uneven, abs(newer + older))
-    error = min(expected, _UNEVEN_WEIGHT * uneven) if cycles <= _TRANSIENT_CYCLES else 0.0
+    shown = _UNEVEN_WEIGHT * uneven
+    hidden = max(min(shown, _RESONANT * expected) - _TOLERATED * size(loop.drop), 0.0)
+    error = min(expected, shown + hidden) if cycles <= _TRANSIENT_CYCLES else 0.0
     if cycles > FITTED_CYCLES:  # a spike can outweigh the little voltage that a weak source leaves
         error = max(error, _SPIKE_WEIGHT * (uneven - size(loop.voltage)))
     return error / size(loop.drop)

@@ -67,7 +67,7 @@ from central_protection.protection.line.switch_on import is_no_swing, is_on_the_
 from central_protection.protection.line.zone import Method, Zone, contains, surely_contains
 from central_protection.protection.line.zone_timer import ZoneTimer, clear_findings, is_released, picks_up
 from central_protection.realtime.compiler import entry, kernel
-from central_protection.realtime.record import Link, Record, Table
+from central_protection.realtime.record import Link, PerPhase, Record, Table
 
 MOST_ZONES = 6
 SWITCH_ON, OUT_OF_STEP = 0, -1
@@ -77,12 +77,16 @@ _MORE_THAN_LOAD = 0.5
 """Of the rated current. No load draws this through a loop whose voltage a fault behind has taken."""
 _LEAST_FUNDAMENTAL, _LEAST_METERED = 0.35, 0.5
 """Of the RMS value and of the filtered phasor. A current that flows has more in the meter's shorter window."""
+_SAME_FAULT, _LEAST_IF_SATURATED = 0.2, 0.33
+"""Of a fault's current. Once the window is full its phasor moves less, and a CT that soon recovers shows more."""
 
 # Cycles.
 _WINDOW = 1.25
 """Until the phasors hold nothing of what went before."""
 _ENTRY, _ENTRY_IF_SATURATED = 2.5, 5.0
 """That a fault's impedance may take to reach its zone."""
+_DATED = 8
+"""A zone has found its evidence by then, or else its timer runs from the entry."""
 _RECLAIM = 150
 _BLOCKED_TO_ALARM, _ALARM = 2, 25
 
@@ -96,6 +100,9 @@ class _Memory(Record):
     """Like `event.age`, but it runs on over the discontinuities that a saturating CT makes."""
     distorted_at: int
     """The fault's age when its currents were last distorted."""
+    began_from_load: bool
+    first_currents: PerPhase[complex]
+    """As they were when the fault had filled the window, run on."""
     busy: bool
     """The zones had something to judge at the last sample."""
     inside: bool
@@ -177,6 +184,8 @@ def step(relay: Distance, signals: Signals) -> None:
         follow_rests(relay.swing, line, relay.loops)
     if sudden:
         _begin(relay)
+    if memory.fault_age < _DATED * line.cycle:
+        _keep_first_currents(relay)
     follow_frequency(event, line, seen, voltages)
     classify(event, line, seen, relay.currents, relay.voltages)
     remember(memory.before, line, seen, event)
@@ -206,15 +215,25 @@ def _begin(relay: Distance) -> None:
     """At a discontinuity."""
     memory, line, seen, bay = relay.memory, relay.line, relay.seen, relay.bay
     swinging = relay.swing.mode == Mode.SWINGING
+    is_clear = memory.started == 0 and not memory.inside and not (swinging and relay.loops.near)
     if memory.fault_age > min(memory.distorted_at + 1, _ENTRY_IF_SATURATED * line.cycle):
+        memory.began_from_load = seen.sound and is_clear
         memory.fault_age = memory.distorted_at = 0
         await_evidence(relay.swing, line, relay.loops)
         for timer in memory.zones:
             timer.proven = False
-    is_clear = memory.started == 0 and not memory.inside and not (swinging and relay.loops.near)
     note_discontinuity(relay.swing, line, seen, seen.sound and is_clear, memory.event.age)
     begin(memory.event, seen.sound and is_clear)
     memorise(memory.before, line, seen, swinging, seen.live == 0 and bay.open_poles | bay.just_closed_poles == 0b111)
+
+
+@kernel
+def _keep_first_currents(relay: Distance) -> None:
+    memory = relay.memory
+    is_full = memory.fault_age > _WINDOW * relay.line.cycle
+    for phase in range(3):
+        run_on = memory.first_currents[phase] * memory.event.turn
+        memory.first_currents[phase] = run_on if is_full else relay.currents.phasors[phase]
 
 
 @kernel
@@ -419,8 +438,25 @@ def _already_elapsed(relay: Distance, timer: ZoneTimer) -> int:
     inside_for = timer.inside_for
     if relay.swing.mode == Mode.SWINGING:  # the swing may have been there first
         inside_for = min(inside_for, int(_ENTRY * cycle))
-    entry_cycles = _ENTRY_IF_SATURATED if memory.distorted_at > 2 * cycle else _ENTRY
-    return memory.fault_age if memory.fault_age - inside_for < entry_cycles * cycle else inside_for
+    saturates = memory.distorted_at > 2 * cycle
+    is_prompt = memory.fault_age - inside_for < (_ENTRY_IF_SATURATED if saturates else _ENTRY) * cycle
+    is_same_fault = (saturates and memory.began_from_load) or _is_same_fault(relay, timer.phases)
+    return memory.fault_age if is_prompt and is_same_fault else inside_for
+
+
+@kernel
+def _is_same_fault(relay: Distance, phases: int) -> bool:
+    """False if the discontinuity was that of an earlier event, whose aftermath hid the fault's own."""
+    memory = relay.memory
+    for phase in range(3):
+        first, current = memory.first_currents[phase], relay.currents.phasors[phase]
+        if memory.began_from_load:
+            has_changed = size(first) < _LEAST_IF_SATURATED * size(current)
+        else:
+            has_changed = size(current - first) > _SAME_FAULT * size(current)
+        if has_changed and phases >> phase & 1:
+            return False
+    return memory.fault_age < _DATED * relay.line.cycle
 
 
 @kernel
@@ -462,11 +498,14 @@ def _trip(relay: Distance, signals: Signals, zone: int, loop: int, phases: int, 
         values = signals.values
         values[0], values[1] = zone, NO_LOOP if phases == ALL_PHASES else loop
         values[2], values[3] = location, resistance
+    # Unsettled phasors may name a sound phase, but not one whose current alone has departed as well.
+    departed = memory.event.phases
+    has_spread = departed & (departed - 1) == 0 and departed & phases & ~memory.tripped != 0
     switched = (bay.open_poles | bay.just_closed_poles) & ~memory.tripped != 0
     again = memory.tripped == 0 and (relay.reclaiming_for > 0 or memory.before.two_phased)
     if relay.single_pole and (phases & (phases - 1) or zone != 1 or switched or again):
         phases = ALL_PHASES
-    if memory.tripped == 0 or (relay.single_pole and memory.event.age > 2 * cycle):
+    if memory.tripped == 0 or (relay.single_pole and (has_spread or memory.event.age > 2 * cycle)):
         memory.tripped |= phases
     if relay.single_pole and memory.tripped & (memory.tripped - 1):
         memory.tripped = ALL_PHASES

@@ -295,3 +295,39 @@ def test_a_voltage_that_is_refused_for_long_raises_an_alarm():
     currents, voltages = wave((0.9, three(800, -30))), wave((0.2, three(VOLTS)), (0.7, three(0)))
     assert Run(relay(), stream(currents, voltages)).reasons() == ["voltage_implausible"]
     assert Run(relay(), frames).reasons() == []
+
+
+def through_a_resonant_cvt(voltages):
+    """92 nF and its tuned reactor, into a burden and a ferroresonance filter that stores much energy."""
+    omega = 100 * np.pi
+    s = 2j * np.pi * (np.fft.rfftfreq(len(voltages), 1 / 4000) + 1e-6)
+    detuning = s / omega + omega / s + 1e-9
+    admittance = 1 / 104e3 + 1 / (80e3 + 30e3 / detuning)
+    response = 1 / (1 + (3e3 + detuning / (omega * 92e-9)) * admittance)
+    return np.fft.irfft(np.fft.rfft(voltages, axis=0) * response[:, None], axis=0)
+
+
+@pytest.mark.parametrize("sir", [12, 20, 28])
+@pytest.mark.parametrize(("at", "zones"), [(0.5, [1]), (0.9, [])])
+def test_a_cvt_that_rings_near_the_fundamental_behind_a_weak_source(sir, at, zones):
+    amperes = three(VOLTS) / ((sir + at) * LINE_Z1)
+    currents = wave((0.4, three(0)), (0.2, amperes), x_over_r=LINE_Z1.imag / LINE_Z1.real)
+    voltages = through_a_resonant_cvt(wave((0.4, three(VOLTS)), (0.2, amperes * at * LINE_Z1)))
+    frames = stream(currents[800:], voltages[800:])  # the transform wraps the end round to the start
+    assert [trip.extra["zone"] for trip in Run(relay(ZONES[:1], min_current="50 A"), frames).trips] == zones
+
+
+@pytest.mark.parametrize("pause", [0.015, 0.022, 0.03])
+def test_a_timer_is_not_dated_back_to_the_clearing_of_another_fault(pause):
+    faults = fault("AG", "sending", until=0.22), fault("BG", 0.95, time=0.22 + pause)
+    assert 0.2 <= shoot(relay(ZONES[:2]), *faults, seconds=0.55, lead=10).trip_time - 0.22 - pause < 0.23
+
+
+@pytest.mark.parametrize("kind", ["AG", "CG"])
+@pytest.mark.parametrize("later", [0.015, 0.025])
+def test_a_fault_that_spreads_while_its_pole_opens(kind, later):
+    orders = switched(*(("open", START + 0.055, end) for end in ("sending", "receiving")), poles="B")
+    faults = fault("BG", 0.4), fault(kind, 0.4, time=START + later)
+    run = shoot(relay(single_pole=True), *faults, lead=10, sir=(3, 1), switching=orders)
+    assert [trip.phases for trip in run.trips] == ["B", "ABC"]
+    assert run.trips[1].t < START + later + 0.045
