@@ -101,6 +101,8 @@ class _Memory(Record):
     distorted_at: int
     """The fault's age when its currents were last distorted."""
     began_from_load: bool
+    first_side: int
+    """Of the discontinuity that `fault_age` counts from."""
     first_currents: PerPhase[complex]
     """As they were when the fault had filled the window, run on."""
     busy: bool
@@ -230,6 +232,8 @@ def _begin(relay: Distance) -> None:
 @kernel
 def _keep_first_currents(relay: Distance) -> None:
     memory = relay.memory
+    if memory.fault_age == relay.line.cycle // 2 + 1:  # the side has just been found
+        memory.first_side = memory.event.side
     is_full = memory.fault_age > _WINDOW * relay.line.cycle
     for phase in range(3):
         run_on = memory.first_currents[phase] * memory.event.turn
@@ -413,7 +417,7 @@ def _run_timers(relay: Distance, signals: Signals, refitted: bool) -> int:
             timer.fits = timer.fits + 1 if zone.is_fast and surely_contains(zone, relay.line, fit) else 0
         if picks_up(timer, relay.security_count, may_start, cycle):
             if timer.lingering == 0:
-                timer.elapsed = _already_elapsed(relay, timer)
+                timer.elapsed = _already_elapsed(relay, timer, zone.sign)
             timer.lingering = cycle
             started |= fit.phases if fit.loop != NO_LOOP else timer.phases or memory.started
             confirmed = timer.fits > 1 or (timer.loop != NO_LOOP and timer.sure_for >= relay.security_count)
@@ -432,7 +436,7 @@ def _run_timers(relay: Distance, signals: Signals, refitted: bool) -> int:
 
 
 @kernel
-def _already_elapsed(relay: Distance, timer: ZoneTimer) -> int:
+def _already_elapsed(relay: Distance, timer: ZoneTimer, sign: float) -> int:
     """A timer is dated back to the fault, unless the impedance came later than the filters and the CTs explain."""
     memory, cycle = relay.memory, relay.line.cycle
     inside_for = timer.inside_for
@@ -440,17 +444,18 @@ def _already_elapsed(relay: Distance, timer: ZoneTimer) -> int:
         inside_for = min(inside_for, int(_ENTRY * cycle))
     saturates = memory.distorted_at > 2 * cycle
     is_prompt = memory.fault_age - inside_for < (_ENTRY_IF_SATURATED if saturates else _ENTRY) * cycle
-    is_same_fault = (saturates and memory.began_from_load) or _is_same_fault(relay, timer.phases)
+    is_first = memory.began_from_load and memory.first_side != -sign
+    is_same_fault = (saturates and is_first) or _is_same_fault(relay, timer.phases, is_first)
     return memory.fault_age if is_prompt and is_same_fault else inside_for
 
 
 @kernel
-def _is_same_fault(relay: Distance, phases: int) -> bool:
+def _is_same_fault(relay: Distance, phases: int, is_first: bool) -> bool:
     """False if the discontinuity was that of an earlier event, whose aftermath hid the fault's own."""
     memory = relay.memory
     for phase in range(3):
         first, current = memory.first_currents[phase], relay.currents.phasors[phase]
-        if memory.began_from_load:
+        if is_first:
             has_changed = size(first) < _LEAST_IF_SATURATED * size(current)
         else:
             has_changed = size(current - first) > _SAME_FAULT * size(current)

@@ -331,3 +331,9 @@ def test_a_fault_that_spreads_while_its_pole_opens(kind, later):
     run = shoot(relay(single_pole=True), *faults, lead=10, sir=(3, 1), switching=orders)
     assert [trip.phases for trip in run.trips] == ["B", "ABC"]
     assert run.trips[1].t < START + later + 0.045
+
+
+@pytest.mark.parametrize("later", [0.017, 0.025, 0.039])
+def test_a_timer_is_not_dated_back_to_a_brief_fault_behind(later):
+    faults = fault("BC", "sending", until=START + later - 0.01, resistance=30), fault("CG", 0.95, time=START + later)
+    assert 0.2 <= shoot(relay(ZONES[:2]), *faults, seconds=0.45, lead=10).trip_time - START - later < 0.23

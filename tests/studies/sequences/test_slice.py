@@ -3,7 +3,7 @@ import pytest
 from tests.studies.sequences.cases import conduct, numbers
 
 
-@pytest.mark.parametrize("family", ["busbar", "board"])
+@pytest.mark.parametrize("family", ["busbar", "board", "line"])
 def test_a_slice_of_the_family_has_no_false_late_or_missed_trip(family):
     results = [conduct(number, seed=1) for number in numbers(40, family)]
     assert {result.number: result.verdict.wrong for result in results if result.verdict.wrong} == {}
