@@ -1,4 +1,4 @@
-"""Tells by their shape whether a fault drives both half waves of a transformer's spill.
+"""Tells by their shape whether a fault drives both half waves of a current.
 
 Inrush flows one way. A CT that saturates on it adds a half wave the other way, but that one only decays. A fault drives
 current both ways, even with an offset, on top of inrush, or through a CT that saturates.
@@ -13,7 +13,7 @@ _ZERO = 0.1
 """Per unit: a half wave begins beyond it. Noise, and the mismatch under load, stay below."""
 _OVER = 0.1
 """Of its crest: a half wave is over below it. A saturated CT gives about so much."""
-_LEAST_MINOR, _LEAST_CREST = 0.12, 0.4
+_LEAST_MINOR, LEAST_CREST = 0.12, 0.4
 """Of the major crest, and per unit: more than a CT's droop or the tap changer put on the other side of zero."""
 _EARLIEST_CENTRE, _EARLIEST_CREST, _MOST_FULLNESS = 0.46, 0.35, 0.7
 """A sinusoid's half wave has its centre and crest at 0.5 of its length, and fills 0.64 of its box. One that decays is
@@ -46,7 +46,7 @@ def follow_half_wave(wave: HalfWave, value: float, cycle: int) -> None:
     """Call once every step."""
     wave.swung = max(wave.swung - 1, 0)
     if abs(value) > _ZERO and (value < 0) != wave.negative:
-        notable = wave.crest > max(_LEAST_CREST, _LEAST_MINOR * wave.last_crest)
+        notable = wave.crest > max(LEAST_CREST, _LEAST_MINOR * wave.last_crest)
         notable = notable and _SHORTEST_CYCLES * cycle < wave.length <= wave.age < cycle
         cut_off = notable and wave.moment > _LATE_CENTRE * wave.length * wave.area
         if cut_off and wave.last_was_cut_off:

@@ -4,6 +4,7 @@ Only magnitudes pass between bays, so each bay is an element of its own, and the
 rate nor one clock.
 """
 
+import math
 from collections.abc import Mapping
 from typing import Annotated
 
@@ -12,7 +13,7 @@ from pydantic import Field
 from central_protection.inputs.errors import SettingError, quoted
 from central_protection.inputs.values import CurrentLevel, Name, ResetRatio, Seconds
 from central_protection.measurement.inception import samples_since_inception
-from central_protection.measurement.meter import A, just_retuned
+from central_protection.measurement.meter import A, history_at, just_retuned
 from central_protection.protection.bay import Bay
 from central_protection.protection.description import Equipment, GradedStage, TimeCurrent
 from central_protection.protection.elements.delayed_stage import (
@@ -49,6 +50,7 @@ from central_protection.protection.function import (
     find_bays,
     now,
 )
+from central_protection.protection.zone.driven_waves import LEAST_CREST, HalfWave, follow_half_wave
 from central_protection.realtime.compiler import entry, kernel
 from central_protection.realtime.record import Link, PerPhase, Record, Rows, Table, assign
 
@@ -124,6 +126,9 @@ class _Phase(Record):
     comparator: Comparator
     fast: PhaseTimer
     backup: PhaseTimer
+    half_wave: HalfWave
+    driven: int
+    """Samples for which the last sign of a drive both ways still counts."""
 
 
 class _IncomerMemory(Record):
@@ -156,10 +161,26 @@ def incomer_step(incomer: Incomer, signals: Signals) -> None:
         started |= compare(comparator, value, incomer.pickup, reset_level, source.meter.window.length // 2) << index
     permitted = started
     if incomer.inrush.enabled:
-        permitted &= free_of_inrush(incomer.inrush, incomer.memory.inrush, source, A, started, signals)
+        free = free_of_inrush(incomer.inrush, incomer.memory.inrush, source, A, started, signals)
+        permitted = started if _is_driven_both_ways(incomer, started) else free
     signals.start, signals.operate = permitted, 0
     for index in range(3):
         signals.operate |= _time(incomer, index, permitted >> index & 1 != 0, blocked) << index
+
+
+@kernel
+def _is_driven_both_ways(incomer: Incomer, started: int) -> bool:
+    """A fault is, in all its phases, though a saturated CT gives it the harmonics of inrush. Call once every step."""
+    source, cycle, driven = incomer.current, incomer.current.meter.window.length, 0
+    # Load flows both ways too, so the smaller half wave must itself be above the pickup.
+    scale = LEAST_CREST / (math.sqrt(2) * incomer.pickup)
+    for index in range(3):
+        phase = incomer.memory.phases[index]
+        follow_half_wave(phase.half_wave, scale * history_at(source.meter, source.position)[index], cycle)
+        # The sign may miss a cycle as the CT goes deeper into saturation, which must not restart the delay.
+        phase.driven = cycle if phase.half_wave.swung else max(phase.driven - 1, 0)
+        driven |= (phase.driven > 0) << index
+    return started & ~driven == 0
 
 
 @kernel

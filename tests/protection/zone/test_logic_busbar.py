@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.protection.zone.instruments import clipped_stream
+from tests.protection.zone.instruments import clipped_stream, through_cts
 from tests.support.bench import Run, bay, station
 from tests.support.plant import inrush
 from tests.support.signals import stream, three, wave
@@ -161,6 +161,13 @@ def test_inrush_trips_only_without_inrush_blocking():
 @pytest.mark.parametrize("size", [450, 2000])
 def test_a_bus_fault_during_inrush_trips(size):
     assert 0.3 < run(energised(size), inrush_blocking=True).trip_time < 0.38
+
+
+@pytest.mark.parametrize("angle", [60, 90, 120])
+def test_a_saturated_incomer_ct_is_not_taken_for_inrush(angle):
+    fault = wave((0.2, three(0)), (0.2, np.array([0, 400, -400])), angle=angle, x_over_r=15)
+    frames = streams((0.4, 0, 0, 0)) | {"I": stream(through_cts(fault, 1000), sv_id="I")}
+    assert 0.25 <= run(frames, inrush_blocking=True).trip_time < 0.26
 
 
 def test_inrush_blocking_does_not_delay_a_bus_fault():
