@@ -17,15 +17,21 @@ from central_protection.measurement.short_window import (
     three_point_peak,
 )
 from central_protection.measurement.window import Window
-from central_protection.protection.zone.differential import Terminal, settled
+from central_protection.protection.zone.differential import Terminal, sample_of, settled
 from central_protection.protection.zone.driven_waves import OVERSWING, HalfWave, follow_half_wave
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.record import PerPhase, Record, Table, assign
 
 _PAUSE_LEVEL = 0.15
 """Of the spill's fundamental."""
-_LEAST_FAULT = 0.7
-"""Per unit: the smallest fault that is recognised on top of inrush."""
+_LEAST_FAULT, _SHARE_OF_INRUSH = 0.3, 0.1
+"""Per unit, and of the spill's fundamental: the smallest fault that is recognised on top of inrush."""
+_FASTEST_DECAY = 0.7
+"""Of its value in a radian. A fault's current that curves like a decay falls faster, even with a full offset."""
+_TAIL_CYCLES = 10
+"""The time constant with which a saturated CT is forgotten."""
+_PROVEN_CYCLES = 1.1
+"""The harmonics that a fault's beginning feigns have left the window by then."""
 _SMOOTH = 0.5
 """Of the distortion from a steady second harmonic that just blocks."""
 _PAUSED_LIMIT = 0.4
@@ -34,6 +40,8 @@ _FOOT, _FOOT_DEGREES = 0.012, 38
 """A sinusoid stays within this share of its swing from a crest for 25 degrees; an unsaturated core, for longer."""
 _AT_ZERO = 0.03
 """Of the crest: what ripple leaves in a pause. A fault's offset decays by more in a cycle, up to X/R 100."""
+_CROSSES = 0.1
+"""Of the crest: a limb that a voltage dip has left saturated does not pause, but hardly gets beyond zero."""
 _TWO_TONES = 0.27
 """Of the fundamental: a test set's steady second harmonic comes with less of anything else, even at a step."""
 _BOTH_WAYS = 0.25
@@ -55,10 +63,14 @@ def track_gaps(gaps: Gaps, low: bool, least_length: int, run: int) -> None:
 
 
 class WindingShape(Record):
-    """Of one winding's own three currents, where the phases are not yet mixed."""
+    """Of the spill as one winding's CTs carry it, where the vector group has not yet mixed their errors."""
 
     gaps: PerPhase[Gaps]
     smooth_stretches: PerPhase[Gaps]
+    decays_for: PerPhase[int]
+    crest: PerPhase[float]
+    tail: float
+    """The largest decay of late, which shows how far a CT is saturated."""
 
 
 class InrushMemory(Record):
@@ -67,6 +79,11 @@ class InrushMemory(Record):
     half_waves: PerPhase[HalfWave]
     stays_saturated: bool
     """A phase has not reached zero for a cycle. A voltage dip can leave a limb so, and then no phase need pause."""
+    all_flow: bool
+    """As each winding carries the spill, some phase of it has no pause."""
+    all_pieced: bool
+    paused_for: int
+    """Samples for which there has been spill with a pause in each cycle."""
 
 
 class InrushDetector(Record):
@@ -74,6 +91,10 @@ class InrushDetector(Record):
     weights: Table[complex]
     short: ShortWindow
     smooth_gain: float
+    least_fault: float
+    """What must fill the pause."""
+    is_idle: bool
+    """The spill is far too small for that."""
     second: PerPhase[float]
     """The spill's second harmonic, while it is measured."""
     one_sided: bool
@@ -90,16 +111,23 @@ def set_up_inrush_detector(detector: InrushDetector, window: Window, limit: floa
 
 @kernel
 def follow_spill(
-    detector: InrushDetector, memory: InrushMemory, spill: Meter, started: bool, clipped: bool, run: int
+    detector: InrushDetector, memory: InrushMemory, spill: Meter, sound: float, started: bool, clipped: bool, run: int
 ) -> None:
-    """Call once every step. The harmonic costs a pass over the window, so it waits until a phase has `started`."""
+    """Call once every step. `sound` is what a transformer without a fault may spill besides inrush.
+
+    The harmonic costs a pass over the window, so it waits until a phase has `started`.
+    """
     fundamental, least = reading_at(spill, spill.position).fundamental, max(2, spill.window.length // 40)
-    largest = 0
+    inrush, spacing = max(fundamental[0], fundamental[1], fundamental[2]), detector.short.spacing
+    detector.least_fault, detector.is_idle, largest = max(_LEAST_FAULT, _SHARE_OF_INRUSH * inrush, sound), True, 0
     for phase in range(3):
         detector.second[phase] = harmonic(detector.weights, spill, spill.position, phase) if started else 0.0
         local = three_point_peak(detector.short, spill, spill.position, phase) / math.sqrt(2)
         track_gaps(memory.pauses[phase], local < _PAUSE_LEVEL * fundamental[phase], least, run)
-        track_gaps(memory.fault_gaps[phase], local < _LEAST_FAULT, least, run)
+        detector.is_idle &= 2 * local < _LEAST_FAULT
+        later, middle = history_at(spill, spill.position)[phase], history_at(spill, spill.position - spacing)[phase]
+        earlier = history_at(spill, spill.position - 2 * spacing)[phase]
+        track_gaps(memory.fault_gaps[phase], _pause(detector, later, middle, earlier)[0], least, run)
         follow_half_wave(memory.half_waves[phase], history_at(spill, spill.position)[phase], spill.window.length)
         if memory.half_waves[phase].swung == spill.window.length and _has_two_tones(spill, phase):
             memory.half_waves[phase].swung = 0
@@ -132,20 +160,53 @@ def _foot(spill: Meter, phase: int) -> tuple[float, bool]:
 
 
 @kernel
+def _pause(detector: InrushDetector, later: float, middle: float, earlier: float) -> tuple[bool, bool]:
+    """Whether no fault drives these three samples; and whether they decay, as a saturated CT gives a pause."""
+    slope = (later - earlier) * detector.short.cosecant / 2
+    curvature = (later - 2 * middle + earlier) / (2 - 2 * detector.short.cosine)
+    decays = 0 < -slope * middle < _FASTEST_DECAY * middle * middle and curvature * middle > 0
+    return decays or slope * slope + curvature * curvature < 2 * detector.least_fault**2, decays
+
+
+@kernel
+def _own_spill(terminal: Terminal, matrix: Table[float], spill: Meter, phase: int, age: int) -> float:
+    """The winding's current less what flows through: the spill with the winding's compensation undone."""
+    value, was_removed = 0.0, abs(matrix[0] + matrix[1] + matrix[2]) < 0.5
+    for other in range(3):
+        value += matrix[3 * other + phase] * history_at(spill, spill.position - age)[other]
+        value += was_removed * terminal.gain * sample_of(terminal, other, age) / 3
+    return value
+
+
+@kernel
 def follow_winding(
-    detector: InrushDetector, shape: WindingShape, terminal: Terminal, spill: Meter, run: int
+    detector: InrushDetector, shape: WindingShape, terminal: Terminal, matrix: Table[float], spill: Meter, run: int
 ) -> tuple[bool, bool]:
     """Whether some phase flows without a pause, and whether all are pieces of sinusoids. Call once every step.
 
     Inrush is such pieces, with kinks between them; a test set's steady harmonic is distorted throughout.
     """
     meter, position, cycle = terminal.current.meter, settled(terminal), terminal.current.meter.window.length
-    fundamental = reading_at(spill, spill.position).fundamental
+    fundamental, spacing = reading_at(spill, spill.position).fundamental, detector.short.spacing
     smooth_level = detector.smooth_gain * max(fundamental[0], fundamental[1], fundamental[2])
     flows, pieced = False, True
+    fading = 1 - 1 / (_TAIL_CYCLES * cycle)
+    shape.tail *= fading
     for phase in range(3):
-        local = three_point_peak(detector.short, meter, position, phase) * terminal.gain / math.sqrt(2)
-        track_gaps(shape.gaps[phase], local < _LEAST_FAULT, max(2, cycle // 40), run)
+        pauses, decays, middle = True, False, 0.0
+        if not detector.is_idle:
+            later, middle = (
+                _own_spill(terminal, matrix, spill, phase, 0),
+                _own_spill(terminal, matrix, spill, phase, spacing),
+            )
+            pauses, decays = _pause(detector, later, middle, _own_spill(terminal, matrix, spill, phase, 2 * spacing))
+        shape.decays_for[phase] = shape.decays_for[phase] + 1 if decays else 0
+        crest = shape.crest[phase] * fading
+        shape.crest[phase] = middle if abs(middle) > abs(crest) else crest
+        # Inrush against a fault can feign a decay, but a CT's lies across zero from the crest.
+        if shape.decays_for[phase] > spacing and middle * shape.crest[phase] < 0:
+            shape.tail = max(shape.tail, abs(middle))
+        track_gaps(shape.gaps[phase], pauses, max(2, cycle // 40), run)
         smooth = distortion(detector.short, meter, position, phase) * terminal.gain < smooth_level
         track_gaps(shape.smooth_stretches[phase], smooth, cycle // 8, 1)
         flows = flows or shape.gaps[phase].since > cycle
@@ -155,11 +216,10 @@ def follow_winding(
 
 @kernel
 def fills_the_pause(memory: InrushMemory, spill: Meter, phase: int) -> bool:
-    """With the windings' consent (one flows without a pause, all are pieces of sinusoids), this is a fault."""
-    if memory.stays_saturated or memory.fault_gaps[phase].since <= spill.window.length:
+    """A fault does, in this phase and as each winding carries the spill."""
+    if memory.stays_saturated or not memory.all_flow or memory.fault_gaps[phase].since <= spill.window.length:
         return False
-    foot, is_flat = _foot(spill, phase)
-    return foot > _AT_ZERO or not is_flat
+    return memory.all_pieced and _foot(spill, phase)[0] > _CROSSES
 
 
 @kernel
@@ -192,4 +252,7 @@ def is_inrush(detector: InrushDetector, memory: InrushMemory, spill: Meter, phas
     # Weighted by current, so that the noise in a healthy phase has no say.
     average = (second[0] + second[1] + second[2]) / (fundamental[0] + fundamental[1] + fundamental[2])
     looks_so = second[phase] > limit * fundamental[phase] or average > detector.limit or detector.one_sided
+    # A saturated CT takes most of the harmonic away, but not the pauses.
+    if not looks_so and memory.paused_for > _PROVEN_CYCLES * cycle and average > _PAUSED_LIMIT * detector.limit:
+        looks_so = memory.all_pieced or not _has_two_tones(spill, phase)  # else it is a test set's
     return looks_so and not detector.harmonics_are_clipping

@@ -82,6 +82,8 @@ from central_protection.realtime.record import Link, PerPhase, Record, Rows, Tab
 FIRST_KNEE = 0.5
 _TAP_RANGE = 0.15
 """Of the through current: what tap changer and CT errors may spill."""
+_TAP_MARGIN = 1.5
+"""For the ripple of an estimate from three samples."""
 _UNSETTLED = 2.0
 """Of the threshold: more than a phasor overshoots while its window fills."""
 _MOST_LOST = 2.5
@@ -156,26 +158,38 @@ def step(zone: TransformerDifferential, signals: Signals) -> None:
     clipped = False
     for winding in zone.windings:
         clipped |= reading_of(winding.terminal).clipped_lately & ALL_PHASES != 0
-    follow_spill(zone.inrush, memory.inrush, spill, started != 0, clipped, signals.run)
-    some_flows, all_pieced = False, True
+    sound = _sound_spill(zone, signals.alarms != 0)
+    follow_spill(zone.inrush, memory.inrush, spill, sound, started != 0, clipped, signals.run)
+    all_flow = all_pieced = True
     for winding in zone.windings:
-        flows, pieced = follow_winding(zone.inrush, winding.shape, winding.terminal, spill, signals.run)
-        some_flows, all_pieced = some_flows or flows, all_pieced and pieced
+        flows, pieced = follow_winding(zone.inrush, winding.shape, winding.terminal, winding.matrix, spill, signals.run)
+        all_flow, all_pieced = all_flow and flows, all_pieced and pieced
+    memory.inrush.all_flow, memory.inrush.all_pieced = all_flow, all_pieced
+    memory.inrush.paused_for = memory.inrush.paused_for + 1 if started and not all_flow else 0
     for index in range(3 if warm else 0):
         phase, inside = memory.phases[index], started >> index & 1 != 0
-        operates = _operates(zone, index, inside, some_flows and all_pieced) or (inside and phase.seal > 0)
+        operates = _operates(zone, index, inside) or (inside and phase.seal > 0)
         phase.seal = spill.window.span if operates else max(phase.seal - 1, 0)
         signals.operate |= (phase.seal > 0) << index
 
 
 @kernel
-def _operates(zone: TransformerDifferential, index: int, inside: bool, windings_consent: bool) -> bool:
+def _sound_spill(zone: TransformerDifferential, open_ct: bool) -> float:
+    """What may flow in the pauses of inrush without a fault: ratio errors, a saturated CT's, or an open CT's load."""
+    through = tail = 0.0
+    for winding in zone.windings:
+        tail = max(tail, winding.shape.tail)
+    for index in range(3):
+        through = max(through, zone.restraint[index] - spill_now(zone.spill).fundamental[index] / 2)
+    return max(zone.pickup, _TAP_MARGIN * _TAP_RANGE * through, tail, HEAVY * open_ct)
+
+
+@kernel
+def _operates(zone: TransformerDifferential, index: int, inside: bool) -> bool:
     memory, spill, phase = zone.memory, zone.spill, zone.memory.phases[index]
     # Either takes a fault that has lasted for most of a cycle.
-    shaped_like_fault = inside and (
-        (windings_consent and fills_the_pause(memory.inrush, spill, index))
-        or swings_through_zero(zone.inrush, memory.inrush, spill, index)
-    )
+    never_pauses = inside and fills_the_pause(memory.inrush, spill, index)
+    shaped_like_fault = never_pauses or (inside and swings_through_zero(zone.inrush, memory.inrush, spill, index))
     restrained = inside and (shaped_like_fault or not is_inrush(zone.inrush, memory.inrush, spill, index))
     restrained = restrained and not _is_overexcited(zone, index)
     unrestrained = spill_now(spill).fundamental[index] > zone.high_set
@@ -185,6 +199,9 @@ def _operates(zone: TransformerDifferential, index: int, inside: bool, windings_
     if restrained and not operates and zone.differential[index] > _UNSETTLED * threshold(zone, zone.restraint[index]):
         operates = shaped_like_fault or is_sinusoid(zone.waves, spill, index)
     if operates and memory.external.mode == Mode.EXTERNAL:
+        # Under mere load a CT near its knee spills as a core does: with a pause, or a decay.
+        if never_pauses and _through_amplitude(zone) < zone.waves.heavy:
+            return True
         return _outruns_through_current(zone, index) or shows_internal_fault(zone.waves, spill, index)
     return operates
 
@@ -192,18 +209,21 @@ def _operates(zone: TransformerDifferential, index: int, inside: bool, windings_
 @kernel
 def _outruns_through_current(zone: TransformerDifferential, index: int) -> bool:
     """A CT cannot lose more than flows through it, and it shows the size of that before it saturates."""
-    spill = zone.spill
-    value = abs(spill_now(spill).raw[index])
-    if value < math.sqrt(2) * zone.high_set:
-        return False
-    largest = total = 0.0
+    value = abs(spill_now(zone.spill).raw[index])
+    return value >= math.sqrt(2) * zone.high_set and value > _MOST_LOST * _through_amplitude(zone)
+
+
+@kernel
+def _through_amplitude(zone: TransformerDifferential) -> float:
+    """The most that can have flowed through in the last cycle: the amplitudes of all windings but the largest."""
+    spill, largest, total = zone.spill, 0.0, 0.0
     for winding in zone.windings:
         terminal, amplitude = winding.terminal, 0.0
         for position in range(settled(terminal) - spill.window.span, settled(terminal) + 1):
             for phase in range(3):
                 amplitude = max(amplitude, three_point_peak(zone.short, terminal.current.meter, position, phase))
         largest, total = max(largest, amplitude * terminal.gain), total + amplitude * terminal.gain
-    return value > _MOST_LOST * (total - largest)
+    return total - largest
 
 
 @kernel

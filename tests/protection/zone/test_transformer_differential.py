@@ -149,6 +149,29 @@ def test_a_fault_while_energising_trips_within_25_ms(core, fault, later, x_over_
     assert 0 < run(hv, 0 * hv).trip_time - 0.2 - later <= 0.025
 
 
+@pytest.mark.parametrize("angle", range(0, 180, 45))
+def test_a_fault_far_smaller_than_the_inrush_trips_within_40_ms(angle):
+    drawn = wave((0.1, three(0)), (0.1, three(0.55, -30)), angle=angle)
+    hv = after(0.2, inrush(0.2, 3, angle, tau=1) + drawn)
+    assert 0.3 < run(hv, 0 * hv).trip_time <= 0.34
+
+
+@pytest.mark.parametrize("carries", [15, 30, 60])
+@pytest.mark.parametrize("load", [0, 0.8])
+def test_the_decay_from_cts_that_inrush_saturates_is_no_fault(carries, load):
+    for angle in range(0, 180, 15):
+        hv, lv = flowing((0.3, three(load, -20)), angle=angle)
+        hv = through_cts(hv + inrush(0.3, 12, angle, (0.9, -0.9, 0), knee=1.1, tau=1), carries)
+        assert run(after(0.1, hv), after(0.1, lv)).trips == [], angle
+
+
+@pytest.mark.parametrize("angle", range(0, 180, 45))
+def test_a_weak_fault_under_load_and_recovery_inrush_trips_within_40_ms(angle):
+    hv, lv = flowing((0.2, three(0.9, -20)), (0.1, three(6, -80)), (0.2, three(0.9, -20)), angle=angle)
+    hv += after(0.3, inrush(0.2, 1, angle, tau=1)) + wave((0.33, three(0)), (0.17, three(1.1, -30)), angle=angle)
+    assert 0.33 < run(hv, lv).trip_time <= 0.37
+
+
 @pytest.mark.parametrize("size", [0.5, 2, 5])
 @pytest.mark.parametrize(
     ("harmonics", "trips"),
