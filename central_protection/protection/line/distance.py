@@ -79,6 +79,8 @@ _LEAST_FUNDAMENTAL, _LEAST_METERED = 0.35, 0.5
 """Of the RMS value and of the filtered phasor. A current that flows has more in the meter's shorter window."""
 _SAME_FAULT, _LEAST_IF_SATURATED = 0.2, 0.33
 """Of a fault's current. Once the window is full its phasor moves less, and a CT that soon recovers shows more."""
+_FITS = 0.5
+"""Of the voltage's fall. A CVT leaves less misfit than this; two events in one window leave more."""
 
 # Cycles.
 _WINDOW = 1.25
@@ -495,7 +497,7 @@ def _count_slips(relay: Distance, signals: Signals) -> None:
 def _trip(relay: Distance, signals: Signals, zone: int, loop: int, phases: int, fast: bool) -> None:
     """A `fast` trip is held until the phasors can hold it."""
     memory, fit, bay, cycle = relay.memory, relay.fit, relay.bay, relay.line.cycle
-    if fit.loop != NO_LOOP:  # it knows the fault better than phasors that have not settled
+    if fit.loop != NO_LOOP and (fast or fit.ringing < _FITS):  # it knows the fault better than unsettled phasors
         loop, phases, location, resistance = fit.loop, fit.phases, fit.location, fit.resistance
     else:
         location, resistance = relay.loops.each[loop].location, relay.loops.each[loop].resistance
