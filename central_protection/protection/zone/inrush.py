@@ -24,7 +24,7 @@ from central_protection.realtime.record import PerPhase, Record, Table, assign
 
 _PAUSE_LEVEL = 0.15
 """Of the spill's fundamental."""
-_LEAST_FAULT, _SHARE_OF_INRUSH = 0.3, 0.1
+_LEAST_FAULT, _SHARE_OF_INRUSH = 0.3, 0.15
 """Per unit, and of the spill's fundamental: the smallest fault that is recognised on top of inrush."""
 _FASTEST_DECAY = 0.7
 """Of its value in a radian. A fault's current that curves like a decay falls faster, even with a full offset."""

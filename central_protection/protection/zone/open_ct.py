@@ -72,6 +72,13 @@ def has_vanished(terminal: Terminal, phase: int, unexplained: float, through_fau
 
 
 @kernel
+def is_spilt(terminal: Terminal, phase: int, spill: float) -> bool:
+    """Whether the lost sample shows as spill. Zero sequence that ends with an earth fault outside does not."""
+    peak = math.sqrt(2) * reading_of(terminal).rms[phase] * abs(terminal.gain)
+    return abs(spill) > _MISMATCH * (abs(lost_sample(terminal, phase)) - _MISMATCH * peak)
+
+
+@kernel
 def lacking_current(terminal: Terminal, phase: int) -> complex:
     """If just the other two phases carry load, what this one would need to balance them, in the zone's unit; else 0."""
     reading = reading_of(terminal)

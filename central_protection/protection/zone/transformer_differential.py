@@ -70,6 +70,7 @@ from central_protection.protection.zone.open_ct import (
     explains,
     has_vanished,
     is_open,
+    is_spilt,
     lacking_current,
     lost_sample,
     reads_nothing,
@@ -289,6 +290,7 @@ def _supervise_cts(zone: TransformerDifferential, signals: Signals) -> None:
     """Sets `differential`. One open CT spills into the phases in known shares, so the rest is a fault's."""
     spill, through_fault, suspects = spill_now(zone.spill), zone.memory.external.mode == Mode.EXTERNAL, 0
     largest = max(spill.fundamental[0], spill.fundamental[1], spill.fundamental[2])
+    spilt = max(abs(spill.raw[0]), abs(spill.raw[1]), abs(spill.raw[2]))
     for row in range(3):
         zone.differential[row] = spill.fundamental[row]
     for winding in zone.windings:
@@ -297,6 +299,7 @@ def _supervise_cts(zone: TransformerDifferential, signals: Signals) -> None:
             vanished = reads_nothing(terminal, column) and has_vanished(
                 terminal, column, _spill_with_lost_samples(winding, spill), through_fault
             )
+            vanished = vanished and is_spilt(terminal, column, spilt)
             lacking, unexplained = lacking_current(terminal, column), 0.0
             for row in range(3 if lacking != 0 else 0):
                 unexplained = max(unexplained, size(spill.phasor[row] + winding.matrix[3 * row + column] * lacking))

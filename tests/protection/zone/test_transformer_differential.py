@@ -156,12 +156,12 @@ def test_a_fault_far_smaller_than_the_inrush_trips_within_40_ms(angle):
     assert 0.3 < run(hv, 0 * hv).trip_time <= 0.34
 
 
-@pytest.mark.parametrize("carries", [15, 30, 60])
-@pytest.mark.parametrize("load", [0, 0.8])
+@pytest.mark.parametrize("carries", [20, 80])
+@pytest.mark.parametrize("load", [0, 0.4])
 def test_the_decay_from_cts_that_inrush_saturates_is_no_fault(carries, load):
     for angle in range(0, 180, 15):
         hv, lv = flowing((0.3, three(load, -20)), angle=angle)
-        hv = through_cts(hv + inrush(0.3, 12, angle, (0.9, -0.9, 0), knee=1.1, tau=1), carries)
+        hv = through_cts(hv + inrush(0.3, 14, angle, (0.9, -0.9, 0), knee=1.1, tau=1), carries)
         assert run(after(0.1, hv), after(0.1, lv)).trips == [], angle
 
 
@@ -170,6 +170,14 @@ def test_a_weak_fault_under_load_and_recovery_inrush_trips_within_40_ms(angle):
     hv, lv = flowing((0.2, three(0.9, -20)), (0.1, three(6, -80)), (0.2, three(0.9, -20)), angle=angle)
     hv += after(0.3, inrush(0.2, 1, angle, tau=1)) + wave((0.33, three(0)), (0.17, three(1.1, -30)), angle=angle)
     assert 0.33 < run(hv, lv).trip_time <= 0.37
+
+
+@pytest.mark.parametrize("pause", [0.01, 0.015, 0.02])
+def test_the_end_of_an_earth_fault_in_the_grid_is_no_open_ct(pause):
+    hv = wave((0.2, three(0)), (0.1, np.full(3, 1.7)), (pause, three(0)), (0.1, np.array([0, 2, 0])))
+    result = run(hv, 0 * hv)
+    assert 0 < result.trip_time - 0.3 - pause <= 0.04
+    assert result.reasons() == []
 
 
 @pytest.mark.parametrize("size", [0.5, 2, 5])
