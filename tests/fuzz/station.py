@@ -39,16 +39,17 @@ bays:
     rated_current: 400
     functions:
       th: {type: thermal_overload, heating_time_constant: 1 s, trip_level: 110 %, rated_rise: 60}
+      iec: {type: thermal_overload, model: iec_60255_149, heating_time_constant: 1 s, trip_level: 110 %}
 zones:
   pair: {type: transverse_differential, circuits: [line1, line2], pickup: 0.3 pu, single_circuit: {pickup: 2 pu}}
 """
 
 
 def everything():
-    """As the content of a station file. The thermal stage stands apart, as its trip rightly lasts."""
+    """As the content of a station file. The thermal stages stand apart, as their trip rightly lasts."""
     path = ROOT / "tests/commissioning/every_function.yaml"
     content = yaml.load(path.read_text(), yaml.BaseLoader)
-    del content["bays"]["in"]["functions"]["th"]
+    del content["bays"]["in"]["functions"]["th"], content["bays"]["in"]["functions"]["iec"]
     content["bays"]["f1"]["functions"]["ar"] |= {"reclaim_time": "500 ms", "dead_times": ["300 ms"]}
     for section, more in yaml.safe_load(_MORE).items():
         content[section] |= more

@@ -19,7 +19,7 @@ from tests.fuzz.targets import TARGETS
 from tests.support.bench import Run
 
 BOUNDS = {"sv": 3, "goose": 3, "capture": 5, "comtrade": 5, "extremes": 1}
-OTHERS = {"scl": 4, "station": 8, "scenario": 3, "plan": 4}
+OTHERS = {"scl": 4, "station": 8, "scenario": 6, "plan": 4}
 """They reach no compiled code that reads input."""
 
 

@@ -24,7 +24,9 @@ _REGROWTH = 0.75
 """Of the swell. The trough is set that far below a swollen current, so that growth counts soon, but noise does not."""
 _RESET_RATIO = 0.9
 _CYCLES_TO_TRIP_AGAIN = 3
-"""After lost samples, the function that tripped needs up to this long to say so again."""
+"""The function that tripped may drop off for this long, behind a saturated CT or after lost samples."""
+_MOST_LOAD = 1.5
+"""Of the rated current. A tripped pole that carries more is still feeding a fault, whatever the function now sees."""
 _SHORTEST_SAFE_DELAY = 0.06
 
 
@@ -33,6 +35,8 @@ class _Phase(Record):
     trough: float
     ebbing_for: int
     absent_for: int
+    tripped: bool
+    unasked_for: int
     timer: int
 
 
@@ -48,6 +52,7 @@ class BreakerFailure(Record):
     current: Input
     bay: Link[BayState]
     pickup: float
+    most_load: float
     swell: float
     longest_ebb: int
     delay: int
@@ -70,7 +75,10 @@ def step(stage: BreakerFailure, signals: Signals) -> None:
     overdue = False
     for index in range(3):
         phase, bit = memory.phases[index], 1 << index
-        held = phase.timer > 0 and (stage.seals_in or signals.run < _CYCLES_TO_TRIP_AGAIN * window.length)
+        phase.tripped = stage.bay.protection_poles & bit != 0 or (phase.tripped and phase.timer > 0)
+        asked |= bit * (phase.tripped and now(stage.current).rms[index] > stage.most_load)
+        phase.unasked_for = 0 if asked & bit else phase.unasked_for + 1
+        held = phase.timer > 0 and (stage.seals_in or phase.unasked_for < _CYCLES_TO_TRIP_AGAIN * window.length)
         phase.absent_for = 0 if flowing & bit or not memory.started & bit else phase.absent_for + 1
         started |= bit * (asked & bit != 0 or held)
         # The timer bridges a window without current: a quick trip comes before the phasor, and a saturated CT pauses.
@@ -132,6 +140,7 @@ class BreakerFailureSettings(BayFunction):
         stage = BreakerFailure(
             bay=bay.state,
             pickup=pickup,
+            most_load=_MOST_LOAD * bay.rated_current,
             swell=_SWELL * math.sqrt(2) * pickup,
             longest_ebb=bay.cycles(_LONGEST_EBB),
             delay=bay.samples(delay),
