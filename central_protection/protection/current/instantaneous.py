@@ -10,6 +10,7 @@ from central_protection.inputs.errors import SettingError
 from central_protection.inputs.values import CurrentLevel, ResetRatio
 from central_protection.measurement.lobe import LobeFit, fit_lobe, lobe_charge, newest_slope, set_up_lobe_fit
 from central_protection.measurement.meter import A, history_at, size
+from central_protection.measurement.pulses import follows_opposite_pulse
 from central_protection.protection.bay import Bay
 from central_protection.protection.current.predictor import Predictor, PredictorMemory, predicts_fault, set_up_predictor
 from central_protection.protection.description import GradedStage, TimeCurrent
@@ -115,6 +116,8 @@ def _is_surely_above(stage: Instantaneous, index: int) -> bool:
     reached = min(abs(history_at(meter, position)[index]), abs(now(stage.current).raw[index]))
     if reached <= peak:
         return False
+    if reached > _FULL_OFFSET * peak and follows_opposite_pulse(meter, position, index, _FULL_OFFSET * peak):
+        return True
     least, offset, misfit = fit_lobe(stage.fit, meter, position, index)
     if (
         abs(offset) < _NO_OFFSET * size(least)
