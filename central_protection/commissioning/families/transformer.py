@@ -12,7 +12,8 @@ from scipy.optimize import brentq
 from central_protection.commissioning.results import Chart
 from central_protection.commissioning.shot import PREFAULT, Shot, Step, Untestable, balanced, polar
 from central_protection.commissioning.tester import RISE, FunctionTester
-from central_protection.protection.zone.transformer_differential import FIRST_KNEE, TransformerDifferentialSettings
+from central_protection.protection.zone.transformer_settings import TransformerDifferentialSettings
+from central_protection.protection.zone.transformer_state import FIRST_KNEE
 
 _MOST_HARMONIC = 0.2
 _HOLD = 0.3

@@ -6,6 +6,7 @@ need not block a fault that comes on top of inrush or saturates its CT.
 """
 
 import math
+from typing import Annotated
 
 from central_protection.measurement.harmonics import harmonic, harmonic_weights
 from central_protection.measurement.meter import Meter, history_at, reading_at, size
@@ -46,6 +47,16 @@ _TWO_TONES = 0.27
 """Of the fundamental: a test set's steady second harmonic comes with less of anything else, even at a step."""
 _BOTH_WAYS = 0.25
 """Of the crest: a CT does not shift inrush so far off zero while it is still large enough to be clipped."""
+_RIPPLE = 3.0
+"""Of how far the spill keeps off zero. A limb that draws a larger fundamental pauses again."""
+_MOST_RIPPLE = 3.0
+"""Per unit: a dip leaves too little voltage to drive more through a saturated limb."""
+_HIGH_UP = 0.7
+"""Of the spill's fundamental. So far from zero, a kink of inrush levels a fault's crest for a few samples."""
+_POINTS, _KINK = 5, 0.02
+"""That are searched for a pause; and of the middle one, how far the others may lie off a smooth curve."""
+_MOVED_PAUSE, _QUICK_FAULT = 1.5, 1.5
+"""Cycles, and per unit. A jump of the voltage puts one pause off, so only a large spill is believed after a cycle."""
 _NOTABLE = 0.5
 """Of the largest phase's spill. Inrush has one phase this large that keeps to one side."""
 
@@ -76,12 +87,20 @@ class WindingShape(Record):
 class InrushMemory(Record):
     pauses: PerPhase[Gaps]
     fault_gaps: PerPhase[Gaps]
+    smooth_stretches: PerPhase[Gaps]
     half_waves: PerPhase[HalfWave]
     stays_saturated: bool
     """A phase has not reached zero for a cycle. A voltage dip can leave a limb so, and then no phase need pause."""
-    all_flow: bool
-    """As each winding carries the spill, some phase of it has no pause."""
+    hidden_ripple: float
+    """What such a limb may draw. Its CT saturates in turn and hides the offset, which leaves a clean sinusoid."""
+    when_paused: PerPhase[float]
+    """The fundamental at the last pause, fading as inrush does."""
+    flowed_for: int
+    """Samples for which some phase of the spill has had no pause, as each winding carries it."""
     all_pieced: bool
+    """The currents are pieces of sinusoids, with kinks between them. A test set's harmonic has no such piece."""
+    tail: float
+    """The largest of the windings'."""
     paused_for: int
     """Samples for which there has been spill with a pause in each cycle."""
 
@@ -95,6 +114,8 @@ class InrushDetector(Record):
     """What must fill the pause."""
     is_idle: bool
     """The spill is far too small for that."""
+    points: Annotated[Table[float], _POINTS]
+    """Of the wave that is being searched for a pause, newest first."""
     second: PerPhase[float]
     """The spill's second harmonic, while it is measured."""
     one_sided: bool
@@ -118,16 +139,18 @@ def follow_spill(
     The harmonic costs a pass over the window, so it waits until a phase has `started`.
     """
     fundamental, least = reading_at(spill, spill.position).fundamental, max(2, spill.window.length // 40)
-    inrush, spacing = max(fundamental[0], fundamental[1], fundamental[2]), detector.short.spacing
+    inrush = max(fundamental[0], fundamental[1], fundamental[2])
     detector.least_fault, detector.is_idle, largest = max(_LEAST_FAULT, _SHARE_OF_INRUSH * inrush, sound), True, 0
     for phase in range(3):
         detector.second[phase] = harmonic(detector.weights, spill, spill.position, phase) if started else 0.0
         local = three_point_peak(detector.short, spill, spill.position, phase) / math.sqrt(2)
         track_gaps(memory.pauses[phase], local < _PAUSE_LEVEL * fundamental[phase], least, run)
         detector.is_idle &= 2 * local < _LEAST_FAULT
-        later, middle = history_at(spill, spill.position)[phase], history_at(spill, spill.position - spacing)[phase]
-        earlier = history_at(spill, spill.position - 2 * spacing)[phase]
-        track_gaps(memory.fault_gaps[phase], _pause(detector, later, middle, earlier)[0], least, run)
+        for point in range(_POINTS):
+            detector.points[point] = history_at(spill, spill.position - _age(detector, point))[phase]
+        track_gaps(memory.fault_gaps[phase], _pause(detector, inrush)[0], least, run)
+        smooth = distortion(detector.short, spill, spill.position, phase) < detector.smooth_gain * inrush
+        track_gaps(memory.smooth_stretches[phase], smooth, spill.window.length // 6, 1)
         follow_half_wave(memory.half_waves[phase], history_at(spill, spill.position)[phase], spill.window.length)
         if memory.half_waves[phase].swung == spill.window.length and _has_two_tones(spill, phase):
             memory.half_waves[phase].swung = 0
@@ -143,25 +166,43 @@ def follow_spill(
 
 
 @kernel
+def _extremes(spill: Meter, phase: int) -> tuple[float, float]:
+    highest, lowest = -math.inf, math.inf
+    for age in range(spill.window.length):
+        value = history_at(spill, spill.position - age)[phase]
+        highest, lowest = max(highest, value), min(lowest, value)
+    return highest, lowest
+
+
+@kernel
 def _foot(spill: Meter, phase: int) -> tuple[float, bool]:
     """How far beyond zero the foot of the spill's wave is, as a share of the crest; and whether the spill rests there.
 
     Inrush in ultra-saturation is an offset sinusoid but for that short pause, and has hardly any harmonic.
     """
-    first, highest, lowest = spill.position - spill.window.length + 1, -math.inf, math.inf
-    for position in range(first, spill.position + 1):
-        value = history_at(spill, position)[phase]
-        highest, lowest = max(highest, value), min(lowest, value)
+    highest, lowest = _extremes(spill, phase)
     foot, crest = (lowest, highest) if highest > -lowest else (highest, lowest)
     at_foot = 0
-    for position in range(first, spill.position + 1):
-        at_foot += abs(history_at(spill, position)[phase] - foot) < _FOOT * (highest - lowest)
+    for age in range(spill.window.length):
+        at_foot += abs(history_at(spill, spill.position - age)[phase] - foot) < _FOOT * (highest - lowest)
     return -foot / crest, 360 * at_foot > _FOOT_DEGREES * spill.window.length
 
 
 @kernel
-def _pause(detector: InrushDetector, later: float, middle: float, earlier: float) -> tuple[bool, bool]:
-    """Whether no fault drives these three samples; and whether they decay, as a saturated CT gives a pause."""
+def _age(detector: InrushDetector, point: int) -> int:
+    return point * detector.short.spacing // 2
+
+
+@kernel
+def _pause(detector: InrushDetector, fundamental: float) -> tuple[bool, bool]:
+    """Whether no fault drives the `points`; and whether they decay, as a saturated CT gives a pause."""
+    points = detector.points
+    later, middle, earlier = points[0], points[2], points[4]
+    for point in range(1, _POINTS if abs(middle) > _HIGH_UP * fundamental else 0, 2):
+        at = _age(detector, point) / detector.short.spacing - 1
+        on_curve = middle + at * (earlier - later) / 2 + at * at * (later - 2 * middle + earlier) / 2
+        if abs(points[point] - on_curve) > _KINK * abs(middle):
+            return False, False
     slope = (later - earlier) * detector.short.cosecant / 2
     curvature = (later - 2 * middle + earlier) / (2 - 2 * detector.short.cosine)
     decays = 0 < -slope * middle < _FASTEST_DECAY * middle * middle and curvature * middle > 0
@@ -169,9 +210,14 @@ def _pause(detector: InrushDetector, later: float, middle: float, earlier: float
 
 
 @kernel
+def removes_zero_sequence(matrix: Table[float]) -> bool:
+    return abs(matrix[0] + matrix[1] + matrix[2]) < 0.5
+
+
+@kernel
 def _own_spill(terminal: Terminal, matrix: Table[float], spill: Meter, phase: int, age: int) -> float:
     """The winding's current less what flows through: the spill with the winding's compensation undone."""
-    value, was_removed = 0.0, abs(matrix[0] + matrix[1] + matrix[2]) < 0.5
+    value, was_removed = 0.0, removes_zero_sequence(matrix)
     for other in range(3):
         value += matrix[3 * other + phase] * history_at(spill, spill.position - age)[other]
         value += was_removed * terminal.gain * sample_of(terminal, other, age) / 3
@@ -180,26 +226,27 @@ def _own_spill(terminal: Terminal, matrix: Table[float], spill: Meter, phase: in
 
 @kernel
 def follow_winding(
-    detector: InrushDetector, shape: WindingShape, terminal: Terminal, matrix: Table[float], spill: Meter, run: int
-) -> tuple[bool, bool]:
-    """Whether some phase flows without a pause, and whether all are pieces of sinusoids. Call once every step.
-
-    Inrush is such pieces, with kinks between them; a test set's steady harmonic is distorted throughout.
-    """
+    detector: InrushDetector,
+    memory: InrushMemory,
+    shape: WindingShape,
+    terminal: Terminal,
+    matrix: Table[float],
+    spill: Meter,
+    run: int,
+) -> None:
+    """Adds this winding to `flowed_for`, `all_pieced` and `tail`. Call once every step."""
     meter, position, cycle = terminal.current.meter, settled(terminal), terminal.current.meter.window.length
     fundamental, spacing = reading_at(spill, spill.position).fundamental, detector.short.spacing
-    smooth_level = detector.smooth_gain * max(fundamental[0], fundamental[1], fundamental[2])
-    flows, pieced = False, True
-    fading = 1 - 1 / (_TAIL_CYCLES * cycle)
+    largest = max(fundamental[0], fundamental[1], fundamental[2])
+    smooth_level = detector.smooth_gain * largest
+    flowed_for, fading = 0, 1 - 1 / (_TAIL_CYCLES * cycle)
     shape.tail *= fading
     for phase in range(3):
         pauses, decays, middle = True, False, 0.0
         if not detector.is_idle:
-            later, middle = (
-                _own_spill(terminal, matrix, spill, phase, 0),
-                _own_spill(terminal, matrix, spill, phase, spacing),
-            )
-            pauses, decays = _pause(detector, later, middle, _own_spill(terminal, matrix, spill, phase, 2 * spacing))
+            for point in range(_POINTS):
+                detector.points[point] = _own_spill(terminal, matrix, spill, phase, _age(detector, point))
+            (pauses, decays), middle = _pause(detector, largest), detector.points[2]
         shape.decays_for[phase] = shape.decays_for[phase] + 1 if decays else 0
         crest = shape.crest[phase] * fading
         shape.crest[phase] = middle if abs(middle) > abs(crest) else crest
@@ -209,17 +256,39 @@ def follow_winding(
         track_gaps(shape.gaps[phase], pauses, max(2, cycle // 40), run)
         smooth = distortion(detector.short, meter, position, phase) * terminal.gain < smooth_level
         track_gaps(shape.smooth_stretches[phase], smooth, cycle // 8, 1)
-        flows = flows or shape.gaps[phase].since > cycle
-        pieced = pieced and shape.smooth_stretches[phase].since < cycle
-    return flows, pieced
+        flowed_for = max(flowed_for, shape.gaps[phase].since)
+        memory.all_pieced &= shape.smooth_stretches[phase].since < cycle
+    memory.flowed_for, memory.tail = min(memory.flowed_for, flowed_for), max(memory.tail, shape.tail)
+
+
+@kernel
+def follow_pauses(memory: InrushMemory, spill: Meter, started: bool, through_fault: bool) -> None:
+    """Call once every step, after the spill and the windings."""
+    fundamental, cycle, ripple = reading_at(spill, spill.position).fundamental, spill.window.length, 0.0
+    fading = 1 - 1 / (_TAIL_CYCLES * cycle)
+    memory.paused_for = memory.paused_for + 1 if started and memory.flowed_for <= cycle else 0
+    for phase in range(3):
+        pauses = memory.fault_gaps[phase].since == 0
+        memory.when_paused[phase] = fundamental[phase] if pauses else memory.when_paused[phase] * fading
+        if started and not through_fault:
+            highest, lowest = _extremes(spill, phase)
+            ripple = max(ripple, _RIPPLE * max(lowest, -highest), memory.tail)
+    memory.hidden_ripple = max(memory.hidden_ripple * fading, min(ripple, _MOST_RIPPLE))
 
 
 @kernel
 def fills_the_pause(memory: InrushMemory, spill: Meter, phase: int) -> bool:
     """A fault does, in this phase and as each winding carries the spill."""
-    if memory.stays_saturated or not memory.all_flow or memory.fault_gaps[phase].since <= spill.window.length:
+    fundamental, cycle = reading_at(spill, spill.position).fundamental, spill.window.length
+    is_plain = memory.all_pieced and fundamental[phase] > _QUICK_FAULT
+    lasts = min(memory.flowed_for, memory.fault_gaps[phase].since) > (1 if is_plain else _MOVED_PAUSE) * cycle
+    # A dip or a saturating CT can end the pauses too, but they take from the spill, where a fault adds to it.
+    if not lasts or memory.stays_saturated or fundamental[phase] < memory.when_paused[phase]:
         return False
-    return memory.all_pieced and _foot(spill, phase)[0] > _CROSSES
+    for other in range(0 if memory.all_pieced else 3):
+        if fundamental[other] > _NOTABLE * fundamental[phase] and memory.smooth_stretches[other].since >= cycle:
+            return False
+    return _foot(spill, phase)[0] > _CROSSES
 
 
 @kernel

@@ -1,0 +1,115 @@
+"""Bounds the spill that a transformer's saturating CTs can make, from their own currents and with no CT data.
+
+A core draws its current at right angles to the voltage across it, so the true current lags the measured one and is no
+smaller. And it is no larger than the CT shows while it is true.
+"""
+
+import math
+
+from central_protection.measurement.meter import RESIDUAL, size
+from central_protection.measurement.short_window import (
+    three_point_peak,
+)
+from central_protection.protection.zone.differential import (
+    reading_of,
+    settled,
+    spill_now,
+)
+from central_protection.protection.zone.external_fault import (
+    may_saturate,
+)
+from central_protection.protection.zone.inrush import (
+    removes_zero_sequence,
+)
+from central_protection.protection.zone.transformer_state import (
+    TAP_RANGE,
+    TransformerDifferential,
+)
+from central_protection.realtime.compiler import kernel
+
+_MOST_LOST = 2.5
+"""Of a through current's amplitude: twice for a full offset, and 2 / √3 for the mixing of phases."""
+_ZERO_SEQUENCE_SPILL = 0.8
+"""Of that current: more than a row spills if one CT loses it all. An earth fault inside gives 1.7 or more."""
+_MIXES = 6
+"""Of the rows, 30 degrees apart. Each CT's error is missing from one of them."""
+
+
+@kernel
+def follow_zero_sequence(zone: TransformerDifferential) -> None:
+    """The compensation takes it out of the restraint, though it loads the CTs as any through current does."""
+    memory = zone.memory
+    memory.zero_sequence_spill *= 1 - 1 / zone.spill.window.length
+    for winding in zone.windings:
+        terminal = winding.terminal
+        spilt = _ZERO_SEQUENCE_SPILL * terminal.gain * reading_of(terminal).fundamental[RESIDUAL] / 3
+        rises = spilt > max(memory.zero_sequence_spill, zone.pickup) and removes_zero_sequence(winding.matrix)
+        for phase in range(3 if rises else 0):
+            if may_saturate(terminal, phase):
+                memory.zero_sequence_spill = spilt
+
+
+@kernel
+def is_beyond_saturation(zone: TransformerDifferential, index: int, never_pauses: bool) -> bool:
+    """It passes over every CT's window, so ask only when a trip hangs on it."""
+    through, value = _through_amplitude(zone), abs(spill_now(zone.spill).raw[index])
+    # Under mere load a CT near its knee spills as a core does: with a pause, or a decay.
+    if never_pauses and through < zone.waves.heavy:
+        return True
+    if value >= math.sqrt(2) * zone.high_set and value > _MOST_LOST * through:
+        return True
+    for mix in range(_MIXES):
+        if _unexplained(zone, mix) > zone.pickup:
+            return True
+    return False
+
+
+@kernel
+def _through_amplitude(zone: TransformerDifferential) -> float:
+    """Sets the `amplitudes`. No more has flowed through in the last cycle than in all windings but the largest."""
+    largest = total = 0.0
+    for winding in zone.windings:
+        terminal, amplitudes = winding.terminal, winding.amplitudes
+        for phase in range(3):
+            peak = 0.0
+            for position in range(settled(terminal) - zone.spill.window.span, settled(terminal) + 1):
+                peak = max(peak, three_point_peak(zone.short, terminal.current.meter, position, phase))
+            amplitudes[phase] = peak * terminal.gain
+        amplitude = max(amplitudes[0], amplitudes[1], amplitudes[2])
+        largest, total = max(largest, amplitude), total + amplitude
+    return total - largest
+
+
+@kernel
+def _weight(mix: int, row: int) -> float:
+    return 2 / 3 * math.cos(math.pi * mix / _MIXES + 2 * math.pi * row / 3)
+
+
+@kernel
+def _unexplained(zone: TransformerDifferential, mix: int) -> float:
+    """What is left of this mix of the spill when each CT is granted the error that cancels most of it."""
+    spill, mixed, through = spill_now(zone.spill).phasor, 0j, 0.0
+    for row in range(3):
+        mixed += _weight(mix, row) * spill[row]
+        through += abs(_weight(mix, row)) * max(zone.restraint[row] - size(spill[row]) / 2, 0.0)
+    left = size(mixed) - TAP_RANGE * through
+    for winding in zone.windings:
+        for column in range(3 if left > zone.pickup else 0):
+            share = 0.0
+            for row in range(3):
+                share += _weight(mix, row) * winding.matrix[3 * row + column]
+            measured = reading_of(winding.terminal).phasor[column] * winding.terminal.gain
+            left -= _largest_loss(measured, winding.amplitudes[column] / math.sqrt(2), mixed * (-share / size(mixed)))
+    return left
+
+
+@kernel
+def _largest_loss(measured: complex, most: float, along: complex) -> float:
+    """How far a true phasor of size `most` or less can exceed the `measured` one, as a scalar product with `along`."""
+    least = size(measured)
+    if most <= least or least == 0:
+        return size(along) * max(most - least, 0.0)
+    turned = along * measured.conjugate() * (1 / least)
+    larger, later = max(turned.real, 0.0), max(-turned.imag, 0.0)
+    lag = math.sqrt(most * most - least * least)
+    return most * math.hypot(larger, later) - larger * least if later * least < larger * lag else later * lag
