@@ -109,6 +109,8 @@ class BayState(Record):
     # Set by functions.
     voltage_failed: bool
     """Makes the engine block the elements that read this bay's voltage."""
+    voltage_suspect: bool
+    """It failed, and has not been seen sound since. On a dead line that blocks nothing."""
     arc: ArcVerdict
     """Auto-reclose clears it at a trip, and the verdict comes from outside the loop."""
 

@@ -150,6 +150,8 @@ class FunctionSettings(Model):
     """The engine then follows the poles of its bay, in `BayState`."""
     outlasts_stalls: ClassVar[bool] = False
     """Its fault damages plant inside the station, so its trip is sent even if that was over during a stall."""
+    tells_spread: ClassVar[bool] = True
+    """A trip that spreads to more poles is a new event. Not so where the phases just trip one by one."""
     describes_cts: ClassVar[bool] = False
     """It changes the currents that other functions of its bay read."""
     needs_vt_supervision: ClassVar[bool] = False

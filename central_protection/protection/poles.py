@@ -26,6 +26,8 @@ _READABLE = 0.3
 """Of the rated voltage: the troughs of a ringing line's beat still show its frequency."""
 _RINGING = 0.015
 """Of the frequency. A network's cannot jump by so much, and a line with reactors is never tuned so near to it."""
+_STEADY = 0.001
+"""Of the frequency. A network's changes by less in a cycle."""
 
 # Cycles.
 _TO_BE_DEAD = 2
@@ -72,6 +74,7 @@ class PoleWatch(Record):
     snapshots: PerPhase[complex]
     network_turn: complex
     """The voltage's turn between two snapshots, when it was last that of the network."""
+    last_turn: complex
     ringing_for: int
     """Cycles."""
     energised_for: int
@@ -234,9 +237,9 @@ def _follow_frequency(watch: PoleWatch, meter: Meter, flowing: int) -> None:
         return
     turn *= 1 / size(turn)
     unchanged = watch.network_turn == 0 or size(turn - watch.network_turn) < 2 * math.pi * _RINGING
-    if unchanged or flowing or watch.ringing_for > _TO_STOP_RINGING:
-        watch.ringing_for = 0
-        # Slowly, or the window's passage from one frequency to the other would be followed step by step.
-        watch.network_turn += (turn - watch.network_turn) * (0.25 if unchanged and watch.network_turn != 0 else 1.0)
-    else:
-        watch.ringing_for += 1
+    # A fault's beginning and end make the voltage jump, which is no frequency.
+    repeats, watch.last_turn = size(turn - watch.last_turn) < 2 * math.pi * _STEADY, turn
+    is_driven = flowing != 0 or (repeats and watch.ringing_for > _TO_STOP_RINGING)
+    watch.ringing_for = 0 if unchanged or is_driven else watch.ringing_for + 1
+    if repeats and watch.ringing_for == 0:
+        watch.network_turn = turn

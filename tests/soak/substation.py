@@ -37,6 +37,7 @@ FEEDER_FUNCTIONS = {
     "distance": {"type": "distance", "z1": {"r": 0.5, "x": 2}, "z0": {"r": 1.5, "x": 6}, "zones": [{"reach": "80 %"}]},
     "failure": {"type": "breaker_failure", "pickup": "0.2 pu", "delay": 0.3, "trips": ["incomer"]},
     "reclose": {"type": "autoreclose", "dead_times": [DEAD_TIME], "reclaim_time": 1},
+    "poles": {"type": "pole_discrepancy", "delay": 2},
     "latch": {"type": "lockout"},
     "meter": {"type": "metering"},
     "ct": {"type": "ct_saturation", "ratio": 400, "saturation_voltage": "400 V", "resistance": "2 ohm"},

@@ -15,4 +15,4 @@ def test_a_slice_of_each_study_misses_nothing_and_trips_for_nothing(study):
 
 def test_the_published_tests_still_run():
     done = subprocess.run([sys.executable, "-m", "tests.studies.published"], cwd=ROOT, capture_output=True, text=True)
-    assert done.returncode == 0 and "|" in done.stdout, done.stderr
+    assert done.returncode == 0 and "Differential boundary" in done.stdout, done.stderr

@@ -130,6 +130,7 @@ class BuiltStation:
             state.breaker_failure_start *= bool(inputs.breaker_failure_start)
             state.reset &= bool(inputs.reset)
             state.voltage_failed &= name in supervised
+            state.voltage_suspect &= name in supervised
 
     @property
     def overlaps(self) -> bool:
@@ -193,6 +194,7 @@ class BuiltStation:
             blank = partial(Demand, kind=target.kind, outlasts_stalls=planned.settings.outlasts_stalls)
             demand = self._carry_over.keep(("output", address(state), target), blank)
             assign(output, state=demand, statuses=by_target[target], kind=target.kind, single_pole=target.single_pole)
+            output.tells_spread = planned.settings.tells_spread
             if target.single_pole and target.kind == TripKind.FAULT:
                 output.reclosers = self._reclosers(target.trips)
             for name in dict.fromkeys(target.trips + target.closes):

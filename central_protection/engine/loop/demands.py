@@ -42,7 +42,8 @@ def update_function(core: Core, function: Function) -> None:
             withheld |= withhold(demand, old_poles, was_closing)
         else:
             pay_owed(demand)
-        new_trips |= (demand.poles & ~old_poles != 0) << index
+        is_news = old_poles == 0 or function.outputs[index].tells_spread
+        new_trips |= (is_news and demand.poles & ~old_poles != 0) << index
         new_closes |= (demand.closes and not was_closing) << index
         state.tripped |= demand.poles != 0
     state.withheld_at = (state.withheld_at or core.arrival) * withheld

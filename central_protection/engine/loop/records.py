@@ -159,6 +159,7 @@ class FunctionOutput(Record):
     statuses: Table[Link[ElementStatus]]
     kind: TripKind
     single_pole: bool
+    tells_spread: bool
     reclosers: Table[Link[ElementStatus]]
     """Those of the bay, which must all permit a single pole to be tripped."""
 

@@ -81,6 +81,8 @@ _SAME_FAULT, _LEAST_IF_SATURATED = 0.2, 0.33
 """Of a fault's current. Once the window is full its phasor moves less, and a CT that soon recovers shows more."""
 _FITS = 0.5
 """Of the voltage's fall. A CVT leaves less misfit than this; two events in one window leave more."""
+_FARTHEST_FIT = 1.5
+"""Of the line. A fit that lies further off is not of the fault that a quick zone has found."""
 
 # Cycles.
 _WINDOW = 1.25
@@ -156,6 +158,8 @@ class Distance(Record):
     # Outside the memory, since a swing and a dead time go on during a gap.
     swing: Swing
     out_of_step: OutOfStep
+    vt_proven: bool
+    """The voltage has been sound, and no load has flowed without it since."""
     reclaiming_for: int
     """Samples in which a new trip takes all poles."""
     memory: _Memory
@@ -388,7 +392,9 @@ def _judge(relay: Distance, signals: Signals, refitted: bool) -> None:
         relay.reclaiming_for = _RECLAIM * line.cycle
     memory.alarm_for = _ALARM * line.cycle if memory.blocked else max(memory.alarm_for - 1, 0)
     signals.start, signals.operate, signals.final = memory.tripped or memory.started, memory.tripped, memory.final
-    signals.alarms = (memory.alarm_for > 0) | is_long_refused(memory.voltage_check, line, refused) << 1
+    is_lost = is_long_refused(memory.voltage_check, line, refused)
+    relay.vt_proven = relay.seen.sound or (relay.vt_proven and not is_lost)
+    signals.alarms = (memory.alarm_for > 0) | is_lost << 1
 
 
 @kernel
@@ -421,7 +427,7 @@ def _run_timers(relay: Distance, signals: Signals, refitted: bool) -> int:
             if timer.lingering == 0:
                 timer.elapsed = _already_elapsed(relay, timer, zone.sign)
             timer.lingering = cycle
-            started |= fit.phases if fit.loop != NO_LOOP else timer.phases or memory.started
+            started |= fit.phases if timer.fits > 1 or _fit_is_credible(fit) else timer.phases or memory.started
             confirmed = timer.fits > 1 or (timer.loop != NO_LOOP and timer.sure_for >= relay.security_count)
             if confirmed and timer.elapsed >= zone.delay:
                 _trip(relay, signals, index + 1, timer.loop, timer.phases, timer.fits > 1)
@@ -435,6 +441,11 @@ def _run_timers(relay: Distance, signals: Signals, refitted: bool) -> int:
             min(timer.blocked_for, relay.swing.age - _ENTRY_IF_SATURATED * cycle) > _BLOCKED_TO_ALARM * cycle
         )
     return started
+
+
+@kernel
+def _fit_is_credible(fit: Fit) -> bool:
+    return fit.loop != NO_LOOP and fit.ringing < _FITS and fit.location < _FARTHEST_FIT
 
 
 @kernel
@@ -474,7 +485,8 @@ def _closes_on_fault(relay: Distance) -> bool:
         memory.switched_on_for = 0
         return False
     loop, swinging = relay.loops.each[main], relay.swing.mode == Mode.SWINGING
-    is_inside = is_on_the_line(line, seen, memory.event, loop, relay.distorted != 0)
+    vt_works = relay.vt_proven and not relay.bay.voltage_suspect
+    is_inside = is_on_the_line(line, seen, memory.event, loop, relay.distorted != 0, vt_works)
     memory.switched_on_for = memory.switched_on_for + 1 if is_inside else 0
     lasts = 2 * memory.switched_on_for > line.cycle
     return lasts and is_no_swing(line, seen, memory.event, loop, swinging, relay.evidence)
@@ -497,7 +509,7 @@ def _count_slips(relay: Distance, signals: Signals) -> None:
 def _trip(relay: Distance, signals: Signals, zone: int, loop: int, phases: int, fast: bool) -> None:
     """A `fast` trip is held until the phasors can hold it."""
     memory, fit, bay, cycle = relay.memory, relay.fit, relay.bay, relay.line.cycle
-    if fit.loop != NO_LOOP and (fast or fit.ringing < _FITS):  # it knows the fault better than unsettled phasors
+    if (fast and fit.loop != NO_LOOP) or _fit_is_credible(fit):  # it knows the fault better than unsettled phasors
         loop, phases, location, resistance = fit.loop, fit.phases, fit.location, fit.resistance
     else:
         location, resistance = relay.loops.each[loop].location, relay.loops.each[loop].resistance
@@ -512,7 +524,8 @@ def _trip(relay: Distance, signals: Signals, zone: int, loop: int, phases: int, 
     again = memory.tripped == 0 and (relay.reclaiming_for > 0 or memory.before.two_phased)
     if relay.single_pole and (phases & (phases - 1) or zone != 1 or switched or again):
         phases = ALL_PHASES
-    if memory.tripped == 0 or (relay.single_pole and (has_spread or memory.event.age > 2 * cycle)):
+    is_settled = memory.event.age > 2 * cycle or memory.tripped & ~relay.seen.open_poles == 0
+    if memory.tripped == 0 or (relay.single_pole and (has_spread or is_settled)):
         memory.tripped |= phases
     if relay.single_pole and memory.tripped & (memory.tripped - 1):
         memory.tripped = ALL_PHASES

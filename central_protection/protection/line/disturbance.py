@@ -22,6 +22,8 @@ _SOUND_PAIR, _LESSER_PAIR = 0.1, 0.6
 """Of the largest departure between two phases, in squares. One faulted phase leaves a pair none; two leave 0.25."""
 _LEAST_FALL = 0.05
 """Of the rated voltage: more than the prediction is out by."""
+_DEEP_FALL = 0.3
+"""The same, and more than any load takes."""
 _LIKENESS = 0.7
 """The correlation of the voltage's departure with the drop's. An inductive source makes it nearly 1."""
 _LEAST_VOLTAGE, _FREQUENCY_AGREES, _FREQUENCY_RANGE = 0.5, 0.002, 0.12
@@ -56,6 +58,8 @@ class Disturbance(Record):
     """Mask of those that departed; 0 until that is known."""
     side: int
     """Where the voltage was pulled down from."""
+    took_voltage: bool
+    """It fell deeply within half a cycle."""
     period: float
     turn: complex
     """In samples, and in one sample, at the frequency measured."""
@@ -86,7 +90,7 @@ def between_samples(meter: Meter, position: float, phase: int) -> float:
 def restart(event: Disturbance, meter: Meter) -> None:
     """After a gap, in which anything may have happened."""
     event.age, event.from_load, event.in_block, event.snapshot = LONG_AGO, False, 0, 0j
-    event.side, event.phases = UNKNOWN_SIDE, 0
+    event.side, event.phases, event.took_voltage = UNKNOWN_SIDE, 0, False
     for error in (event.steady, event.slipping):
         error.newest = error.last = error.background = math.inf
     if event.period == 0:
@@ -122,6 +126,7 @@ def _is_sudden(error: _Error, value: float, floor: float, ends_block: bool) -> b
 def begin(event: Disturbance, from_load: bool) -> None:
     """Call at a discontinuity. Its first half cycle is the background for the next one."""
     event.age, event.in_block, event.from_load, event.phases = 0, 0, from_load, 0
+    event.took_voltage = False
     event.allows_for_slip = event.slipping.background < event.steady.background
     for error in (event.steady, event.slipping):
         error.newest, error.last, error.background = 0.0, -1.0, math.inf
@@ -161,6 +166,7 @@ def classify(event: Disturbance, line: Line, seen: Sequences, currents: BandPass
         sums.rise += voltage * (2 * across(filtered(voltages, 0), pair) - voltage)
     # Three pairs, each with three times a phase's square.
     if event.age == line.cycle // 2 and sums.voltages > 9 * event.age * (_LEAST_FALL * line.phase_voltage) ** 2:
+        event.took_voltage = sums.rise < 0 and sums.voltages > 9 * event.age * (_DEEP_FALL * line.phase_voltage) ** 2
         is_clear = sums.rise < 0 and sums.power**2 > _LIKENESS**2 * sums.voltages * sums.drops
         event.side = UNKNOWN_SIDE if not is_clear else BEHIND if sums.power > 0 else AHEAD
     if event.age == line.cycle:

@@ -63,6 +63,8 @@ class Sequences(Record):
     u1: complex
     u2: complex
     u0: complex
+    polarising: complex
+    """`u1` without the open poles, whose line may ring."""
     earthed: bool
     unbalanced: bool
     """There is enough zero-sequence, and negative-sequence, current to judge by."""
@@ -171,7 +173,17 @@ def resolve(line: Line, currents: Table[complex], voltages: Table[complex], open
         into.live |= (dot(currents[phase], currents[phase]) > line.min_current**2) << phase
         healthy |= (dot(voltages[phase], voltages[phase]) > (_SOUND * line.phase_voltage) ** 2) << phase
     into.live &= ~open_poles
+    into.polarising = _of_closed_poles(line, voltages, open_poles) if 0 < open_poles < 0b111 else into.u1
     into.sound |= 0 < open_poles < 0b111 and healthy | open_poles == 0b111
+
+
+@kernel
+def _of_closed_poles(line: Line, voltages: Table[complex], open_poles: int) -> complex:
+    total, count = 0j, 0
+    for phase in range(3):
+        if not open_poles >> phase & 1:
+            total, count = total + voltages[phase] * bearing(line.operator, phase).conjugate(), count + 1
+    return total * (1 / count)
 
 
 @kernel

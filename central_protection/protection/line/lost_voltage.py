@@ -57,7 +57,7 @@ def is_credible(
         return check.explained or rested > line.cycle
     like_a_line = abs(loop.fault_voltage) * loop.rated_voltage < _LIKE_A_LINE * size(loop.voltage)
     is_left = balanced > MEASURABLE * line.phase_voltage and like_a_line and rested > line.cycle
-    return check.explained and (before.inductive or is_left or (before.in_swing and event.side == AHEAD))
+    return check.explained and (before.fell_by_fault or is_left or (before.in_swing and event.side == AHEAD))
 
 
 @kernel

@@ -12,6 +12,8 @@ _REMEMBERED_CYCLES = 4
 """A CVT's transient is over by then, and the network's angles have not yet moved."""
 _INDUCTIVE = 0.82
 """Of the sine of the line's angle. The current of a fault lags by more, and that of a load by less."""
+_ANSWER = 0.25
+"""Of the rated current. An inverter turns its current by more when its voltage collapses."""
 
 
 class Prefault(Record):
@@ -22,8 +24,8 @@ class Prefault(Record):
     voltage: complex
     load: complex
     """The positive sequence before the discontinuity, run on."""
-    inductive: bool
-    """The voltage changed as the change of current would make it in a source. Load and blown fuses do not."""
+    fell_by_fault: bool
+    """The voltage changed as the change of current would make it in a source, or an inverter answered its fall."""
     fault_share: complex
     """The change of the positive-sequence current over that current."""
     remembered_for: int
@@ -39,7 +41,7 @@ def memorise(before: Prefault, line: Line, seen: Sequences, in_swing: bool, was_
     before.voltage, before.load, before.in_swing = seen.u1, seen.i1, in_swing
     before.remembered_for = _REMEMBERED_CYCLES * line.cycle if before.reference != 0 and not was_dead else 0
     before.two_phased = seen.sound and seen.earthed and seen.live != 0b111 and seen.live & (seen.live - 1) != 0
-    before.inductive &= not seen.sound
+    before.fell_by_fault &= not seen.sound
 
 
 @kernel
@@ -49,7 +51,7 @@ def bridge_gap(before: Prefault, event: Disturbance, samples: int, was_sound: bo
         angle = 2 * math.pi * samples / event.period
         before.reference *= complex(math.cos(angle), math.sin(angle))
     before.remembered_for, before.fault_share = int(before.reference != 0), 1 + 0j
-    before.inductive &= not was_sound
+    before.fell_by_fault &= not was_sound
 
 
 @kernel
@@ -63,10 +65,13 @@ def remember(before: Prefault, line: Line, seen: Sequences, event: Disturbance) 
         before.load *= event.turn
         if event.from_load:
             fall, rise = before.voltage - seen.u1, seen.i1 - before.load
-            before.inductive = abs(cross(fall, rise)) * size(line.z1) > _INDUCTIVE * line.z1.imag * size(fall * rise)
+            inductive = abs(cross(fall, rise)) * size(line.z1) > _INDUCTIVE * line.z1.imag * size(fall * rise)
+            is_reactive = cross(before.voltage, seen.i1) > line.load_cosine * size(before.voltage * seen.i1)
+            answered = event.took_voltage and is_reactive and size(rise) > _ANSWER * line.rated_current
+            before.fell_by_fault = inductive or answered
         before.fault_share = 1 - before.load / seen.i1 if flows and event.from_load else 1 + 0j
-    elif size(seen.u1) > COLLAPSED * line.phase_voltage:
-        before.reference = seen.u1
+    elif size(seen.polarising) > COLLAPSED * line.phase_voltage:
+        before.reference = seen.polarising
         before.in_swing &= not seen.sound
     else:
         before.reference = before.lead * seen.i1 if flows else 0j

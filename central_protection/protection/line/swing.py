@@ -34,6 +34,10 @@ _DRIFT, _LEAST_DRIFT = 0.01, 0.005
 """Of the current and of the rated current, in a cycle. A slip of 0.1 Hz makes more, and load or noise less."""
 _LEAKAGE = 0.8
 """Of the negative sequence, times how far the frequency is off nominal: the drift that it feigns."""
+_OWN_DRIFT = 0.25
+"""Of the least drift: what the current's size must add. A CVT that settles moves the voltage alone."""
+_NO_EARTH = 0.1
+"""Of the negative sequence. With less zero sequence the fault is not of one phase, whichever seemed to depart."""
 _TURNED = 0.5
 """Of the fault voltage: the far end's share of it."""
 _STEPS_IN_A_RADIAN = 16
@@ -111,6 +115,8 @@ class Swing(Record):
     voltage: complex
     current: complex
     drift: float
+    rise: float
+    """Of the current's size. A swing's keeps its sign for cycles, and a resonance's does not."""
     drifting_for: int
     """Cycles."""
 
@@ -143,6 +149,8 @@ def follow_phases(swing: Swing, line: Line, seen: Sequences, event: Disturbance,
     elif not (seen.asymmetric or has_started):
         is_over = event.age > _RECENT * line.cycle if swing.hold else seen.sound and event.age > AFTERMATH * line.cycle
         swing.faulted_phases *= not is_over
+    if swing.faulted_phases & (swing.faulted_phases - 1) == 0 and seen.asymmetric and seen.unbalanced:
+        swing.faulted_phases *= size(seen.i0) > _NO_EARTH * size(seen.i2)
 
 
 @kernel
@@ -152,14 +160,16 @@ def _drifts(swing: Swing, line: Line, seen: Sequences, unsettled: bool, period: 
     if unsettled:
         swing.drifting_for, swing.voltage, swing.current, swing.since_snapshot = 0, 0j, 0j, line.cycle
     elif swing.since_snapshot >= line.cycle:
-        drift = size(seen.u1 * swing.current - swing.voltage * seen.i1) / line.phase_voltage
+        drift = size(seen.polarising * swing.current - swing.voltage * seen.i1) / line.phase_voltage
         leakage = (
             _LEAKAGE * abs(period / line.cycle - 1) * (size(seen.i2) + size(seen.u2 * seen.i1) / line.phase_voltage)
         )
-        drifts = drift > _DRIFT * size(seen.i1) + _LEAST_DRIFT * line.rated_current + leakage
-        goes_on = swing.drift / 2 < drift < 2 * swing.drift
+        least = _DRIFT * size(seen.i1) + _LEAST_DRIFT * line.rated_current
+        rise = size(seen.i1) - size(swing.current)
+        drifts = drift > least + leakage and abs(rise) > _OWN_DRIFT * least
+        goes_on, swing.rise = swing.drift / 2 < drift < 2 * swing.drift and rise * swing.rise > 0, rise
         swing.drift, swing.drifting_for = drift, (swing.drifting_for * goes_on + 1) * drifts
-        swing.voltage, swing.current, swing.since_snapshot = seen.u1, seen.i1, 0
+        swing.voltage, swing.current, swing.since_snapshot = seen.polarising, seen.i1, 0
     return swing.drifting_for >= _DRIFTING
 
 

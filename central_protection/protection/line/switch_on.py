@@ -16,7 +16,9 @@ _WINDOW_FULL = 1.5
 
 
 @kernel
-def is_on_the_line(line: Line, seen: Sequences, event: Disturbance, loop: Loop, distorted: bool) -> bool:
+def is_on_the_line(
+    line: Line, seen: Sequences, event: Disturbance, loop: Loop, distorted: bool, vt_works: bool
+) -> bool:
     """It takes no remembered voltage, which may be that of a trapped charge or of a ringing reactor."""
     if size(loop.voltage) > _REACH * size(loop.drop):
         return False
@@ -29,7 +31,7 @@ def is_on_the_line(line: Line, seen: Sequences, event: Disturbance, loop: Loop, 
     if size(seen.u1) > ARC_VOLTAGE * line.phase_voltage:
         polarising = seen.u1 * bearing(line.operator, loop.index)
         return current_agrees(line, loop, polarising, 1.0) and unbalance_agrees(line, seen, 1.0)
-    if size(seen.u1) < MEASURABLE * line.phase_voltage and size(seen.i1) < line.rated_current and not event.from_load:
+    if not vt_works and size(seen.u1) < MEASURABLE * line.phase_voltage and size(seen.i1) < line.rated_current:
         return False  # load, behind a VT that was left isolated
     return not (event.from_load and event.side == BEHIND)
 

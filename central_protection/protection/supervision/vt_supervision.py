@@ -50,7 +50,7 @@ _SWITCHING = 10
 """After a pole has opened, for a CVT and the far end to follow."""
 _POLE_SCATTER = 0.75
 """When a line is switched off, its last phase follows the first within this."""
-_TO_ALARM_WITHOUT_LOAD = 25
+_TO_FAIL_WITHOUT_LOAD = 25
 """An earth fault elsewhere, which looks the same in a bay without current, has been cleared by then."""
 _TO_RECOVER = 2
 
@@ -66,7 +66,7 @@ class Mode(IntEnum):
     UNPROVEN = 3
     """Lost without load, so the primary voltage may really be gone. A fault current says that it is."""
     FAILED = 4
-    """Load has flowed on without it. A later fault would be measured wrongly, so it releases nothing."""
+    """Load has flowed on without it, or no fault lasts so long. A later fault would be measured wrongly."""
 
 
 class _Memory(Record):
@@ -116,17 +116,17 @@ def step(stage: VtSupervision, signals: Signals) -> None:
     stage.age = stage.age + 1 if mode == stage.mode else 0
     stage.mode = mode
     bay.voltage_failed = mode.value >= Mode.SUSPECT.value
+    bay.voltage_suspect = mode != Mode.HEALTHY
     stage.was_partial = bay.voltage_failed and (not stage.is_gone or (stage.was_partial and not stage.carries_load))
     stage.steps += 1
-    overdue = mode == Mode.UNPROVEN and stage.age > _TO_ALARM_WITHOUT_LOAD * cycle
-    signals.alarms = int(mode == Mode.FAILED or mode == Mode.DEAD_LINE or overdue)
+    signals.alarms = int(mode == Mode.FAILED or mode == Mode.DEAD_LINE)
 
 
 @kernel
 def _next_mode(stage: VtSupervision, cycle: int) -> Mode:
     """All the transitions."""
     memory, mode, is_off = stage.memory, stage.mode, stage.bay.open_poles == ALL_PHASES
-    if mode != Mode.HEALTHY and stage.age > cycle and memory.sound_for > _TO_RECOVER * cycle:
+    if mode != Mode.HEALTHY and stage.age > cycle and memory.sound_for > _TO_RECOVER * cycle and _has_all_phases(stage):
         return Mode.HEALTHY
     if memory.implausible_for > (_TO_RECOVER * cycle if mode == Mode.DEAD_LINE else stage.delay):
         return Mode.FAILED
@@ -143,7 +143,8 @@ def _next_mode(stage: VtSupervision, cycle: int) -> Mode:
     elif mode == Mode.UNPROVEN:
         if stage.is_gone or is_off or _is_fault_current(stage):
             return Mode.HEALTHY
-        if stage.carries_load and memory.steady_current_for > _TO_SEAL * cycle:
+        is_loaded = stage.carries_load and memory.steady_current_for > _TO_SEAL * cycle
+        if is_loaded or (stage.age > _TO_FAIL_WITHOUT_LOAD * cycle and _one_phase_carries_on(stage, cycle)):
             return Mode.FAILED
     elif mode == Mode.FAILED and stage.is_gone and is_off:
         # With all three lost, a load that has merely stopped looks the same.
@@ -202,6 +203,13 @@ def _changing_phases(source: Input, least: float) -> int:
         change = abs(newest[phase] - 2 * last[phase] + before[phase])
         changing |= (change > math.sqrt(2) * (least + _WANDER * rms[phase])) << phase
     return changing
+
+
+@kernel
+def _has_all_phases(stage: VtSupervision) -> bool:
+    """An earth fault on the phase of a blown fuse can cancel the fuse's negative sequence."""
+    fundamental = now(stage.voltage).fundamental
+    return min(fundamental[0], fundamental[1], fundamental[2]) * stage.per_volt > _GONE
 
 
 @kernel

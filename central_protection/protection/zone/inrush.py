@@ -277,7 +277,7 @@ def follow_pauses(memory: InrushMemory, spill: Meter, started: bool, through_fau
 
 
 @kernel
-def fills_the_pause(memory: InrushMemory, spill: Meter, phase: int) -> bool:
+def fills_the_pause(detector: InrushDetector, memory: InrushMemory, spill: Meter, phase: int) -> bool:
     """A fault does, in this phase and as each winding carries the spill."""
     fundamental, cycle = reading_at(spill, spill.position).fundamental, spill.window.length
     is_plain = memory.all_pieced and fundamental[phase] > _QUICK_FAULT
@@ -288,7 +288,21 @@ def fills_the_pause(memory: InrushMemory, spill: Meter, phase: int) -> bool:
     for other in range(0 if memory.all_pieced else 3):
         if fundamental[other] > _NOTABLE * fundamental[phase] and memory.smooth_stretches[other].since >= cycle:
             return False
-    return _foot(spill, phase)[0] > _CROSSES
+    # Where the spill has just begun, no dip has left a limb saturated, so it need hardly cross zero.
+    is_new = memory.when_paused[phase] < _LEAST_FAULT and memory.flowed_for < _MOVED_PAUSE * cycle
+    return _foot(spill, phase)[0] > (_AT_ZERO / 2 if is_new and _has_round_foot(detector, spill, phase) else _CROSSES)
+
+
+@kernel
+def _has_round_foot(detector: InrushDetector, spill: Meter, phase: int) -> bool:
+    """A fault's is a sinusoid's. That of inrush is flat, or has kinks where a short pause begins and ends."""
+    (highest, lowest), short = _extremes(spill, phase), detector.short
+    foot, position = lowest if highest > -lowest else highest, spill.position
+    while history_at(spill, position)[phase] != foot:
+        position -= 1
+    position = min(position + 3 * short.spacing // 2, spill.position)
+    drive = three_point_peak(short, spill, position, phase)
+    return drive > _QUICK_FAULT and distortion(short, spill, position, phase) < detector.smooth_gain * drive
 
 
 @kernel
@@ -322,6 +336,7 @@ def is_inrush(detector: InrushDetector, memory: InrushMemory, spill: Meter, phas
     average = (second[0] + second[1] + second[2]) / (fundamental[0] + fundamental[1] + fundamental[2])
     looks_so = second[phase] > limit * fundamental[phase] or average > detector.limit or detector.one_sided
     # A saturated CT takes most of the harmonic away, but not the pauses.
-    if not looks_so and memory.paused_for > _PROVEN_CYCLES * cycle and average > _PAUSED_LIMIT * detector.limit:
+    is_proven = memory.paused_for > _PROVEN_CYCLES * cycle or 2 * memory.hidden_ripple > fundamental[phase]
+    if not looks_so and is_proven and average > _PAUSED_LIMIT * detector.limit:
         looks_so = memory.all_pieced or not _has_two_tones(spill, phase)  # else it is a test set's
     return looks_so and not detector.harmonics_are_clipping

@@ -58,6 +58,8 @@ _UNSETTLED = 2.0
 """Of the threshold: more than a phasor overshoots while its window fills."""
 _OWN_SHAPE = 2.0
 """Of what the zero sequence may spill. Less may owe its shape to the CTs, or to the jump of the flux in the dip."""
+_BEYOND_RIPPLE = 1.5
+"""The same, of what a limb may draw whose offset its CT hides."""
 _QUICK_SWING = 1.5
 """Of the high set: what the spill must swing, offset aside, to trip at once."""
 
@@ -108,16 +110,18 @@ def _sound_spill(zone: TransformerDifferential, open_ct: bool) -> float:
     through = 0.0
     for index in range(3):
         through = max(through, zone.restraint[index] - spill_now(zone.spill).fundamental[index] / 2)
-    return max(zone.pickup, _TAP_MARGIN * TAP_RANGE * through, zone.memory.inrush.tail, HEAVY * open_ct)
+    return max(zone.pickup, _TAP_MARGIN * TAP_RANGE * through, zone.memory.inrush.tail / 2, HEAVY * open_ct)
 
 
 @kernel
 def _operates(zone: TransformerDifferential, index: int, inside: bool) -> bool:
     memory, spill, phase = zone.memory, zone.spill, zone.memory.phases[index]
     inside = inside and zone.differential[index] > max(memory.zero_sequence_spill, memory.inrush.hidden_ripple)
-    has_own_shape = inside and zone.differential[index] > _OWN_SHAPE * memory.zero_sequence_spill
+    has_own_shape = inside and zone.differential[index] > max(
+        _OWN_SHAPE * memory.zero_sequence_spill, _BEYOND_RIPPLE * memory.inrush.hidden_ripple
+    )
     # Either takes a fault that has lasted for most of a cycle.
-    never_pauses = has_own_shape and fills_the_pause(memory.inrush, spill, index)
+    never_pauses = has_own_shape and fills_the_pause(zone.inrush, memory.inrush, spill, index)
     swings = has_own_shape and swings_through_zero(zone.inrush, memory.inrush, spill, index)
     shaped_like_fault = never_pauses or swings
     restrained = inside and (shaped_like_fault or not is_inrush(zone.inrush, memory.inrush, spill, index))
@@ -170,10 +174,11 @@ def _measure_restraint(zone: TransformerDifferential) -> None:
 @kernel
 def _watch_for_external_fault(zone: TransformerDifferential, unseen: bool) -> None:
     external, spill = zone.memory.external, zone.spill
-    largest_surge = change = spilt = 0.0
+    largest_surge = change = spilt = largest_rms = 0.0
     stressed = inside = tripped = False
     for index in range(3):
         change, spilt = max(change, spill_change(spill, index)), max(spilt, abs(spill_now(spill).raw[index]))
+        largest_rms = max(largest_rms, spill_now(spill).rms[index])
         inside |= spill_now(spill).fundamental[index] > threshold(zone, zone.restraint[index])
         tripped |= zone.memory.phases[index].seal > 0
         for winding in zone.windings:
@@ -182,7 +187,10 @@ def _watch_for_external_fault(zone: TransformerDifferential, unseen: bool) -> No
     through = through_at(zone.waves, spill.position)[0]
     is_true, heavy = flows_through(through, spilt), through > zone.waves.heavy
     begins = flows_through(largest_surge, change) or (is_true and heavy)
-    follow_mode(external, spill.window.length, begins, heavy or (stressed and (is_true or not inside)), unseen, tripped)
+    # Spill that halts while a larger current flows through comes from a CT, however light that current is.
+    still_saturates = inside and is_true and through > largest_rms
+    goes_on = heavy or still_saturates or (stressed and (is_true or not inside))
+    follow_mode(external, spill.window.length, begins, goes_on, unseen, tripped)
 
 
 @kernel

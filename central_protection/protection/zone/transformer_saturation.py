@@ -6,7 +6,7 @@ smaller. And it is no larger than the CT shows while it is true.
 
 import math
 
-from central_protection.measurement.meter import RESIDUAL, size
+from central_protection.measurement.meter import RESIDUAL, history_at, size
 from central_protection.measurement.short_window import (
     three_point_peak,
 )
@@ -31,6 +31,8 @@ _MOST_LOST = 2.5
 """Of a through current's amplitude: twice for a full offset, and 2 / √3 for the mixing of phases."""
 _ZERO_SEQUENCE_SPILL = 0.8
 """Of that current: more than a row spills if one CT loses it all. An earth fault inside gives 1.7 or more."""
+_PULSED = 0.5
+"""Of the crest. With less fundamental, a CT gives mere pulses, and the true current may have any angle to them."""
 _MIXES = 6
 """Of the rows, 30 degrees apart. Each CT's error is missing from one of them."""
 
@@ -66,15 +68,20 @@ def is_beyond_saturation(zone: TransformerDifferential, index: int, never_pauses
 
 @kernel
 def _through_amplitude(zone: TransformerDifferential) -> float:
-    """Sets the `amplitudes`. No more has flowed through in the last cycle than in all windings but the largest."""
+    """Sets `amplitudes` and `is_pulsed`. No more has flowed through than in all windings but the largest."""
     largest = total = 0.0
     for winding in zone.windings:
         terminal, amplitudes = winding.terminal, winding.amplitudes
         for phase in range(3):
-            peak = 0.0
+            peak = crest = 0.0
             for position in range(settled(terminal) - zone.spill.window.span, settled(terminal) + 1):
                 peak = max(peak, three_point_peak(zone.short, terminal.current.meter, position, phase))
-            amplitudes[phase] = peak * terminal.gain
+                crest = max(crest, abs(history_at(terminal.current.meter, position)[phase]))
+            amplitudes[phase], fundamental = (
+                peak * terminal.gain,
+                math.sqrt(2) * reading_of(terminal).fundamental[phase],
+            )
+            winding.is_pulsed[phase] = fundamental < _PULSED * min(crest, peak)
         amplitude = max(amplitudes[0], amplitudes[1], amplitudes[2])
         largest, total = max(largest, amplitude), total + amplitude
     return total - largest
@@ -99,7 +106,11 @@ def _unexplained(zone: TransformerDifferential, mix: int) -> float:
             for row in range(3):
                 share += _weight(mix, row) * winding.matrix[3 * row + column]
             measured = reading_of(winding.terminal).phasor[column] * winding.terminal.gain
-            left -= _largest_loss(measured, winding.amplitudes[column] / math.sqrt(2), mixed * (-share / size(mixed)))
+            most, along = winding.amplitudes[column] / math.sqrt(2), mixed * (-share / size(mixed))
+            if winding.is_pulsed[column]:
+                left -= abs(share) * most - (along * measured.conjugate()).real
+            else:
+                left -= _largest_loss(measured, most, along)
     return left
 
 

@@ -39,6 +39,7 @@ class Winding(Record):
     circuits: PerPhase[CtCircuit]
     amplitudes: PerPhase[float]
     """The most that each CT can truly have carried, while a trip hangs on it."""
+    is_pulsed: PerPhase[bool]
 
 
 class Phase(Record):

@@ -78,6 +78,13 @@ def test_a_fuse_of_an_idle_line_blocks_and_load_proves_it():
     assert (done.reasons(), done.of("unblocked"), done.trips) == (["vt_failure"], [], [])
 
 
+def test_a_fuse_of_an_idle_line_is_sure_after_half_a_second():
+    """A fault's current would release the block before, since the voltage might really have been gone."""
+    switching = IDLE + moves("close", 0.85, "receiving")
+    done = run(seen(1, switching=switching, faults=[fault(0.8, "receiving")]), [(0.2, 1, "A")])
+    assert (done.reasons(), done.of("unblocked"), done.trips) == (["vt_failure"], [], [])
+
+
 def test_a_failed_voltage_outlasts_a_gap_and_a_fault_beyond_the_line():
     done = run(seen(0.9, lead=15, faults=[fault(0.7, "receiving")]), [(0.2, 1, "A")], lost=range(1400, 2200))
     assert (done.reasons("alarm", "line"), done.reasons("alarm_cleared", "line"), done.trips) == (

@@ -63,6 +63,7 @@ class TransverseDifferentialSettings(ZoneFunction):
     reclose_pickup: CurrentLevel = Level(0.35, per_unit=True)
     single_circuit: SingleCircuitSettings | None = None
     node_class = "PDIF"
+    tells_spread = False
     trip_kind = TripKind.FAULT
     alarms = {
         "single_circuit": "the circuits are not in parallel, so their currents are not compared",
