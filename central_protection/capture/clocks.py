@@ -56,6 +56,15 @@ def time_arrival(stream: Stream, smp_cnt: int, arrival: int) -> None:
         timing.least = min(timing.least, delay)
 
 
+@kernel
+def arrives_as_before(stream: Stream, smp_cnt: int, arrival: int) -> bool:
+    """Whether this count's frame is as long under way as the last ones, so that the counter has not been set."""
+    delay = arrival - smp_cnt * NANOSECONDS / stream.rate
+    longer = (delay - stream.timing.settled + NANOSECONDS / 2) % NANOSECONDS - NANOSECONDS / 2
+    waits_for_its_frame = (stream.frame_size - 1) * NANOSECONDS / stream.rate
+    return stream.timing.windows > 2 and abs(longer - waits_for_its_frame / 2) < (_MOST_DRIFT + waits_for_its_frame) / 2
+
+
 class Survey(Record):
     """What the samples of one instant say of their clocks. Each `first_...` is a stream's index, or AGREED."""
 

@@ -2,7 +2,7 @@
 
 from central_protection.capture.bridging import bridge
 from central_protection.capture.cause import Cause
-from central_protection.capture.clocks import time_arrival
+from central_protection.capture.clocks import arrives_as_before, time_arrival
 from central_protection.capture.rate import counter_fits, note_arrival_rate, note_jump, note_wrap
 from central_protection.capture.stream import RING, Stream, counter_distance, counts_at, sample_at
 from central_protection.capture.supervision import has_both_lans, note_break, note_quality
@@ -32,6 +32,7 @@ def offer(stream: Stream, frame: Bytes, asdu: Asdu, lan: int, arrival: int) -> N
         return
     ahead = counter_distance(asdu.smp_cnt, stream.smp_cnt, stream.rate)
     resynchronised = ahead != 1 and asdu.smp_synch != sample_at(stream, stream.position).smp_synch
+    resynchronised = resynchronised and not arrives_as_before(stream, asdu.smp_cnt, arrival)  # else frames were lost
     stray = abs(ahead) >= _LONGEST_JUMP or resynchronised or _contradicts(stream, frame, asdu, stream.position + ahead)
     stuck = stream.ever_received and ahead == 0 and not stray and not stream.rate_check.wrong
     if stray or not (stream.receiving or stuck):

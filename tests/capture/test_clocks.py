@@ -50,6 +50,21 @@ def test_queues_and_lost_frames_do_not_end_it():
     assert trips_for_the_fault(done)
 
 
+@pytest.mark.parametrize("lost", [range(1999, 2001), range(1990, 2010), range(2000, 2040)])
+def test_frames_lost_at_the_change_do_not_end_it(lost):
+    a, b = pair(*[{"smp_synch": local_from(LOSS)}] * 2)
+    assert trips_for_the_fault(run(a, b.without(lost)))
+
+
+@pytest.mark.parametrize("jump", [2, 5, 40])
+def test_a_counter_that_is_set_at_the_change_ends_it(jump):
+    local = {"smp_synch": local_from(LOSS)}
+    a, b = pair(local, local)
+    jumped = stream(wave((FAULT_AT + 0.05, three(1000))), sv_id="b", first_count=1234 + jump, **local)
+    done = run(a, b[:2000], jumped[2000:])
+    assert (done.trips, done.of("unblocked")) == ([], [])
+
+
 def test_a_slow_unit_blocks_the_zone_only_until_it_follows():
     done = run(*pair({"smp_synch": local_from(LOSS)}, {"smp_synch": local_from(1.5)}))
     assert [(event.reason, event.stream) for event in done.of("blocked")] == [("not_synchronised", "a")]

@@ -2,7 +2,7 @@
 
 from central_protection.measurement.meter import size
 from central_protection.protection.function import ALL_PHASES
-from central_protection.protection.line.disturbance import UNKNOWN_SIDE, Disturbance
+from central_protection.protection.line.disturbance import AFTERMATH, UNKNOWN_SIDE, Disturbance
 from central_protection.protection.line.loops import COLLAPSED, Line, Loop, Sequences, bearing, dot, phases_of
 from central_protection.protection.line.prefault import Prefault
 from central_protection.realtime.compiler import kernel
@@ -13,6 +13,8 @@ _STRONGEST_SOURCE = 0.25
 """Of the line. A reverse fault shows at least the whole line as its source of unbalance."""
 _OWN_VOLTAGE = 0.05
 """Of the rated voltage. A drop of this much along the line shows the direction by itself."""
+_UNBALANCE = 0.05
+"""Of the rated voltage: more than a balanced fault leaves once the filters and a CVT have settled."""
 _BUS_FAULT_CYCLES = 15
 """Busbar protection, and breaker failure protection after it, have cleared a fault behind by then."""
 
@@ -44,7 +46,10 @@ def unbalance_agrees(line: Line, seen: Sequences, sign: float) -> bool:
 @kernel
 def side_agrees(line: Line, seen: Sequences, event: Disturbance, before: Prefault, loop: Loop, sign: float) -> bool:
     """Without unbalance. A far source that leads or lags widely can mislead the polarising voltage, but not this."""
-    if seen.asymmetric and (event.phases != ALL_PHASES or seen.voltage_unbalanced):
+    # A saturating CT feigns an unbalance, but not in the voltage.
+    unbalance = max(size(seen.u2), size(seen.u0)) / line.phase_voltage
+    is_lasting = event.age > AFTERMATH * line.cycle and unbalance > _UNBALANCE
+    if seen.asymmetric and (event.phases != ALL_PHASES or seen.voltage_unbalanced or is_lasting):
         return True
     is_overdue = event.age > _BUS_FAULT_CYCLES * line.cycle
     if event.side == -sign and event.phases & phases_of(loop.index):

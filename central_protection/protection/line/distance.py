@@ -233,6 +233,9 @@ def _begin(relay: Distance) -> None:
     note_discontinuity(relay.swing, line, seen, seen.sound and is_clear, memory.event.age)
     begin(memory.event, seen.sound and is_clear)
     memorise(memory.before, line, seen, swinging, seen.live == 0 and bay.open_poles | bay.just_closed_poles == 0b111)
+    if memory.before.two_phased:  # inrush may leave a phase idle too, but is no sinusoid
+        reading = now(relay.current)
+        memory.before.two_phased = not distorted_phases(relay.currents, memory.event.period, reading, line.min_current)
 
 
 @kernel
@@ -325,9 +328,18 @@ def _faces(relay: Distance, loop: Loop, polarising: complex, sign: float, has_st
         has_own_fault &= loop.index != relay.main or abs(loop.fault_voltage) < ARC_VOLTAGE
         if not has_own_fault or (relay.swing.mode == Mode.SWINGING and memory.event.side != sign and not has_started):
             return False
-    if not has_started and not side_agrees(line, seen, memory.event, memory.before, loop, sign):
+    # The far end's opening pulls the voltage down too, so a fault that a zone has found keeps its side.
+    if not _is_found(relay, sign) and not side_agrees(line, seen, memory.event, memory.before, loop, sign):
         return False
     return current_agrees(line, loop, polarising, sign)
+
+
+@kernel
+def _is_found(relay: Distance, sign: float) -> bool:
+    for index in range(len(relay.zones)):
+        if relay.zones[index].sign == sign and relay.memory.zones[index].lingering > 0:
+            return True
+    return False
 
 
 @kernel
