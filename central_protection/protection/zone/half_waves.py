@@ -29,6 +29,8 @@ _TRUE_DEGREES = 28
 """Of a cycle. A CT that meets the requirement is true for 60 or more."""
 _NOTCH = 0.4
 """Of the steepest slope of a sinusoid as large as the spill. A fault's outflow is too small to rise so fast."""
+_DEEP = 4.0
+"""Of a heavy current's peak: the swing of the least that may saturate a CT both ways. Below it, a notch is ringing."""
 _NOISE = 0.01
 """Of the spill's peak."""
 _DISTORTION = 0.02
@@ -68,7 +70,7 @@ def shows_internal_fault(waves: HalfWaves, spill: Meter, phase: int) -> bool:
     if (
         minor > max(_MINOR * through, _LEAST_LOBE * swing)
         and last_swing > _GOES_ON * swing
-        and not _has_notch(waves, spill, phase, swing)
+        and not (swing > _DEEP * waves.heavy and _has_notch(waves, spill, phase, swing))
     ):
         if swing > _SWING * through:
             return True

@@ -166,7 +166,7 @@ def follow_spill(
 
 
 @kernel
-def _extremes(spill: Meter, phase: int) -> tuple[float, float]:
+def extremes(spill: Meter, phase: int) -> tuple[float, float]:
     highest, lowest = -math.inf, math.inf
     for age in range(spill.window.length):
         value = history_at(spill, spill.position - age)[phase]
@@ -180,7 +180,7 @@ def _foot(spill: Meter, phase: int) -> tuple[float, bool]:
 
     Inrush in ultra-saturation is an offset sinusoid but for that short pause, and has hardly any harmonic.
     """
-    highest, lowest = _extremes(spill, phase)
+    highest, lowest = extremes(spill, phase)
     foot, crest = (lowest, highest) if highest > -lowest else (highest, lowest)
     at_foot = 0
     for age in range(spill.window.length):
@@ -271,7 +271,7 @@ def follow_pauses(memory: InrushMemory, spill: Meter, started: bool, through_fau
         pauses = memory.fault_gaps[phase].since == 0
         memory.when_paused[phase] = fundamental[phase] if pauses else memory.when_paused[phase] * fading
         if started and not through_fault:
-            highest, lowest = _extremes(spill, phase)
+            highest, lowest = extremes(spill, phase)
             ripple = max(ripple, _RIPPLE * max(lowest, -highest), memory.tail)
     memory.hidden_ripple = max(memory.hidden_ripple * fading, min(ripple, _MOST_RIPPLE))
 
@@ -296,7 +296,7 @@ def fills_the_pause(detector: InrushDetector, memory: InrushMemory, spill: Meter
 @kernel
 def _has_round_foot(detector: InrushDetector, spill: Meter, phase: int) -> bool:
     """A fault's is a sinusoid's. That of inrush is flat, or has kinks where a short pause begins and ends."""
-    (highest, lowest), short = _extremes(spill, phase), detector.short
+    (highest, lowest), short = extremes(spill, phase), detector.short
     foot, position = lowest if highest > -lowest else highest, spill.position
     while history_at(spill, position)[phase] != foot:
         position -= 1

@@ -35,6 +35,7 @@ from central_protection.protection.zone.half_waves import (
     through_at,
 )
 from central_protection.protection.zone.inrush import (
+    extremes,
     fills_the_pause,
     follow_pauses,
     follow_spill,
@@ -60,6 +61,10 @@ _OWN_SHAPE = 2.0
 """Of what the zero sequence may spill. Less may owe its shape to the CTs, or to the jump of the flux in the dip."""
 _BEYOND_RIPPLE = 1.5
 """The same, of what a limb may draw whose offset its CT hides."""
+_MOST_SECOND = 0.5
+"""Of the fundamental. A fault that swings both ways through a saturating CT has less of that harmonic."""
+_BOTH_WAYS = 0.25
+"""Of the swing. A CT that saturates on inrush puts less on the other side of zero."""
 _QUICK_SWING = 1.5
 """Of the high set: what the spill must swing, offset aside, to trip at once."""
 
@@ -126,7 +131,7 @@ def _operates(zone: TransformerDifferential, index: int, inside: bool) -> bool:
     shaped_like_fault = never_pauses or swings
     restrained = inside and (shaped_like_fault or not is_inrush(zone.inrush, memory.inrush, spill, index))
     restrained = restrained and not _is_overexcited(zone, index)
-    unrestrained = spill_now(spill).fundamental[index] > zone.high_set
+    unrestrained = spill_now(spill).fundamental[index] > zone.high_set or _spans_high_set(zone, index)
     operates = confirm(phase.confirmation, restrained or unrestrained, spill, index)
     operates |= _is_far_above_high_set(zone, phase, index)
     # An earlier event hides from `confirm` when the fault began.
@@ -198,6 +203,18 @@ def _is_overexcited(zone: TransformerDifferential, index: int) -> bool:
     spill = zone.spill
     share = harmonic(zone.fifth_weights, spill, spill.position, index) / spill_now(spill).fundamental[index]
     return zone.fifth_limit < share < zone.fifth_release
+
+
+@kernel
+def _spans_high_set(zone: TransformerDifferential, index: int) -> bool:
+    """From crest to crest, of which a saturating CT takes less than of the fundamental."""
+    fundamental = spill_now(zone.spill).fundamental[index]
+    if 2 * fundamental < zone.high_set or zone.inrush.second[index] > _MOST_SECOND * fundamental:
+        return False
+    highest, lowest = extremes(zone.spill, index)
+    swing = highest - lowest
+    spans = swing > 2 * math.sqrt(2) * zone.high_set and min(highest, -lowest) > _BOTH_WAYS * swing
+    return spans and not _is_overexcited(zone, index)
 
 
 @kernel
