@@ -51,6 +51,8 @@ _RIPPLE = 3.0
 """Of how far the spill keeps off zero. A limb that draws a larger fundamental pauses again."""
 _MOST_RIPPLE = 3.0
 """Per unit: a dip leaves too little voltage to drive more through a saturated limb."""
+_LONGEST_DIP = 50
+"""Cycles. Backup protection has cleared any fault in the grid by then."""
 _HIGH_UP = 0.7
 """Of the spill's fundamental. So far from zero, a kink of inrush levels a fault's crest for a few samples."""
 _POINTS, _KINK = 5, 0.02
@@ -162,7 +164,14 @@ def follow_spill(
             memory.stays_saturated |= foot < -_AT_ZERO
             detector.one_sided |= phase == largest and foot < (1 / OVERSWING if is_flat else _AT_ZERO)
             detector.harmonics_are_clipping &= foot >= _BOTH_WAYS
-    detector.one_sided |= memory.stays_saturated
+    memory.stays_saturated &= not _has_outlasted_any_dip(memory, spill)
+    detector.one_sided = (detector.one_sided or memory.stays_saturated) and not _has_outlasted_any_dip(memory, spill)
+
+
+@kernel
+def _has_outlasted_any_dip(memory: InrushMemory, spill: Meter) -> bool:
+    """A limb would have paused again, so an offset that is still there is the measurement's."""
+    return memory.flowed_for > _LONGEST_DIP * spill.window.length
 
 
 @kernel
@@ -274,6 +283,7 @@ def follow_pauses(memory: InrushMemory, spill: Meter, started: bool, through_fau
             highest, lowest = extremes(spill, phase)
             ripple = max(ripple, _RIPPLE * max(lowest, -highest), memory.tail)
     memory.hidden_ripple = max(memory.hidden_ripple * fading, min(ripple, _MOST_RIPPLE))
+    memory.hidden_ripple *= not _has_outlasted_any_dip(memory, spill)
 
 
 @kernel
@@ -310,10 +320,14 @@ def swings_through_zero(detector: InrushDetector, memory: InrushMemory, spill: M
     """A fault drives current both ways, even with an offset, on top of inrush, or through a CT that saturates."""
     fundamental = reading_at(spill, spill.position).fundamental
     notable = _NOTABLE * max(fundamental[0], fundamental[1], fundamental[2])
-    swings = memory.half_waves[phase].swung > 0 and not detector.one_sided
+    both_ways = one_way = 0
     for other in range(3):
-        swings &= memory.half_waves[other].swung > 0 or fundamental[other] < notable
-    return swings
+        if fundamental[other] >= notable:
+            both_ways += memory.half_waves[other].swung > 0
+            one_way += memory.half_waves[other].swung == 0
+    # The vector group can make one phase of inrush symmetrical, and spoil one of a fault through two saturated CTs.
+    is_agreed = one_way == 0 or (both_ways == 2 and fundamental[phase] > _MOST_RIPPLE)
+    return memory.half_waves[phase].swung > 0 and not detector.one_sided and is_agreed
 
 
 @kernel

@@ -138,7 +138,8 @@ def _operates(zone: TransformerDifferential, index: int, inside: bool) -> bool:
     if restrained and not operates and zone.differential[index] > _UNSETTLED * threshold(zone, zone.restraint[index]):
         operates = shaped_like_fault or is_sinusoid(zone.waves, spill, index)
     if operates and memory.external.mode == Mode.EXTERNAL:
-        return shows_internal_fault(zone.waves, spill, index) or is_beyond_saturation(zone, index, never_pauses)
+        is_internal = shows_internal_fault(zone.waves, spill, index)
+        return is_internal or is_beyond_saturation(zone, index, never_pauses, has_own_shape)
     return operates
 
 
@@ -192,17 +193,19 @@ def _watch_for_external_fault(zone: TransformerDifferential, unseen: bool) -> No
     through = through_at(zone.waves, spill.position)[0]
     is_true, heavy = flows_through(through, spilt), through > zone.waves.heavy
     begins = flows_through(largest_surge, change) or (is_true and heavy)
-    # Spill that halts while a larger current flows through comes from a CT, however light that current is.
-    still_saturates = inside and is_true and through > largest_rms
-    goes_on = heavy or still_saturates or (stressed and (is_true or not inside))
+    # A CT's spill halts while current flows through, however light that is. A fault's only crosses zero.
+    halts = is_true and zone.memory.inrush.flowed_for <= spill.window.span
+    goes_on = heavy or (halts and inside and through > largest_rms) or (stressed and (halts or not inside))
     follow_mode(external, spill.window.length, begins, goes_on, unseen, tripped)
 
 
 @kernel
 def _is_overexcited(zone: TransformerDifferential, index: int) -> bool:
-    spill = zone.spill
-    share = harmonic(zone.fifth_weights, spill, spill.position, index) / spill_now(spill).fundamental[index]
-    return zone.fifth_limit < share < zone.fifth_release
+    spill, fundamental = zone.spill, spill_now(zone.spill).fundamental[index]
+    share = harmonic(zone.fifth_weights, spill, spill.position, index) / fundamental
+    # No overexcited core draws so much. A saturated CT's pulses have still more of the other harmonics.
+    is_pulsed = fundamental > HEAVY and (spill_now(spill).rms[index] / fundamental) ** 2 > 1 + 2 * share * share
+    return zone.fifth_limit < share < zone.fifth_release and not is_pulsed
 
 
 @kernel

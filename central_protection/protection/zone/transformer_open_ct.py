@@ -9,6 +9,7 @@ from central_protection.protection.zone.external_fault import (
     Mode,
 )
 from central_protection.protection.zone.open_ct import (
+    CtState,
     explains,
     has_vanished,
     is_open,
@@ -40,10 +41,13 @@ def supervise_cts(zone: TransformerDifferential, signals: Signals) -> None:
             lacking, unexplained = lacking_current(terminal, column), 0.0
             for row in range(3 if lacking != 0 else 0):
                 unexplained = max(unexplained, size(spill.phasor[row] + winding.matrix[3 * row + column] * lacking))
-            if supervise(winding.circuits[column], terminal, column, largest, vanished, explains(lacking, unexplained)):
+            circuit = winding.circuits[column]
+            spills = supervise(circuit, terminal, column, largest, vanished, explains(lacking, unexplained))
+            # A saturated CT reads nothing for part of each cycle. The restrained stage is slow enough to wait and see.
+            if spills and circuit.state != CtState.SOUND:
                 suspects += 1
                 _discount(zone, winding, column, suspects)
-            signals.alarms |= is_open(winding.circuits[column])
+            signals.alarms |= is_open(circuit)
 
 
 @kernel

@@ -19,6 +19,7 @@ from central_protection.protection.zone.external_fault import (
     may_saturate,
 )
 from central_protection.protection.zone.inrush import (
+    extremes,
     removes_zero_sequence,
 )
 from central_protection.protection.zone.transformer_state import (
@@ -29,6 +30,8 @@ from central_protection.realtime.compiler import kernel
 
 _MOST_LOST = 2.5
 """Of a through current's amplitude: twice for a full offset, and 2 / √3 for the mixing of phases."""
+_MOST_LOST_BOTH_WAYS = 1.5
+"""Of the amplitude that its rise shows: 2 / √3 for the mixing of phases, and the rest for a rise cut short."""
 _ZERO_SEQUENCE_SPILL = 0.8
 """Of that current: more than a row spills if one CT loses it all. An earth fault inside gives 1.7 or more."""
 _PULSED = 0.5
@@ -52,13 +55,17 @@ def follow_zero_sequence(zone: TransformerDifferential) -> None:
 
 
 @kernel
-def is_beyond_saturation(zone: TransformerDifferential, index: int, never_pauses: bool) -> bool:
+def is_beyond_saturation(zone: TransformerDifferential, index: int, never_pauses: bool, own_shape: bool) -> bool:
     """It passes over every CT's window, so ask only when a trip hangs on it."""
     through, value = _through_amplitude(zone), abs(spill_now(zone.spill).raw[index])
+    steepest = _steepest_through(zone)
     # Under mere load a CT near its knee spills as a core does: with a pause, or a decay.
-    if never_pauses and through < zone.waves.heavy:
+    if never_pauses and min(through, steepest) < zone.waves.heavy:
         return True
     if value >= math.sqrt(2) * zone.high_set and value > _MOST_LOST * through:
+        return True
+    highest, lowest = extremes(zone.spill, index)
+    if own_shape and min(highest, -lowest) > _MOST_LOST_BOTH_WAYS * steepest:
         return True
     for mix in range(_MIXES):
         if _unexplained(zone, mix) > zone.pickup:
@@ -83,6 +90,23 @@ def _through_amplitude(zone: TransformerDifferential) -> float:
             )
             winding.is_pulsed[phase] = fundamental < _PULSED * min(crest, peak)
         amplitude = max(amplitudes[0], amplitudes[1], amplitudes[2])
+        largest, total = max(largest, amplitude), total + amplitude
+    return total - largest
+
+
+@kernel
+def _steepest_through(zone: TransformerDifferential) -> float:
+    """The same from how fast the currents rise. A CT is true as each half wave begins, and its collapse is left out."""
+    largest = total = 0.0
+    for winding in zone.windings:
+        meter, newest, rise = winding.terminal.current.meter, settled(winding.terminal), 0.0
+        # Back to the start of the oldest half wave in the window.
+        for position in range(newest - 3 * zone.spill.window.length // 2, newest + 1):
+            later, earlier = history_at(meter, position), history_at(meter, position - zone.short.spacing)
+            for phase in range(3):
+                if abs(later[phase]) >= abs(earlier[phase]):
+                    rise = max(rise, abs(later[phase] - earlier[phase]))
+        amplitude = rise * zone.short.cosecant * winding.terminal.gain
         largest, total = max(largest, amplitude), total + amplitude
     return total - largest
 

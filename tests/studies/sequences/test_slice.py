@@ -4,7 +4,6 @@ from tests.studies.sequences.cases import FAMILIES, conduct, numbers
 
 LATE = {
     "three limbs draw inrush beside a winding fault": (57, 386),
-    "a winding fault saturates its CT at once during a through fault": (1, 131),
     "a turn fault is smaller than the errors of CTs that inrush has saturated": (200, 4716),
     "two phases go to earth through unequal resistances behind a weak source": (200, 3119),
 }
@@ -14,8 +13,7 @@ LATE = {
 @pytest.mark.parametrize("family", FAMILIES)
 def test_a_slice_of_the_family_has_no_false_late_or_missed_trip(family):
     results = [conduct(number, seed=1) for number in numbers(40, family)]
-    wrong = {result.number: result.verdict.wrong for result in results if result.verdict.wrong}
-    assert {number: what for number, what in wrong.items() if (1, number) not in LATE.values()} == {}
+    assert {result.number: result.verdict.wrong for result in results if result.verdict.wrong} == {}
     assert sum(result.verdict.duties for result in results) > 15
 
 
@@ -42,6 +40,7 @@ RARE = {
     "inrush levels the crest of a turn fault": (100, 3036),
     "a bushing fault saturates its CT while a bank rings": (200, 2186),
     "a winding fault does so": (200, 3046),
+    "a winding fault saturates its CT at once during a through fault": (1, 131),
     "a grid earth fault saturates the CTs during inrush": (73, 1636),
     "a dip leaves a limb saturated": (57, 2156),
 }
