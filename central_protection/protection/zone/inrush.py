@@ -290,7 +290,7 @@ def follow_pauses(memory: InrushMemory, spill: Meter, started: bool, through_fau
 def fills_the_pause(detector: InrushDetector, memory: InrushMemory, spill: Meter, phase: int) -> bool:
     """A fault does, in this phase and as each winding carries the spill."""
     fundamental, cycle = reading_at(spill, spill.position).fundamental, spill.window.length
-    is_plain = memory.all_pieced and fundamental[phase] > _QUICK_FAULT
+    is_plain = memory.all_pieced and fundamental[phase] > _QUICK_FAULT and memory.tail < _LEAST_FAULT
     lasts = min(memory.flowed_for, memory.fault_gaps[phase].since) > (1 if is_plain else _MOVED_PAUSE) * cycle
     # A dip or a saturating CT can end the pauses too, but they take from the spill, where a fault adds to it.
     if not lasts or memory.stays_saturated or fundamental[phase] < memory.when_paused[phase]:
@@ -327,7 +327,8 @@ def swings_through_zero(detector: InrushDetector, memory: InrushMemory, spill: M
             one_way += memory.half_waves[other].swung == 0
     # The vector group can make one phase of inrush symmetrical, and spoil one of a fault through two saturated CTs.
     is_agreed = one_way == 0 or (both_ways == 2 and fundamental[phase] > _MOST_RIPPLE)
-    return memory.half_waves[phase].swung > 0 and not detector.one_sided and is_agreed
+    is_mostly_inrush = fundamental[phase] < min(_QUICK_FAULT, 2 * detector.second[phase])
+    return memory.half_waves[phase].swung > 0 and is_agreed and not (detector.one_sided or is_mostly_inrush)
 
 
 @kernel

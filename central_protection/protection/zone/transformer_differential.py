@@ -192,7 +192,7 @@ def _watch_for_external_fault(zone: TransformerDifferential, unseen: bool) -> No
             stressed = stressed or (external.hold > 0 and may_saturate(winding.terminal, index))
     through = through_at(zone.waves, spill.position)[0]
     is_true, heavy = flows_through(through, spilt), through > zone.waves.heavy
-    begins = flows_through(largest_surge, change) or (is_true and heavy)
+    begins = flows_through(largest_surge, change) or (heavy and spilt < through)  # inrush may be spilling
     # A CT's spill halts while current flows through, however light that is. A fault's only crosses zero.
     halts = is_true and zone.memory.inrush.flowed_for <= spill.window.span
     goes_on = heavy or (halts and inside and through > largest_rms) or (stressed and (halts or not inside))
