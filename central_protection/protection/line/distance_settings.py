@@ -27,7 +27,8 @@ from central_protection.measurement.sequence import rotation_operator
 from central_protection.protection.bay import Bay
 from central_protection.protection.function import BayFunction, Element, Plan, Quantity, Source
 from central_protection.protection.line.comparators import set_up_comparators
-from central_protection.protection.line.distance import MOST_ZONES, OUT_OF_STEP, SWITCH_ON, Distance, step
+from central_protection.protection.line.distance import OUT_OF_STEP, SWITCH_ON, step
+from central_protection.protection.line.distance_state import MOST_ZONES, Distance
 from central_protection.protection.line.incremental import FITTED_CYCLES, set_up_fit
 from central_protection.protection.line.loops import FIRST_PHASE_LOOP, LOOP_NAMES, NO_LOOP
 from central_protection.protection.line.zone import Method, Zone
@@ -43,7 +44,7 @@ _BEYOND_THE_ZONES = 1.5
 """A polarised circle is larger than its setting."""
 _MOST_LOAD = 1.5
 """Of the rated current."""
-_LEAST_LOAD, _MOST_PHASE_RESISTANCE = 0.6, 0.4
+_LEAST_LOAD, _MOST_RESISTANCE = 0.6, 0.4
 """Of the impedance of the rated load."""
 
 
@@ -170,6 +171,7 @@ class DistanceSettings(BayFunction):
     def _set_up_zone(self, zone: Zone, settings: ZoneSettings, bay: Bay, rated_load: float) -> None:
         reach, sample = settings.reach * complex(self.z1), 2 * math.pi / bay.window.cycle
         line_angle, usual = cmath.phase(reach), _RESISTANCE_OVER_REACH * abs(reach)
+        usual = min(usual, _MOST_RESISTANCE * rated_load)
         mho_angle = line_angle if self.mho_angle is None else math.radians(self.mho_angle)
         mho_delay = round(mho_angle / sample)
         assign(
@@ -178,7 +180,7 @@ class DistanceSettings(BayFunction):
             sign=1 if settings.direction == "forward" else -1,
             is_mho=settings.shape == "mho",
             mho_turn=cmath.rect(1 / math.cos(line_angle - mho_angle), mho_angle - line_angle),
-            phase_resistance=settings.phase_resistance or min(usual, _MOST_PHASE_RESISTANCE * rated_load),
+            phase_resistance=settings.phase_resistance or usual,
             earth_resistance=settings.earth_resistance or usual,
             delay=bay.samples(settings.delay),
             blocks_swings=self.swing_blocking if settings.swing_blocking is None else settings.swing_blocking,

@@ -160,10 +160,15 @@ def classify(event: Disturbance, line: Line, seen: Sequences, currents: BandPass
         pair = opposite(phase)
         voltage, drop = across(event.voltages, pair), across(event.drops, pair)
         sums.pairs[phase] += across(event.currents, pair) ** 2
+        present = across(filtered(voltages, 0), pair)
+        if 0 < seen.open_poles < ALL_PHASES:  # an open pole's voltage follows no current of ours
+            scale = math.sqrt(3) * (not seen.open_poles >> phase & 1)
+            voltage, drop = scale * event.voltages[phase], scale * event.drops[phase]
+            present = scale * filtered(voltages, 0)[phase]
         sums.power += voltage * drop
         sums.voltages += voltage * voltage
         sums.drops += drop * drop
-        sums.rise += voltage * (2 * across(filtered(voltages, 0), pair) - voltage)
+        sums.rise += voltage * (2 * present - voltage)
     # Three pairs, each with three times a phase's square.
     if event.age == line.cycle // 2 and sums.voltages > 9 * event.age * (_LEAST_FALL * line.phase_voltage) ** 2:
         event.took_voltage = sums.rise < 0 and sums.voltages > 9 * event.age * (_DEEP_FALL * line.phase_voltage) ** 2

@@ -18,8 +18,9 @@ _LEAST_UNBALANCE = 0.15
 """Of the positive sequence. Off nominal frequency, or in a swing, up to a third of this leaks."""
 _SUPPRESSED = 0.5
 """Of the voltage's unbalance. A machine or a load answers it with at least as much in current; an inverter does not."""
-_ALIGNED = 0.3
+ALIGNED = 0.3
 """The cosine of the widest angle between a loop's current and the fault's at which the latter can locate it."""
+
 
 # Of the rated voltage.
 MEASURABLE = 0.02
@@ -219,7 +220,7 @@ def measure(line: Line, seen: Sequences, currents: BandPass, voltages: BandPass,
 def locate(line: Line, loop: Loop, fault_current: complex) -> bool:
     """The voltage across the fault is taken to be in phase with `fault_current`. False if that is implausible."""
     current = loop.drop / line.z1
-    aligned = cross(loop.drop, fault_current) > _ALIGNED * line.z1.imag * size(current) * size(fault_current)
+    aligned = cross(loop.drop, fault_current) > ALIGNED * line.z1.imag * size(current) * size(fault_current)
     if not aligned:
         fault_current = current
     loop.location = cross(loop.voltage, fault_current) / cross(loop.drop, fault_current)
@@ -228,8 +229,14 @@ def locate(line: Line, loop: Loop, fault_current: complex) -> bool:
 
 
 @kernel
+def reactance(line: Line, voltage: complex, drop: complex) -> float:
+    """As a share of the line's."""
+    return (voltage * line.z1 * drop.conjugate()).imag / (line.z1.imag * max(dot(drop, drop), 1e-9))
+
+
+@kernel
 def distrust_fault_current(line: Line, loop: Loop) -> None:
     """A saturating CT turns the estimate of that current, so the plain reactance counts if it lies further off."""
-    by_reactance = (loop.voltage * line.z1 / loop.drop).imag / line.z1.imag
+    by_reactance = reactance(line, loop.voltage, loop.drop)
     if abs(by_reactance) > abs(loop.location):
         loop.location = by_reactance

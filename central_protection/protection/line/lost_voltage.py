@@ -43,8 +43,8 @@ def is_credible(
     check: VoltageCheck, line: Line, seen: Sequences, event: Disturbance, before: Prefault, loop: Loop, rested: int
 ) -> bool:
     """`rested` is the samples for which the loop's fault voltage has stood."""
-    if seen.asymmetric:
-        return True
+    if seen.asymmetric and max(size(seen.u1), size(seen.u2)) > MEASURABLE * line.phase_voltage:
+        return True  # an unbalanced fault leaves a voltage
     if seen.voltage_unbalanced and not seen.open_poles:
         # An inverter gives no negative sequence, and its current may hardly change.
         return not _has_residual(line, seen) and (check.explained or rested > line.cycle)

@@ -31,7 +31,7 @@ _OPPOSED = -0.7
 # Of the rated voltage.
 _DIPPED = 0.9
 """A sound phase stays above this."""
-_JOINED = 0.3
+JOINED = 0.3
 """A fault of one phase to earth leaves 0.5 between that phase and another."""
 _ERROR = 0.01
 """Of measurement."""
@@ -69,7 +69,7 @@ def _are_joined(line: Line, loops: Loops, currents: Table[complex], index: int, 
         return False
     to_earth = abs(first.fault_voltage) + abs(second.fault_voltage)
     between = abs(loops.each[index].fault_voltage)
-    return between < to_earth + _ERROR and (both_departed or between < _JOINED)
+    return between < to_earth + _ERROR and (both_departed or between < JOINED)
 
 
 @kernel
@@ -83,12 +83,18 @@ def _has_dipped(line: Line, loops: Loops, index: int) -> bool:
 @kernel
 def main_loop(line: Line, seen: Sequences, loops: Loops, rivals: int) -> int:
     """Of the `rivals` that carry current, that of lowest impedance. The sequences' angle only weighs the choice."""
-    sector = _sector(line, seen, rivals)
-    main, lowest = NO_LOOP, 1e18
+    sector = sector_of(line, seen, rivals)
+    main, lowest, most_joined = NO_LOOP, 1e18, 1e18
+    for index in range(FIRST_PHASE_LOOP, LOOPS):
+        if rivals >> index & 1 and seen.live & phases_of(index) == phases_of(index):
+            most_joined = min(most_joined, abs(loops.each[index].fault_voltage))
     for index in range(LOOPS):
         if rivals >> index & 1 and seen.live & phases_of(index) == phases_of(index):
             impedance = _impedance(line, loops, index)
             if not sector >> index & 1:
+                impedance *= _FAR_LOWER
+            # Under heavy load, a faulted and a sound phase can show less impedance than the two that are joined.
+            if index >= FIRST_PHASE_LOOP and abs(loops.each[index].fault_voltage) > most_joined + JOINED:
                 impedance *= _FAR_LOWER
             if impedance < lowest:
                 main, lowest = index, impedance
@@ -102,7 +108,7 @@ def _impedance(line: Line, loops: Loops, index: int) -> float:
 
 
 @kernel
-def _sector(line: Line, seen: Sequences, rivals: int) -> int:
+def sector_of(line: Line, seen: Sequences, rivals: int) -> int:
     """A mask of the loops of the phase that an earth fault singles out: the faulted one of one, or the sound one."""
     if seen.asymmetric and seen.earthed and seen.unbalanced:
         for phase in range(3):

@@ -38,8 +38,10 @@ _OWN_DRIFT = 0.25
 """Of the least drift: what the current's size must add. A CVT that settles moves the voltage alone."""
 _NO_EARTH = 0.1
 """Of the negative sequence. With less zero sequence the fault is not of one phase, whichever seemed to depart."""
-_TURNED = 0.5
+_TURNED = 0.75
 """Of the fault voltage: the far end's share of it."""
+_ASKEW = 4.0
+"""The same where the fault's current is nearly in line with the drop, so that little of its voltage shows."""
 _STEPS_IN_A_RADIAN = 16
 """Half cycles, at a slip of 1 Hz. The part of a turning voltage that is not seen follows from how the rest moves."""
 
@@ -193,7 +195,8 @@ def note_discontinuity(swing: Swing, line: Line, seen: Sequences, from_load: boo
 @kernel
 def await_evidence(swing: Swing, line: Line, loops: Loops) -> None:
     """Call at a discontinuity. It may be a fault's clearing, so what went before proves nothing."""
-    swing.age, was_faulted = 0, swing.asymmetric_for > _SETTLED * line.cycle
+    # Near 180 degrees its unbalance may be lost in the current of the slip, but its phases are known.
+    swing.age, was_faulted = 0, swing.asymmetric_for > _SETTLED * line.cycle or 0 < swing.faulted_phases < ALL_PHASES
     for index in range(LOOPS):
         # When an unbalanced fault is cleared in a slip, the voltage of a loop may fall too.
         may_be_clearing = was_faulted and swing.mode == Mode.SWINGING
@@ -246,10 +249,11 @@ def is_shorted(swing: Swing, line: Line, seen: Sequences, loop: Loop, is_main: b
 
 
 @kernel
-def infeed_margin(swing: Swing, loop: Loop) -> float:
+def infeed_margin(swing: Swing, loop: Loop, is_askew: bool, may_turn: bool) -> float:
     """A share of the line. A slip or a second fault turns the far end's current, so resistance passes for reactance."""
-    turned = _TURNED * abs(loop.fault_voltage)
-    return max(turned, _STEPS_IN_A_RADIAN * swing.rests[loop.index].step) * loop.rated_voltage / size(loop.drop)
+    turned = (_ASKEW if is_askew else _TURNED) * abs(loop.fault_voltage)
+    turning = _STEPS_IN_A_RADIAN * swing.rests[loop.index].step * may_turn
+    return max(turned, turning) * loop.rated_voltage / size(loop.drop)
 
 
 @kernel

@@ -52,6 +52,8 @@ _POLE_SCATTER = 0.75
 """When a line is switched off, its last phase follows the first within this."""
 _TO_FAIL_WITHOUT_LOAD = 25
 """An earth fault elsewhere, which looks the same in a bay without current, has been cleared by then."""
+_TO_CLEAR = 10
+"""The main protection and its breaker have cleared a fault elsewhere by then."""
 _TO_RECOVER = 2
 
 
@@ -95,6 +97,8 @@ class VtSupervision(Record):
     steps: int
     explained: bool
     """The currents changed, or a pole opened, and the voltage has not been sound since."""
+    lost_phases: int
+    """Mask of those without voltage, while the current last looked like load."""
     was_partial: bool
     """Some phase kept its voltage during this failure."""
 
@@ -133,7 +137,8 @@ def _next_mode(stage: VtSupervision, cycle: int) -> Mode:
     if mode == Mode.HEALTHY and not stage.explained and _has_dipped(stage):
         if stage.carries_load and (_has_residual(stage) or _has_collapsed(stage, cycle)):
             return Mode.SUSPECT
-        if not (stage.carries_load or is_off) and _has_residual(stage) and _one_phase_carries_on(stage, cycle):
+        may_be_idle = not (stage.carries_load or is_off) and _has_residual(stage)
+        if may_be_idle and _one_phase_carries_on(stage, cycle) and _one_phase_is_long_lost(stage):
             return Mode.UNPROVEN
     elif mode == Mode.SUSPECT:
         if stage.current_changed:
@@ -141,6 +146,8 @@ def _next_mode(stage: VtSupervision, cycle: int) -> Mode:
         if stage.age >= _TO_SEAL * cycle:
             return Mode.FAILED
     elif mode == Mode.UNPROVEN:
+        if not (stage.is_load or is_off) and _may_flow_behind_a_fuse(stage, cycle):
+            return mode
         if stage.is_gone or is_off or _is_fault_current(stage):
             return Mode.HEALTHY
         is_loaded = stage.carries_load and memory.steady_current_for > _TO_SEAL * cycle
@@ -170,6 +177,9 @@ def _observe(stage: VtSupervision, cycle: int, run: int) -> None:
         stage.current_changed = _changing_phases(stage.current, stage.min_current) != 0
     changing = _changing_phases(stage.voltage, _GONE / stage.per_volt) if not stage.carries_load else 0
     for phase in range(3):
+        if stage.mode == Mode.UNPROVEN and stage.is_load and not stage.current_changed:
+            is_lost = now(stage.voltage).rms[phase] * stage.per_volt < _BEFORE_COLLAPSE
+            stage.lost_phases = stage.lost_phases & ~(1 << phase) | is_lost << phase
         memory.steady_voltage_for[phase] = (
             0 if changing >> phase & 1 or run == 0 else memory.steady_voltage_for[phase] + 1
         )
@@ -241,15 +251,36 @@ def _has_collapsed(stage: VtSupervision, cycle: int) -> bool:
 
 @kernel
 def _one_phase_carries_on(stage: VtSupervision, cycle: int) -> bool:
-    """Unlike on a line that is switched off. The others have been lost for longer than poles are apart."""
-    reading, lost_for_long = now(stage.voltage), False
-    carries_on = False
+    """Unlike on a line that is switched off."""
+    reading, carries_on = now(stage.voltage), False
     for phase in range(3):
         level = reading.fundamental[phase] * stage.per_volt
         steady = stage.memory.steady_voltage_for[phase] > cycle or stage.steps < cycle  # or blown before the start
         carries_on |= steady and level > _BEFORE_COLLAPSE
-        lost_for_long |= reading.rms[phase] * stage.per_volt < math.sqrt(1 - _POLE_SCATTER)
-    return carries_on and lost_for_long
+    return carries_on
+
+
+@kernel
+def _one_phase_is_long_lost(stage: VtSupervision) -> bool:
+    """For longer than poles are apart."""
+    rms = now(stage.voltage).rms
+    return min(rms[0], rms[1], rms[2]) * stage.per_volt < math.sqrt(1 - _POLE_SCATTER)
+
+
+@kernel
+def _may_flow_behind_a_fuse(stage: VtSupervision, cycle: int) -> bool:
+    """A current that began after the loss, in a lost phase. If a fault elsewhere draws it, that is soon cleared."""
+    flows_for, currents = stage.memory.fault_current_for, now(stage.current).rms
+    voltages = now(stage.voltage).rms
+    highest = max(voltages[0], voltages[1], voltages[2]) * stage.per_volt
+    is_back = highest > _BEFORE_COLLAPSE and not _has_residual(stage)
+    if is_back or stage.age - flows_for < _TO_SEAL * cycle or flows_for > _TO_CLEAR * cycle:
+        return False
+    largest = max(currents[0], currents[1], currents[2])
+    for phase in range(3):
+        if stage.lost_phases >> phase & 1 and 2 * currents[phase] > largest:
+            return True
+    return False
 
 
 @kernel

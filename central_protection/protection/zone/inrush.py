@@ -103,6 +103,8 @@ class InrushMemory(Record):
     """The currents are pieces of sinusoids, with kinks between them. A test set's harmonic has no such piece."""
     tail: float
     """The largest of the windings'."""
+    clean_for: int
+    """Samples for which the largest phase has spilt with hardly any second harmonic."""
     paused_for: int
     """Samples for which there has been spill with a pause in each cycle."""
 
@@ -157,6 +159,8 @@ def follow_spill(
         if memory.half_waves[phase].swung == spill.window.length and _has_two_tones(spill, phase):
             memory.half_waves[phase].swung = 0
         largest = phase if fundamental[phase] > fundamental[largest] else largest
+    is_clean = started and detector.second[largest] < _PAUSED_LIMIT * detector.limit * inrush
+    memory.clean_for = memory.clean_for + 1 if is_clean else 0
     detector.one_sided, memory.stays_saturated, detector.harmonics_are_clipping = False, False, started and clipped
     for phase in range(3 if started else 0):
         if fundamental[phase] >= _NOTABLE * fundamental[largest]:
@@ -171,7 +175,7 @@ def follow_spill(
 @kernel
 def _has_outlasted_any_dip(memory: InrushMemory, spill: Meter) -> bool:
     """A limb would have paused again, so an offset that is still there is the measurement's."""
-    return memory.flowed_for > _LONGEST_DIP * spill.window.length
+    return memory.clean_for > _LONGEST_DIP * spill.window.length
 
 
 @kernel

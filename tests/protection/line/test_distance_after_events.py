@@ -337,3 +337,17 @@ def test_a_fault_that_spreads_while_its_pole_opens(kind, later):
 def test_a_timer_is_not_dated_back_to_a_brief_fault_behind(later):
     faults = fault("BC", "sending", until=START + later - 0.01, resistance=30), fault("CG", 0.95, time=START + later)
     assert 0.2 <= shoot(relay(ZONES[:2]), *faults, seconds=0.45, lead=10).trip_time - START - later < 0.23
+
+
+def open_pole_and(*faults):
+    orders = [order("open", breaker, 0.1, "C") for breaker in ("line", "remote")]
+    behind = {"behind": {"bus": "bus", "z1": 0.5 * LINE_Z1, "angle": 25}}
+    points = {"MU01": {"breaker": "line", "voltage": "near", "anti_alias": 1200}}
+    return played(relay(ZONES[:1]), circuit(*faults, switching=orders, sources=behind, points=points), 0.7)
+
+
+@pytest.mark.parametrize("kind", ["CA", "BC", "AG", "BG"])
+def test_with_a_pole_open_a_fault_behind_does_not_trip_and_hides_none_ahead(kind):
+    behind = {"at": "bus", "phases": kind, "time": 0.4, "until": 0.52, "resistance": 1}
+    assert open_pole_and(behind).trips == []
+    assert 0.55 < open_pole_and(behind, own("AG", 0.3, 0.55)).trip_time < 0.63

@@ -127,3 +127,22 @@ def test_a_fault_on_a_ringing_line_is_no_fuse_after_a_gap(reactor, gap):
     outcome = protect(STATION, circuit, 0.9)
     assert "vt_failure" not in [event.reason for event in outcome.events]
     assert 0.8 < outcome.commands[0].time < 0.84
+
+
+@pytest.mark.parametrize(("blown", "phases"), [("A", "AG"), ("A", "AB"), ("AB", "ABC"), ("BC", "CAG")])
+def test_a_fault_beyond_an_unloaded_line_does_not_release_its_blown_fuses(blown, phases):
+    beyond = fault(0.4, "receiving", phases, until=0.5)
+    assert run(seen(0.9, faults=[beyond]), [(0.2, 1, blown)]).trips == []
+
+
+def test_that_holds_a_real_fault_back_for_ten_cycles():
+    faults = [fault(0.2, "sending", until=0.4), fault(0.3, 0.2)]
+    assert 0.4 < run(seen(0.8, switching=IDLE, faults=faults)).trip_time < 0.66
+
+
+def test_fuses_that_leave_half_the_voltage_raise_the_alarm_without_load():
+    terminal = seen(0.9, switching=IDLE)
+    voltages = terminal.voltages.copy()
+    voltages[800:, :2] = voltages[800:, 2:] / 2
+    voltages[800:880, :2] = 0
+    assert Run(STATION, stream(terminal.currents, voltages)).reasons("alarm") == ["vt_failure"]
