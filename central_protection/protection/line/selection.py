@@ -51,7 +51,10 @@ def possible_loops(
         # Through much resistance, only the departure shows that the fault has two phases.
         first, second = loops.each[index - FIRST_PHASE_LOOP], loops.each[(index + 1) % 3]
         is_resistive = min(abs(first.fault_voltage), abs(second.fault_voltage)) > ARC_VOLTAGE
-        both_departed = is_resistive and seen.unbalanced and departed == phases_of(index)
+        # An inverter's currents depart in sound phases too, but their voltages stay.
+        one, other = size(first.voltage), size(second.voltage)
+        is_alike = _FAR_LOWER * min(one, other) > max(one, other)
+        both_departed = is_resistive and is_alike and seen.unbalanced and departed == phases_of(index)
         if concerned >> index & 1 and is_live and _are_joined(line, loops, currents, index, both_departed):
             for phase in range(3):
                 if both_departed or _FAR_LOWER * _impedance(line, loops, phase) > _impedance(line, loops, index):
