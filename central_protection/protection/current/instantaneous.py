@@ -81,6 +81,8 @@ def step(stage: Instantaneous, signals: Signals) -> None:
     operate = 0
     for index in range(3):
         phase = stage.memory.phases[index]
+        if signals.run == 0:
+            phase.seal = max(phase.seal - signals.missed, 0)  # the fault may have been cleared in the gap
         if _finds_fault_early(stage, index, signals.run):
             phase.seal = window.span  # until the fundamental has caught up
         elif phase.seal:

@@ -127,7 +127,8 @@ def _begin(relay: Distance) -> None:
             timer.proven = False
     note_discontinuity(relay.swing, line, seen, seen.sound and is_clear, memory.event.age)
     begin(memory.event, seen.sound and is_clear)
-    memorise(memory.before, line, seen, swinging, seen.live == 0 and bay.open_poles | bay.just_closed_poles == 0b111)
+    was_dead = seen.live == 0 and bay.open_poles | bay.just_closed_poles == ALL_PHASES
+    memorise(memory.before, line, seen, memory.event.turn, swinging, was_dead)
     if memory.before.two_phased:  # inrush may leave a phase idle too, but is no sinusoid
         reading = now(relay.current)
         memory.before.two_phased = not distorted_phases(relay.currents, memory.event.period, reading, line.min_current)

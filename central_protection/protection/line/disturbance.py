@@ -191,12 +191,13 @@ def _departed_phases(sums: _Departure) -> int:
 
 @kernel
 def follow_frequency(event: Disturbance, line: Line, seen: Sequences, meter: Meter) -> None:
-    """Call once a sample. It believes two half cycles that agree, but not an open line, which may ring."""
+    """Call once a sample. It believes two half cycles that agree, but not an open line or a CVT that may ring."""
     samples, nominal = (line.cycle + 1) // 2, 2 * math.pi / meter.window.cycle
     event.since_snapshot += 1
     if event.since_snapshot < samples:
         return
-    voltage = seen.u1 if size(seen.u1) > _LEAST_VOLTAGE * line.phase_voltage and not seen.open_poles else 0j
+    is_settled = event.age > AFTERMATH * line.cycle and not seen.open_poles
+    voltage = seen.u1 if size(seen.u1) > _LEAST_VOLTAGE * line.phase_voltage and is_settled else 0j
     slip = -voltage * event.snapshot.conjugate()
     step = (math.pi + math.atan2(slip.imag, slip.real)) / samples if slip != 0 else 0.0
     if abs(step - event.last_step) < _FREQUENCY_AGREES * nominal and abs(step - nominal) < _FREQUENCY_RANGE * nominal:

@@ -36,9 +36,11 @@ class Prefault(Record):
 
 
 @kernel
-def memorise(before: Prefault, line: Line, seen: Sequences, in_swing: bool, was_dead: bool) -> None:
+def memorise(before: Prefault, line: Line, seen: Sequences, turn: complex, in_swing: bool, was_dead: bool) -> None:
     """Call at a discontinuity, which the phasors do not show yet. A dead line's voltage is not the network's."""
     before.voltage, before.load, before.in_swing = seen.u1, seen.i1, in_swing
+    if seen.sound and before.remembered_for > 0:  # what is remembered from an earlier event may have drifted since
+        before.reference = seen.polarising * turn.conjugate()
     before.remembered_for = _REMEMBERED_CYCLES * line.cycle if before.reference != 0 and not was_dead else 0
     before.two_phased = seen.sound and seen.earthed and seen.live != 0b111 and seen.live & (seen.live - 1) != 0
     before.fell_by_fault &= not seen.sound
