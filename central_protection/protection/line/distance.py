@@ -22,7 +22,7 @@ from central_protection.protection.line.loops import (
     opposite,
     resolve,
 )
-from central_protection.protection.line.lost_voltage import follow_voltage, is_long_refused
+from central_protection.protection.line.lost_voltage import follow_voltage, is_long_refused, trickles_without_voltage
 from central_protection.protection.line.measuring import faulted_phases, measure_zones, select_loops
 from central_protection.protection.line.out_of_step import Passage, has_slipped
 from central_protection.protection.line.prefault import bridge_gap, memorise, remember
@@ -166,7 +166,8 @@ def _judge(relay: Distance, signals: Signals, refitted: bool) -> None:
     memory.alarm_for = _ALARM * line.cycle if memory.blocked else max(memory.alarm_for - 1, 0)
     signals.start, signals.operate, signals.final = memory.tripped or memory.started, memory.tripped, memory.final
     is_lost = is_long_refused(memory.voltage_check, line, refused)
-    relay.vt_proven = relay.seen.sound or (relay.vt_proven and not is_lost)
+    is_doubted = is_lost or trickles_without_voltage(line, relay.seen, memory.event)
+    relay.vt_proven = relay.seen.sound or (relay.vt_proven and not is_doubted)
     signals.alarms = (memory.alarm_for > 0) | is_lost << 1
 
 

@@ -44,7 +44,7 @@ _BEYOND_THE_ZONES = 1.5
 """A polarised circle is larger than its setting."""
 _MOST_LOAD = 1.5
 """Of the rated current."""
-_LEAST_LOAD, _MOST_RESISTANCE = 0.6, 0.4
+_LEAST_LOAD, _MOST_PHASE_RESISTANCE = 0.6, 0.4
 """Of the impedance of the rated load."""
 
 
@@ -171,7 +171,6 @@ class DistanceSettings(BayFunction):
     def _set_up_zone(self, zone: Zone, settings: ZoneSettings, bay: Bay, rated_load: float) -> None:
         reach, sample = settings.reach * complex(self.z1), 2 * math.pi / bay.window.cycle
         line_angle, usual = cmath.phase(reach), _RESISTANCE_OVER_REACH * abs(reach)
-        usual = min(usual, _MOST_RESISTANCE * rated_load)
         mho_angle = line_angle if self.mho_angle is None else math.radians(self.mho_angle)
         mho_delay = round(mho_angle / sample)
         assign(
@@ -180,8 +179,8 @@ class DistanceSettings(BayFunction):
             sign=1 if settings.direction == "forward" else -1,
             is_mho=settings.shape == "mho",
             mho_turn=cmath.rect(1 / math.cos(line_angle - mho_angle), mho_angle - line_angle),
-            phase_resistance=settings.phase_resistance or usual,
-            earth_resistance=settings.earth_resistance or usual,
+            phase_resistance=settings.phase_resistance or min(usual, _MOST_PHASE_RESISTANCE * rated_load),
+            earth_resistance=settings.earth_resistance or min(usual, _LEAST_LOAD * rated_load),
             delay=bay.samples(settings.delay),
             blocks_swings=self.swing_blocking if settings.swing_blocking is None else settings.swing_blocking,
             is_final=not settings.reclose,

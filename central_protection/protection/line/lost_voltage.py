@@ -61,6 +61,13 @@ def is_credible(
 
 
 @kernel
+def trickles_without_voltage(line: Line, seen: Sequences, event: Disturbance) -> bool:
+    """Too little to count as load, and yet no dead line carries it."""
+    trickles = seen.live == 0 and 4 * size(seen.i1) > line.min_current and event.age > AFTERMATH * line.cycle
+    return trickles and size(seen.u1) < MEASURABLE * line.phase_voltage
+
+
+@kernel
 def is_long_refused(check: VoltageCheck, line: Line, refused: bool) -> bool:
     check.refused_for = check.refused_for + 1 if refused else 0
     return check.refused_for > _ALARM_CYCLES * line.cycle

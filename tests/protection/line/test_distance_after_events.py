@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 from central_protection.testset.network import Circuit, protect, simulate
-from tests.protection.line.test_distance import START, VOLTS, ZONES, fault, relay, shoot, slipping, switched
+from tests.protection.line.test_distance import START, VOLTS, ZONES, fault, inject, relay, shoot, slipping, switched
+from tests.studies.distance import conduct
+from tests.studies.distance_cases import blown_fuses
 from tests.support.bench import Run, station
 from tests.support.lines import LINE_CAPACITANCE, LINE_Z0, LINE_Z1, distance, frames_of, single_line
 from tests.support.signals import BALANCED, polar, stream, three, wave
@@ -351,3 +353,14 @@ def test_with_a_pole_open_a_fault_behind_does_not_trip_and_hides_none_ahead(kind
     behind = {"at": "bus", "phases": kind, "time": 0.4, "until": 0.52, "resistance": 1}
     assert open_pole_and(behind).trips == []
     assert 0.55 < open_pole_and(behind, own("AG", 0.3, 0.55)).trip_time < 0.63
+
+
+def test_three_fuses_that_blow_under_a_trickle_of_load_do_not_make_a_load_step_a_closing():
+    assert conduct(blown_fuses, 210, seed=2026)["default"].over == []
+
+
+@pytest.mark.parametrize(("ohms", "trips"), [(35, True), (52, False)])
+def test_the_default_earth_resistance_keeps_clear_of_the_load(ohms, trips):
+    """At 1800 A the rated load is 74 ohm, and 0.6 of that is less than 1.5 times the reach."""
+    protection = relay(ZONES[:1], keys={"rated_current": 1800})
+    assert bool(Run(protection, stream(*inject(0.3 * LINE_Z1 + ohms, "AG", amperes=1500))).trips) == trips
