@@ -59,6 +59,8 @@ _POINTS, _KINK = 5, 0.02
 """That are searched for a pause; and of the middle one, how far the others may lie off a smooth curve."""
 _MOVED_PAUSE, _QUICK_FAULT = 1.5, 1.5
 """Cycles, and per unit. A jump of the voltage puts one pause off, so only a large spill is believed after a cycle."""
+_DEEP_TAIL = 0.28
+"""Of the spill: the decay of a CT that may have lost the pause of inrush."""
 _NOTABLE = 0.5
 """Of the largest phase's spill. Inrush has one phase this large that keeps to one side."""
 
@@ -294,7 +296,7 @@ def follow_pauses(memory: InrushMemory, spill: Meter, started: bool, through_fau
 def fills_the_pause(detector: InrushDetector, memory: InrushMemory, spill: Meter, phase: int) -> bool:
     """A fault does, in this phase and as each winding carries the spill."""
     fundamental, cycle = reading_at(spill, spill.position).fundamental, spill.window.length
-    is_plain = memory.all_pieced and fundamental[phase] > _QUICK_FAULT and memory.tail < _LEAST_FAULT
+    is_plain = memory.all_pieced and fundamental[phase] > _QUICK_FAULT
     lasts = min(memory.flowed_for, memory.fault_gaps[phase].since) > (1 if is_plain else _MOVED_PAUSE) * cycle
     # A dip or a saturating CT can end the pauses too, but they take from the spill, where a fault adds to it.
     if not lasts or memory.stays_saturated or fundamental[phase] < memory.when_paused[phase]:
@@ -302,6 +304,8 @@ def fills_the_pause(detector: InrushDetector, memory: InrushMemory, spill: Meter
     for other in range(0 if memory.all_pieced else 3):
         if fundamental[other] > _NOTABLE * fundamental[phase] and memory.smooth_stretches[other].since >= cycle:
             return False
+    if memory.tail > _DEEP_TAIL * fundamental[phase] and memory.flowed_for < _MOVED_PAUSE * cycle:
+        return _foot(spill, phase)[0] > _BOTH_WAYS  # a CT that inrush has just saturated shifts it across zero
     # Where the spill has just begun, no dip has left a limb saturated, so it need hardly cross zero.
     is_new = memory.when_paused[phase] < _LEAST_FAULT and memory.flowed_for < _MOVED_PAUSE * cycle
     return _foot(spill, phase)[0] > (_AT_ZERO / 2 if is_new and _has_round_foot(detector, spill, phase) else _CROSSES)

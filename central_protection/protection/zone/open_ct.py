@@ -83,7 +83,9 @@ def lacking_current(terminal: Terminal, phase: int) -> complex:
     """If just the other two phases carry load, what this one would need to balance them, in the zone's unit; else 0."""
     reading = reading_of(terminal)
     others = min(reading.rms[(phase + 1) % 3], reading.rms[(phase + 2) % 3])
-    if reading.rms[phase] >= _DEAD * others or not _LEAST_LOAD < others / terminal.rated_current < _MOST_LOAD:
+    if reading.rms[phase] >= _DEAD * others or others <= _LEAST_LOAD * terminal.rated_current:
+        return 0j
+    if max(reading.rms[0], reading.rms[1], reading.rms[2]) >= _MOST_LOAD * terminal.rated_current:
         return 0j
     return -terminal.gain * reading.phasor[RESIDUAL] if 2 * size(reading.phasor[RESIDUAL]) > others else 0j
 

@@ -3,7 +3,7 @@
 import math
 
 from central_protection.measurement.harmonics import harmonic
-from central_protection.measurement.meter import size
+from central_protection.measurement.meter import history_at, size
 from central_protection.measurement.short_window import (
     distortion,
     three_point_peak,
@@ -65,6 +65,8 @@ _MOST_SECOND = 0.5
 """Of the fundamental. A fault that swings both ways through a saturating CT has less of that harmonic."""
 _BOTH_WAYS = 0.25
 """Of the swing. A CT that saturates on inrush puts less on the other side of zero."""
+_STILL = 0.4
+"""Of the slope with which a sinusoid crosses zero."""
 _QUICK_SWING = 1.5
 """Of the high set: what the spill must swing, offset aside, to trip at once."""
 
@@ -194,9 +196,19 @@ def _watch_for_external_fault(zone: TransformerDifferential, unseen: bool) -> No
     is_true, heavy = flows_through(through, spilt), through > zone.waves.heavy
     begins = flows_through(largest_surge, change) or (heavy and spilt < through)  # inrush may be spilling
     # A CT's spill halts while current flows through, however light that is. A fault's only crosses zero.
-    halts = is_true and zone.memory.inrush.flowed_for <= spill.window.span
+    halts = is_true and (zone.memory.inrush.flowed_for <= spill.window.span or _stands_still(zone))
     goes_on = heavy or (halts and inside and through > largest_rms) or (stressed and (halts or not inside))
     follow_mode(external, spill.window.length, begins, goes_on, unseen, tripped)
+
+
+@kernel
+def _stands_still(zone: TransformerDifferential) -> bool:
+    """At this sample. The deepest saturation leaves too little of that to count as a pause."""
+    spill, step, fundamental = zone.spill, 0.0, 0.0
+    for index in range(3):
+        step = max(step, abs(history_at(spill, spill.position)[index] - history_at(spill, spill.position - 1)[index]))
+        fundamental = max(fundamental, spill_now(spill).fundamental[index])
+    return step < _STILL * math.sqrt(2) * fundamental * 2 * math.pi / spill.window.cycle
 
 
 @kernel

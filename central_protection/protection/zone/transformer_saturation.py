@@ -32,6 +32,8 @@ _MOST_LOST = 2.5
 """Of a through current's amplitude: twice for a full offset, and 2 / √3 for the mixing of phases."""
 _MOST_LOST_BOTH_WAYS = 1.5
 """Of the amplitude that its rise shows: 2 / √3 for the mixing of phases, and the rest for a rise cut short."""
+_MIXING = 2 / math.sqrt(3)
+"""A vector group can make a phase current so much larger on its other side."""
 _ZERO_SEQUENCE_SPILL = 0.8
 """Of that current: more than a row spills if one CT loses it all. An earth fault inside gives 1.7 or more."""
 _PULSED = 0.5
@@ -60,7 +62,7 @@ def is_beyond_saturation(zone: TransformerDifferential, index: int, never_pauses
     through, value = _through_amplitude(zone), abs(spill_now(zone.spill).raw[index])
     steepest = _steepest_through(zone)
     # Under mere load a CT near its knee spills as a core does: with a pause, or a decay.
-    if never_pauses and min(through, steepest) < zone.waves.heavy:
+    if never_pauses and min(through, _MIXING * steepest) < zone.waves.heavy:
         return True
     if value >= math.sqrt(2) * zone.high_set and value > _MOST_LOST * through:
         return True
@@ -98,15 +100,17 @@ def _through_amplitude(zone: TransformerDifferential) -> float:
 def _steepest_through(zone: TransformerDifferential) -> float:
     """The same from how fast the currents rise. A CT is true as each half wave begins, and its collapse is left out."""
     largest = total = 0.0
+    spacing = max(2, zone.spill.window.length // 40)
+    per_rise = zone.spill.window.cycle / (2 * math.pi * spacing)
     for winding in zone.windings:
         meter, newest, rise = winding.terminal.current.meter, settled(winding.terminal), 0.0
         # Back to the start of the oldest half wave in the window.
         for position in range(newest - 3 * zone.spill.window.length // 2, newest + 1):
-            later, earlier = history_at(meter, position), history_at(meter, position - zone.short.spacing)
+            later, earlier = history_at(meter, position), history_at(meter, position - spacing)
             for phase in range(3):
                 if abs(later[phase]) >= abs(earlier[phase]):
                     rise = max(rise, abs(later[phase] - earlier[phase]))
-        amplitude = rise * zone.short.cosecant * winding.terminal.gain
+        amplitude = rise * per_rise * winding.terminal.gain
         largest, total = max(largest, amplitude), total + amplitude
     return total - largest
 
