@@ -267,7 +267,9 @@ def _count_slips(relay: Distance, signals: Signals) -> None:
 def _trip(relay: Distance, signals: Signals, zone: int, loop: int, phases: int, fast: bool) -> None:
     """A `fast` trip is held until the phasors can hold it."""
     memory, fit, bay, cycle = relay.memory, relay.fit, relay.bay, relay.line.cycle
-    if (fast and fit.loop != NO_LOOP) or _fit_is_credible(fit):  # it knows the fault better than unsettled phasors
+    # The fit knows the fault better than unsettled phasors, unless the departure names their phases too.
+    is_outvoted = fit.phases != phases == memory.event.phases
+    if (fast and fit.loop != NO_LOOP) or (_fit_is_credible(fit) and not is_outvoted):
         loop, phases, location, resistance = fit.loop, fit.phases, fit.location, fit.resistance
     else:
         location, resistance = relay.loops.each[loop].location, relay.loops.each[loop].resistance

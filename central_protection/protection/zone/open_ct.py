@@ -22,7 +22,7 @@ _MISMATCH = 0.25
 _MISSED = 0.45
 """Of the peak. Near a current zero, a sound CT reads nothing either."""
 _ALIVE = 0.25
-"""Of the spill: more than the capacitance of an open circuit passes."""
+"""Of the spill, or of the most load: more than the capacitance of an open circuit passes."""
 _MOST_LOAD = 1.5
 """Of the rated current."""
 _RETURN_CYCLES = 1.25
@@ -104,12 +104,13 @@ def supervise(circuit: CtCircuit, terminal: Terminal, phase: int, spill: float, 
     rms, window, state = reading_of(terminal).rms[phase], terminal.current.meter.window, circuit.state
     spill, noise = spill / abs(terminal.gain), _NOISE * terminal.rated_current
     circuit.age += 1
-    circuit.alive_for = circuit.alive_for + 1 if state != CtState.SOUND and rms > max(noise, _ALIVE * spill) else 0
+    is_alive = rms > max(noise, _ALIVE * min(spill, _MOST_LOAD * terminal.rated_current))
+    circuit.alive_for = circuit.alive_for + 1 if state != CtState.SOUND and is_alive else 0
     if state == CtState.SOUND:
         missed = abs(lost_sample(terminal, phase) / terminal.gain) > _MISSED * math.sqrt(2) * rms
         if vanished and missed and 8 * circuit.age >= window.length:
             state, circuit.lost = CtState.SUSPECT, rms
-        elif lacks:
+        elif lacks and circuit.age >= window.length:  # a fault's spill can pass through that value as it grows
             state = CtState.OPEN
     elif state == CtState.SUSPECT:
         if spill > (1 + _MISMATCH) * circuit.lost:
@@ -132,7 +133,7 @@ def supervise(circuit: CtCircuit, terminal: Terminal, phase: int, spill: float, 
         circuit.state, circuit.age, circuit.alive_for = state, 0, 0
     if state == CtState.UNLOADED:
         return spill < _MOST_LOAD * terminal.rated_current
-    return state != CtState.SOUND or 16 * circuit.age >= window.length
+    return state != CtState.SOUND or lacks or 16 * circuit.age >= window.length
 
 
 @kernel

@@ -41,10 +41,10 @@ def supervise_cts(zone: TransformerDifferential, signals: Signals) -> None:
             lacking, unexplained = lacking_current(terminal, column), 0.0
             for row in range(3 if lacking != 0 else 0):
                 unexplained = max(unexplained, size(spill.phasor[row] + winding.matrix[3 * row + column] * lacking))
-            circuit = winding.circuits[column]
-            spills = supervise(circuit, terminal, column, largest, vanished, explains(lacking, unexplained))
+            circuit, lacks = winding.circuits[column], explains(lacking, unexplained)
+            spills = supervise(circuit, terminal, column, largest, vanished, lacks)
             # A saturated CT reads nothing for part of each cycle. The restrained stage is slow enough to wait and see.
-            if spills and circuit.state != CtState.SOUND:
+            if spills and (lacks or circuit.state != CtState.SOUND):
                 suspects += 1
                 _discount(zone, winding, column, suspects)
             signals.alarms |= is_open(circuit)

@@ -59,3 +59,12 @@ def test_a_late_sequence_is_at_least_not_missed(seed, number):
     wrong = conduct(number, seed).verdict.wrong
     assert {kind for kind, _, _ in wrong} == {"late"}, "if it is now in time, move it to RARE"
     pytest.xfail(wrong[0][2])
+
+
+def test_a_bus_fault_that_grows_through_the_value_of_an_idle_phase_is_no_open_ct():
+    verdict = conduct(7945, 0, held_out=True).verdict
+    assert verdict.duties == len(verdict.times) == 1  # it trips, though 6 ms late
+
+
+def test_a_fit_that_rings_does_not_add_a_sound_pole():
+    assert conduct(8979, 0, held_out=True).verdict.wrong == []
