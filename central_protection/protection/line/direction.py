@@ -3,7 +3,16 @@
 from central_protection.measurement.meter import size
 from central_protection.protection.function import ALL_PHASES
 from central_protection.protection.line.disturbance import AFTERMATH, UNKNOWN_SIDE, Disturbance
-from central_protection.protection.line.loops import COLLAPSED, Line, Loop, Sequences, bearing, dot, phases_of
+from central_protection.protection.line.loops import (
+    COLLAPSED,
+    MEASURABLE,
+    Line,
+    Loop,
+    Sequences,
+    bearing,
+    dot,
+    phases_of,
+)
 from central_protection.protection.line.prefault import Prefault
 from central_protection.realtime.compiler import kernel
 
@@ -53,7 +62,8 @@ def side_agrees(line: Line, seen: Sequences, event: Disturbance, before: Prefaul
         return True
     is_overdue = event.age > _BUS_FAULT_CYCLES * line.cycle
     if event.side == -sign and event.phases & phases_of(loop.index):
-        return is_overdue and size(loop.voltage) > COLLAPSED * loop.rated_voltage
+        is_along = 2 * sign * dot(loop.voltage, loop.drop) > size(loop.voltage) * size(loop.drop)
+        return is_overdue and size(loop.voltage) > (MEASURABLE if is_along else COLLAPSED) * loop.rated_voltage
     if before.in_swing and event.side == UNKNOWN_SIDE and not (is_overdue and sign > 0):
         return sign * dot(loop.voltage, loop.drop) > _OWN_VOLTAGE * loop.rated_voltage * size(loop.drop)
     return True

@@ -22,7 +22,12 @@ from central_protection.protection.line.loops import (
     opposite,
     resolve,
 )
-from central_protection.protection.line.lost_voltage import follow_voltage, is_long_refused, trickles_without_voltage
+from central_protection.protection.line.lost_voltage import (
+    follow_voltage,
+    is_long_refused,
+    stands_dipped,
+    trickles_without_voltage,
+)
 from central_protection.protection.line.measuring import faulted_phases, measure_zones, select_loops
 from central_protection.protection.line.out_of_step import Passage, has_slipped
 from central_protection.protection.line.prefault import bridge_gap, memorise, remember
@@ -126,9 +131,11 @@ def _begin(relay: Distance) -> None:
         for timer in memory.zones:
             timer.proven = False
     note_discontinuity(relay.swing, line, seen, seen.sound and is_clear, memory.event.age)
+    was_dipped = stands_dipped(memory.voltage_check, line, seen, memory.event)
     begin(memory.event, seen.sound and is_clear)
     was_dead = seen.live == 0 and bay.open_poles | bay.just_closed_poles == ALL_PHASES
     memorise(memory.before, line, seen, memory.event.turn, swinging, was_dead)
+    memory.before.fell_by_fault |= was_dipped
     if memory.before.two_phased:  # inrush may leave a phase idle too, but is no sinusoid
         reading = now(relay.current)
         memory.before.two_phased = not distorted_phases(relay.currents, memory.event.period, reading, line.min_current)

@@ -39,6 +39,13 @@ def follow_voltage(check: VoltageCheck, line: Line, seen: Sequences, event: Dist
 
 
 @kernel
+def stands_dipped(check: VoltageCheck, line: Line, seen: Sequences, event: Disturbance) -> bool:
+    """Low but balanced, since the currents changed. If it then falls further, as the far end opens, that is no fuse."""
+    is_there = size(seen.u1) - _BALANCED * size(seen.u2) > COLLAPSED * line.phase_voltage
+    return is_there and not seen.sound and check.explained and event.age > AFTERMATH * line.cycle
+
+
+@kernel
 def is_credible(
     check: VoltageCheck, line: Line, seen: Sequences, event: Disturbance, before: Prefault, loop: Loop, rested: int
 ) -> bool:
@@ -57,7 +64,10 @@ def is_credible(
         return check.explained or rested > line.cycle
     like_a_line = abs(loop.fault_voltage) * loop.rated_voltage < _LIKE_A_LINE * size(loop.voltage)
     is_left = balanced > MEASURABLE * line.phase_voltage and like_a_line and rested > line.cycle
-    return check.explained and (before.fell_by_fault or is_left or (before.in_swing and event.side == AHEAD))
+    # Where the voltage was seen to fall from ahead, less of it need be left.
+    is_little_left = event.took_voltage and 4 * balanced > MEASURABLE * line.phase_voltage and like_a_line
+    began_ahead = event.side == AHEAD and (before.in_swing or (is_little_left and rested > line.cycle))
+    return check.explained and (before.fell_by_fault or is_left or began_ahead)
 
 
 @kernel

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.studies.sequences.cases import FAMILIES, conduct, numbers
+from tests.studies.sequences.cases import FAMILIES, conduct, drawn, numbers
 
 LATE = {
     "three limbs draw inrush beside a winding fault": (57, 386),
@@ -68,3 +68,16 @@ def test_a_bus_fault_that_grows_through_the_value_of_an_idle_phase_is_no_open_ct
 
 def test_a_fit_that_rings_does_not_add_a_sound_pole():
     assert conduct(8979, 0, held_out=True).verdict.wrong == []
+
+
+def test_a_weak_source_feeds_a_close_fault_just_after_another():
+    verdict = conduct(9677, 1, held_out=True).verdict
+    assert verdict.duties == len(verdict.times) == 1  # it trips, though 9 ms late
+
+
+def test_a_fall_of_the_voltage_that_seemed_behind_holds_a_fault_for_fifteen_cycles():
+    """Inverters feed it, and it enters the zones only as the far end opens."""
+    plan = drawn(9577, 1, held_out=True)
+    opened = min(order["time"] for order in plan.circuit["switching"] if order["breaker"] == "remote")
+    plan.watch(opened + 0.45)
+    assert opened < plan.run().commands[0].time < opened + 0.4
