@@ -132,7 +132,7 @@ def _begin(relay: Distance) -> None:
             timer.proven = False
     note_discontinuity(relay.swing, line, seen, seen.sound and is_clear, memory.event.age)
     was_dipped = stands_dipped(memory.voltage_check, line, seen, memory.event)
-    begin(memory.event, seen.sound and is_clear)
+    begin(memory.event, seen.sound and is_clear, was_dipped)
     was_dead = seen.live == 0 and bay.open_poles | bay.just_closed_poles == ALL_PHASES
     memorise(memory.before, line, seen, memory.event.turn, swinging, was_dead)
     memory.before.fell_by_fault |= was_dipped

@@ -75,6 +75,10 @@ def test_a_weak_source_feeds_a_close_fault_just_after_another():
     assert verdict.duties == len(verdict.times) == 1  # it trips, though 9 ms late
 
 
+def test_the_far_end_that_opens_on_a_fault_ahead_is_no_fault_behind():
+    assert conduct(6589, 2, held_out=True).verdict.wrong == []
+
+
 def test_a_fall_of_the_voltage_that_seemed_behind_holds_a_fault_for_fifteen_cycles():
     """Inverters feed it, and it enters the zones only as the far end opens."""
     plan = drawn(9577, 1, held_out=True)
