@@ -37,11 +37,12 @@ class SteppedClock:
         """A socket on field0, for `send`."""
         tap = network.tap()
         tap.setsockopt(socket.SOL_SOCKET, _SO_TXTIME, struct.pack("iI", time.CLOCK_REALTIME, 0))
+        an_hour_ago = int(time.time()) - 3600  # some kernels take a time near 1970 for one since boot
         with network.tap("relay0", _EXPERIMENTAL) as far_end:
             far_end.setsockopt(socket.SOL_SOCKET, SO_TIMESTAMPNS, 1)
-            _send(tap, b"\xff" * 12 + _EXPERIMENTAL.to_bytes(2), 10**9)
+            _send(tap, b"\xff" * 12 + _EXPERIMENTAL.to_bytes(2), an_hour_ago * 10**9)
             [(*_, stamp)] = far_end.recvmsg(64, 64)[1]
-        if struct.unpack("qq", stamp) != (1, 0):
+        if struct.unpack("qq", stamp) != (an_hour_ago, 0):
             missing("this kernel's veth does not pass on a frame's time")
         return tap
 
