@@ -45,10 +45,21 @@ def names_a_clock(smp_synch: int) -> bool:
 
 
 @kernel
+def _delay(stream: Stream, smp_cnt: int, arrival: int) -> float:
+    return arrival - smp_cnt * NANOSECONDS / stream.rate
+
+
+@kernel
+def _longer_by(delay: float, other: float) -> float:
+    """The counter wraps each second, so whole seconds do not count."""
+    return (delay - other + NANOSECONDS / 2) % NANOSECONDS - NANOSECONDS / 2
+
+
+@kernel
 def time_arrival(stream: Stream, smp_cnt: int, arrival: int) -> None:
     timing = stream.timing
     window = int(smp_cnt * _WINDOWS_A_SECOND / stream.rate)
-    delay = arrival - smp_cnt * NANOSECONDS / stream.rate
+    delay = _delay(stream, smp_cnt, arrival)
     if timing.windows == 0 or (window != timing.window and (window + 1) % _WINDOWS_A_SECOND != timing.window):
         timing.window, timing.settled, timing.least = window, timing.least, delay
         timing.windows += 1
@@ -59,8 +70,7 @@ def time_arrival(stream: Stream, smp_cnt: int, arrival: int) -> None:
 @kernel
 def arrives_as_before(stream: Stream, smp_cnt: int, arrival: int) -> bool:
     """Whether this count's frame is as long under way as the last ones, so that the counter has not been set."""
-    delay = arrival - smp_cnt * NANOSECONDS / stream.rate
-    longer = (delay - stream.timing.settled + NANOSECONDS / 2) % NANOSECONDS - NANOSECONDS / 2
+    longer = _longer_by(_delay(stream, smp_cnt, arrival), stream.timing.settled)
     waits_for_its_frame = (stream.frame_size - 1) * NANOSECONDS / stream.rate
     return stream.timing.windows > 2 and abs(longer - waits_for_its_frame / 2) < (_MOST_DRIFT + waits_for_its_frame) / 2
 
@@ -136,7 +146,7 @@ def stream_off_the_clock(clock: SharedClock, survey: Survey, streams: Table[Link
 
 @kernel
 def _lag(stream: Stream, first: Stream) -> float:
-    return (stream.timing.settled - first.timing.settled + NANOSECONDS / 2) % NANOSECONDS - NANOSECONDS / 2
+    return _longer_by(stream.timing.settled, first.timing.settled)
 
 
 @kernel

@@ -21,7 +21,6 @@ _SUPPRESSED = 0.5
 ALIGNED = 0.3
 """The cosine of the widest angle between a loop's current and the fault's at which the latter can locate it."""
 
-
 # Of the rated voltage.
 MEASURABLE = 0.02
 """More than is induced in a dead VT circuit."""

@@ -29,6 +29,11 @@ def _has_residual(line: Line, seen: Sequences) -> bool:
 
 
 @kernel
+def _balanced_voltage(seen: Sequences) -> float:
+    return size(seen.u1) - _BALANCED * size(seen.u2)
+
+
+@kernel
 def follow_voltage(check: VoltageCheck, line: Line, seen: Sequences, event: Disturbance, has_started: bool) -> None:
     """Call once a sample."""
     if event.age == 0:
@@ -41,7 +46,7 @@ def follow_voltage(check: VoltageCheck, line: Line, seen: Sequences, event: Dist
 @kernel
 def stands_dipped(check: VoltageCheck, line: Line, seen: Sequences, event: Disturbance) -> bool:
     """Low but balanced, since the currents changed. If it then falls further, as the far end opens, that is no fuse."""
-    is_there = size(seen.u1) - _BALANCED * size(seen.u2) > COLLAPSED * line.phase_voltage
+    is_there = _balanced_voltage(seen) > COLLAPSED * line.phase_voltage
     return is_there and not seen.sound and check.explained and event.age > AFTERMATH * line.cycle
 
 
@@ -59,7 +64,7 @@ def is_credible(
         return True
     if seen.open_poles:
         return check.explained or size(loop.voltage) > _FUSES_LEAVE * loop.rated_voltage
-    balanced = size(seen.u1) - _BALANCED * size(seen.u2)
+    balanced = _balanced_voltage(seen)
     if balanced > COLLAPSED * line.phase_voltage:
         return check.explained or rested > line.cycle
     like_a_line = abs(loop.fault_voltage) * loop.rated_voltage < _LIKE_A_LINE * size(loop.voltage)

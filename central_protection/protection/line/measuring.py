@@ -126,10 +126,11 @@ def _locate(relay: Distance, loop: Loop, is_main: bool) -> None:
     elif is_main and share.imag < 0:
         current *= share
     loop.is_compensated = locate(line, loop, current * line.tilt) and by_sequence
-    if loop.index < FIRST_PHASE_LOOP and _has_true_earth_current(relay):
-        mend_earth_loop(line, seen, relay.loops, loop)
-    elif (is_main or not seen.unbalanced) and _has_true_earth_current(relay):
-        mend_phase_loop(line, seen, relay.loops, loop)
+    if _has_true_earth_current(relay):
+        if loop.index < FIRST_PHASE_LOOP:
+            mend_earth_loop(line, seen, relay.loops, loop)
+        elif is_main or not seen.unbalanced:
+            mend_phase_loop(line, seen, relay.loops, loop)
     loop.compensated_location = loop.location
     if relay.method != Method.INCREMENTAL:
         locate(line, loop, plain)

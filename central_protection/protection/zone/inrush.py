@@ -170,8 +170,9 @@ def follow_spill(
             memory.stays_saturated |= foot < -_AT_ZERO
             detector.one_sided |= phase == largest and foot < (1 / OVERSWING if is_flat else _AT_ZERO)
             detector.harmonics_are_clipping &= foot >= _BOTH_WAYS
-    memory.stays_saturated &= not _has_outlasted_any_dip(memory, spill)
-    detector.one_sided = (detector.one_sided or memory.stays_saturated) and not _has_outlasted_any_dip(memory, spill)
+    detector.one_sided |= memory.stays_saturated
+    if _has_outlasted_any_dip(memory, spill):
+        detector.one_sided = memory.stays_saturated = False
 
 
 @kernel

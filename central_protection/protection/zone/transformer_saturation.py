@@ -86,10 +86,8 @@ def _through_amplitude(zone: TransformerDifferential) -> float:
             for position in range(settled(terminal) - zone.spill.window.span, settled(terminal) + 1):
                 peak = max(peak, three_point_peak(zone.short, terminal.current.meter, position, phase))
                 crest = max(crest, abs(history_at(terminal.current.meter, position)[phase]))
-            amplitudes[phase], fundamental = (
-                peak * terminal.gain,
-                math.sqrt(2) * reading_of(terminal).fundamental[phase],
-            )
+            amplitudes[phase] = peak * terminal.gain
+            fundamental = math.sqrt(2) * reading_of(terminal).fundamental[phase]
             winding.is_pulsed[phase] = fundamental < _PULSED * min(crest, peak)
         amplitude = max(amplitudes[0], amplitudes[1], amplitudes[2])
         largest, total = max(largest, amplitude), total + amplitude
