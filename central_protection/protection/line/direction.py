@@ -26,6 +26,8 @@ _UNBALANCE = 0.05
 """Of the rated voltage: more than a balanced fault leaves once the filters and a CVT have settled."""
 _BUS_FAULT_CYCLES = 15
 """Busbar protection, and breaker failure protection after it, have cleared a fault behind by then."""
+_BACKUP_CYCLES = 100
+"""Any backup has. Until then a swing turns the voltage across such a fault to every angle with our current."""
 
 
 @kernel
@@ -53,7 +55,9 @@ def unbalance_agrees(line: Line, seen: Sequences, sign: float) -> bool:
 
 
 @kernel
-def side_agrees(line: Line, seen: Sequences, event: Disturbance, before: Prefault, loop: Loop, sign: float) -> bool:
+def side_agrees(
+    line: Line, seen: Sequences, event: Disturbance, before: Prefault, loop: Loop, sign: float, swinging: bool
+) -> bool:
     """Without unbalance. A far source that leads or lags widely can mislead the polarising voltage, but not this."""
     # A saturating CT feigns an unbalance, but not in the voltage.
     unbalance = max(size(seen.u2), size(seen.u0)) / line.phase_voltage
@@ -62,6 +66,8 @@ def side_agrees(line: Line, seen: Sequences, event: Disturbance, before: Prefaul
         return True
     is_overdue = event.age > _BUS_FAULT_CYCLES * line.cycle
     if event.side == -sign and event.phases & phases_of(loop.index):
+        if swinging and event.age < _BACKUP_CYCLES * line.cycle:
+            return False
         is_along = 2 * sign * dot(loop.voltage, loop.drop) > size(loop.voltage) * size(loop.drop)
         return is_overdue and size(loop.voltage) > (MEASURABLE if is_along else COLLAPSED) * loop.rated_voltage
     if before.in_swing and event.side == UNKNOWN_SIDE and not (is_overdue and sign > 0):

@@ -12,6 +12,7 @@ from central_protection.protection.line.disturbance import (
     follow_frequency,
     restart,
 )
+from central_protection.protection.line.fault_in_swing import follow_fault, note_change
 from central_protection.protection.line.incremental import FITTED_CYCLES, Fit, refit
 from central_protection.protection.line.loops import (
     NO_LOOP,
@@ -40,7 +41,7 @@ from central_protection.protection.line.swing import (
     note_discontinuity,
     note_gap,
 )
-from central_protection.protection.line.switch_on import is_no_swing, is_on_the_line
+from central_protection.protection.line.switch_on import is_no_swing, is_on_the_line, shows_sound_line
 from central_protection.protection.line.zone import Method, surely_contains
 from central_protection.protection.line.zone_timer import ZoneTimer, picks_up
 from central_protection.realtime.compiler import entry, kernel
@@ -100,6 +101,7 @@ def step(relay: Distance, signals: Signals) -> None:
     follow_voltage(memory.voltage_check, line, seen, event, memory.started != 0)
     follow_phases(relay.swing, line, seen, event, memory.started != 0)
     follow_swing(relay.swing, line, seen, event, memory.blocked, relay.distorted != 0)
+    follow_fault(memory.in_swing, line, seen, relay.swing.age)
     refitted = refit(relay.fit, line, event, currents, voltages, at, voltages_at, relay.vt_error)
     if relay.fit.phases & seen.open_poles:
         relay.fit.loop = NO_LOOP  # what changes in an open phase comes from the far end
@@ -112,6 +114,7 @@ def _resume(relay: Distance, missed: int) -> None:
     memory = relay.memory
     restart(memory.event, relay.current.meter)
     note_gap(relay.swing, relay.line, missed)
+    note_change(memory.in_swing, relay.line, False, 0)
     memory.fault_age = memory.event.age
     memory.voltage_check.explained |= relay.seen.sound  # the currents may have changed meanwhile
     for timer in memory.zones:
@@ -127,6 +130,7 @@ def _begin(relay: Distance) -> None:
     if memory.fault_age > min(memory.distorted_at + 1, _ENTRY_IF_SATURATED * line.cycle):
         memory.began_from_load = seen.sound and is_clear
         memory.fault_age = memory.distorted_at = 0
+        note_change(memory.in_swing, line, swinging, relay.swing.age)
         await_evidence(relay.swing, line, relay.loops)
         for timer in memory.zones:
             timer.proven = False
@@ -245,7 +249,10 @@ def _is_same_fault(relay: Distance, phases: int, is_first: bool) -> bool:
 @kernel
 def _closes_on_fault(relay: Distance) -> bool:
     memory, line, seen, main = relay.memory, relay.line, relay.seen, relay.main
-    armed = relay.bay.just_closed_poles | (memory.tripped if memory.switched_on_for else 0)
+    relay.closed_on_sound_line = shows_sound_line(relay.bay, line, seen, relay.loops, relay.closed_on_sound_line)
+    armed = relay.bay.just_closed_poles * (not relay.closed_on_sound_line) | (
+        memory.tripped if memory.switched_on_for else 0
+    )
     if not relay.switch_on_to_fault or main == NO_LOOP or not armed & faulted_phases(relay, main):
         memory.switched_on_for = 0
         return False

@@ -9,6 +9,7 @@ from central_protection.protection.line.comparators import Comparators
 from central_protection.protection.line.disturbance import (
     Disturbance,
 )
+from central_protection.protection.line.fault_in_swing import FaultInSwing
 from central_protection.protection.line.incremental import Fit
 from central_protection.protection.line.loops import (
     Line,
@@ -32,6 +33,7 @@ MOST_ZONES = 6
 class _Memory(Record):
     event: Disturbance
     before: Prefault
+    in_swing: FaultInSwing
     voltage_check: VoltageCheck
     zones: Annotated[Table[ZoneTimer], MOST_ZONES]
     fault_age: int
@@ -94,6 +96,8 @@ class Distance(Record):
     out_of_step: OutOfStep
     vt_proven: bool
     """The voltage has been sound, and no load has flowed without it since."""
+    closed_on_sound_line: bool
+    """The poles that have just closed found no fault, so a later one may be anywhere."""
     reclaiming_for: int
     """Samples in which a new trip takes all poles."""
     memory: _Memory

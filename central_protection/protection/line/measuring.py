@@ -12,6 +12,7 @@ from central_protection.protection.line.direction import (
 )
 from central_protection.protection.line.distance_state import Distance
 from central_protection.protection.line.distortion import distorted_phases
+from central_protection.protection.line.fault_in_swing import FAR_END, Place
 from central_protection.protection.line.loops import (
     ALL_LOOPS,
     ARC_VOLTAGE,
@@ -42,7 +43,7 @@ from central_protection.protection.line.swing import (
     is_shorted,
 )
 from central_protection.protection.line.two_to_earth import NO_PHASE, dipped_beside, mend_earth_loop, mend_phase_loop
-from central_protection.protection.line.zone import Method, contains
+from central_protection.protection.line.zone import Method, Zone, contains
 from central_protection.protection.line.zone_timer import clear_findings, is_released
 from central_protection.realtime.compiler import kernel
 
@@ -88,7 +89,7 @@ def select_loops(relay: Distance) -> None:
             _locate(relay, loop, index == main)
             relay.shorted |= shorted << index
             if index == main:
-                relay.main, relay.evidence = main, evidence_of(swing, line, seen, loop, is_concerned)
+                relay.main, relay.evidence = main, evidence_of(swing, line, seen, loop, is_concerned, memory.in_swing)
     if relay.evidence == Evidence.UNBALANCE and swing.mode == Mode.STEADY and swing.faulted_phases:
         swing.faulted_phases |= phases_of(main)  # its discontinuity may have been lost in that of an earlier event
 
@@ -149,7 +150,9 @@ def _faces(relay: Distance, loop: Loop, polarising: complex, sign: float, has_st
         if not has_own_fault or (relay.swing.mode == Mode.SWINGING and memory.event.side != sign and not has_started):
             return False
     # The far end's opening pulls the voltage down too, so a fault that a zone has found keeps its side.
-    if not _is_found(relay, sign) and not side_agrees(line, seen, memory.event, memory.before, loop, sign):
+    if not _is_found(relay, sign) and not side_agrees(
+        line, seen, memory.event, memory.before, loop, sign, relay.swing.mode == Mode.SWINGING
+    ):
         return False
     return current_agrees(line, loop, polarising, sign)
 
@@ -183,6 +186,18 @@ def _has_another_phase(relay: Distance, loop: Loop) -> bool:
 
 
 @kernel
+def _is_short_of(relay: Distance, zone: Zone, loop: Loop, margin: float) -> bool:
+    """Whether the fault itself is, and not just its impedance."""
+    place = relay.memory.in_swing.place
+    if place != Place.UNKNOWN and loop.index == relay.main and not relay.seen.asymmetric:
+        if place == Place.ON_THE_LINE or (zone.reach > 1 and relay.evidence == Evidence.FALL):
+            return zone.sign > 0
+        if relay.evidence == Evidence.FALL or (place == Place.BEYOND and zone.reach < FAR_END):
+            return False
+    return zone.sign * loop.compensated_location + margin < zone.reach
+
+
+@kernel
 def _place(relay: Distance, loop: Loop) -> None:
     """Tells each zone's timer whether this loop is inside."""
     memory, line, event, is_main = relay.memory, relay.line, relay.memory.event, loop.index == relay.main
@@ -211,7 +226,7 @@ def _place(relay: Distance, loop: Loop) -> None:
             sure = inside and settled and contains(zone, loop, polarising, 1.0, margin)
         # No shape of zone allows for such an infeed.
         if zone.blocks_swings and (swinging or is_doubtful or _is_two_to_earth(relay, loop)):
-            sure &= zone.sign * loop.compensated_location + infeed + margin < zone.reach
+            sure &= _is_short_of(relay, zone, loop, infeed + margin)
         timer.inside |= inside
         timer.sure |= sure
         if inside and (not is_main or is_released(timer, zone, loop.fault_voltage, evidence != Evidence.NONE)):

@@ -70,9 +70,14 @@ def _are_joined(line: Line, loops: Loops, currents: Table[complex], index: int, 
     alike = min(size(one), size(other)) > _LIKE_CURRENTS * max(size(one), size(other))
     if not (alike or _has_dipped(line, loops, index)) or dot(one, other) < _OPPOSED * size(one) * size(other):
         return False
-    to_earth = abs(first.fault_voltage) + abs(second.fault_voltage)
-    between = abs(loops.each[index].fault_voltage)
-    return between < to_earth + _ERROR and (both_departed or between < JOINED)
+    return not _are_apart(loops, index) and (both_departed or abs(loops.each[index].fault_voltage) < JOINED)
+
+
+@kernel
+def _are_apart(loops: Loops, index: int) -> bool:
+    """At one place, the voltage between two phases is no more than the two to earth."""
+    first, second = loops.each[index - FIRST_PHASE_LOOP], loops.each[(index + 1) % 3]
+    return abs(loops.each[index].fault_voltage) >= abs(first.fault_voltage) + abs(second.fault_voltage) + _ERROR
 
 
 @kernel
@@ -136,5 +141,6 @@ def dipped_loops(line: Line, loops: Loops, possible: int) -> int:
     for index in range(LOOPS):
         highest = EARTH_FAULT_VOLTAGE if index < FIRST_PHASE_LOOP else ARC_VOLTAGE
         if (possible & loops.near) >> index & 1 and abs(loops.each[index].fault_voltage) < highest:
-            dipped |= _has_dipped(line, loops, index) << index
+            is_two_faults = index >= FIRST_PHASE_LOOP and possible & phases_of(index) != 0 and _are_apart(loops, index)
+            dipped |= (_has_dipped(line, loops, index) and not is_two_faults) << index
     return dipped

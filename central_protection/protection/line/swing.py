@@ -13,6 +13,7 @@ from typing import Annotated
 from central_protection.measurement.meter import size
 from central_protection.protection.function import ALL_PHASES
 from central_protection.protection.line.disturbance import AFTERMATH, Disturbance
+from central_protection.protection.line.fault_in_swing import FaultInSwing, Place
 from central_protection.protection.line.loops import (
     ALL_LOOPS,
     ARC_VOLTAGE,
@@ -87,6 +88,8 @@ class Evidence(IntEnum):
     """Its fault voltage rests at that of an arc."""
     REST = 4
     """It rests at a higher one, and there is no swing."""
+    FALL = 5
+    """In a swing, its voltage has fallen as a three-phase fault ahead makes it."""
 
 
 class _Rest(Record):
@@ -257,7 +260,9 @@ def infeed_margin(swing: Swing, loop: Loop, is_askew: bool, may_turn: bool) -> f
 
 
 @kernel
-def evidence_of(swing: Swing, line: Line, seen: Sequences, loop: Loop, is_concerned: bool) -> Evidence:
+def evidence_of(
+    swing: Swing, line: Line, seen: Sequences, loop: Loop, is_concerned: bool, fault: FaultInSwing
+) -> Evidence:
     """For the main loop. Any other needs `is_shorted`."""
     rested = swing.rests[loop.index].samples / line.cycle
     first_rest = _FIRST_REST if abs(loop.fault_voltage) < ARC_VOLTAGE else _REST_WHEN_STEADY
@@ -267,5 +272,11 @@ def evidence_of(swing: Swing, line: Line, seen: Sequences, loop: Loop, is_concer
         return Evidence.UNBALANCE
     if is_shorted(swing, line, seen, loop, True, True):
         return Evidence.ARC
-    is_recent = swing.mode != Mode.SWINGING and swing.age / line.cycle - rested < _RECENT
-    return Evidence.REST if rested > (_REST_WITHOUT_SWING if is_recent else _UNBLOCK) else Evidence.NONE
+    if fault.place != Place.UNKNOWN and not seen.asymmetric:
+        return Evidence.FALL
+    cycles, came_after = float(_UNBLOCK), swing.age / line.cycle - rested
+    if swing.mode != Mode.SWINGING and came_after < _RECENT:
+        cycles = _REST_WITHOUT_SWING
+    elif fault.stood and came_after < AFTERMATH and abs(loop.fault_voltage) < swing.rests[loop.index].before:
+        cycles = _REST_UNEXPLAINED  # the far end has opened, since a fault's clearing brings the voltage back
+    return Evidence.REST if rested > cycles else Evidence.NONE

@@ -1,9 +1,10 @@
 """Switch-on-to-fault: a fault that a pole closes on to is on the line, and there is no reason to wait."""
 
 from central_protection.measurement.meter import size
+from central_protection.protection.bay import BayState, PoleState
 from central_protection.protection.line.direction import current_agrees, unbalance_agrees
 from central_protection.protection.line.disturbance import BEHIND, Disturbance
-from central_protection.protection.line.loops import ARC_VOLTAGE, MEASURABLE, Line, Loop, Sequences, bearing
+from central_protection.protection.line.loops import ARC_VOLTAGE, MEASURABLE, Line, Loop, Loops, Sequences, bearing
 from central_protection.protection.line.swing import Evidence
 from central_protection.realtime.compiler import kernel
 
@@ -13,6 +14,19 @@ _INRUSH_VOLTAGE = 0.7
 """Of the rated voltage. A core saturates only under a high voltage, and a CT mostly under a low one."""
 _WINDOW_FULL = 1.5
 """Cycles until a balanced load that was switched on looks balanced."""
+_PROVEN = 2
+"""Cycles. A fault that was waiting has shown by then, though a pole's position leads its contacts."""
+
+
+@kernel
+def shows_sound_line(bay: BayState, line: Line, seen: Sequences, loops: Loops, has_shown: bool) -> bool:
+    """Whether the line has borne its voltage since the last pole closed. Call once a sample."""
+    if bay.open_poles or not bay.just_closed_poles:
+        return False
+    for pole in bay.poles:
+        if pole.state == PoleState.JUST_CLOSED and pole.age < _PROVEN * line.cycle:
+            return False
+    return has_shown or (seen.sound and loops.near == 0)
 
 
 @kernel

@@ -1,0 +1,151 @@
+"""Finds a three-phase fault in a swing by what it changes, since neither its voltage nor its impedance need rest.
+
+A swing takes the positive sequence round a circle. Run on, that gives what would have flowed without the fault.
+The difference is in phase with the fault's current, whatever the angle between the sources. So each cause can be tried:
+
+    a fault on the line   the voltage at some point of it is in phase with the change, as across a resistance
+    a fault beyond it     the remote bus's voltage leads the change by up to 90 degrees, as across a faulted line
+    the end of one        that bus's voltage did so before
+    switching             the electrical centre moves, but keeps its voltage
+"""
+
+import math
+from enum import IntEnum
+
+from central_protection.measurement.meter import size
+from central_protection.protection.line.loops import Line, Sequences, cross, dot
+from central_protection.realtime.compiler import kernel
+from central_protection.realtime.record import Record
+
+_FIRST_TRIED, _LAST_TRIED = 2, 7
+"""Cycles: from when the window is full, until the slip may have changed its pace."""
+_QUIET = 3
+"""Cycles between two discontinuities, for the course to hold nothing of the first."""
+_LEAST_FALL, _FALL_SHARE = 0.05, 0.4
+"""Of the rated voltage for each cycle that the course has run on, and of what is left at the fault."""
+_LIKE_A_SOURCE = 0.8
+"""The cosine between the fall of the voltage and the drop that the change of current makes."""
+_ANGLE_ERROR = 0.075
+"""Radians for each cycle, between the change of our current and the fault's current."""
+_VOLTAGE_ERROR = 0.05
+"""Of the drop along the line and the fall of the voltage together."""
+_HIGHEST = 1.2
+"""Of the rated voltage. If the line's drop leaves more than this for the remote bus, its current does not get there."""
+_CENTRE_KEEPS = 0.8
+"""Of its voltage, when a source or a line is switched."""
+FAR_END, _POINTS = 0.9, 45
+"""Of the line: a fault further off passes for one beyond it. And the points before that which are tried."""
+
+
+class Place(IntEnum):
+    UNKNOWN = 0
+    ON_THE_LINE = 1
+    AHEAD = 2
+    """On the line or beyond it."""
+    BEYOND = 3
+
+
+class _Course(Record):
+    """A phasor at the last three half cycles, all turned on to the newest."""
+
+    newest: complex
+    last: complex
+    oldest: complex
+
+
+class FaultInSwing(Record):
+    voltage: _Course
+    current: _Course
+    since_snapshot: int
+    is_awaited: bool
+    """The courses stand as they were at a discontinuity."""
+    place: Place
+    stood: bool
+    """One was found before the last discontinuity, which may have been its clearing or just the far end's opening."""
+
+
+@kernel
+def note_change(fault: FaultInSwing, line: Line, swinging: bool, quiet_for: int) -> None:
+    """Call at a discontinuity."""
+    is_quiet = quiet_for > _QUIET * line.cycle
+    fault.stood = fault.place != Place.UNKNOWN or (fault.stood and not is_quiet)
+    fault.is_awaited, fault.place = swinging and is_quiet and not fault.stood, Place.UNKNOWN
+
+
+@kernel
+def follow_fault(fault: FaultInSwing, line: Line, seen: Sequences, age: int) -> None:
+    """Call once a sample, with the samples since the discontinuity."""
+    fault.since_snapshot += 1
+    half = line.cycle // 2
+    if fault.is_awaited:
+        is_balanced = not (seen.unbalanced or seen.earthed or seen.open_poles)
+        if age >= _FIRST_TRIED * line.cycle and age % half == 0 and is_balanced:
+            place = _place_of(fault, line, seen, age / line.cycle)
+            if place == Place.ON_THE_LINE or fault.place == Place.UNKNOWN:
+                fault.place = place
+        # Where two causes fit, the slip may soon part them.
+        fault.is_awaited = fault.place != Place.ON_THE_LINE and age < _LAST_TRIED * line.cycle
+    elif fault.since_snapshot >= half:
+        turn, fault.since_snapshot = _turned(2 * math.pi * half / line.cycle), 0
+        _extend(fault.voltage, seen.u1, turn)
+        _extend(fault.current, seen.i1, turn)
+
+
+@kernel
+def _turned(angle: float) -> complex:
+    return complex(math.cos(angle), math.sin(angle))
+
+
+@kernel
+def _extend(course: _Course, phasor: complex, turn: complex) -> None:
+    course.oldest, course.last, course.newest = course.last * turn, course.newest * turn, phasor
+
+
+@kernel
+def _run_on(course: _Course, line: Line, samples: int) -> complex:
+    step, steps = course.newest - course.last, samples / (line.cycle // 2)
+    bend = step * (course.last - course.oldest).conjugate()
+    angle = math.atan2(bend.imag, bend.real)
+    chord = math.sin(steps * angle / 2) / math.sin(angle / 2) if angle else steps
+    moved = step * chord * _turned((steps + 1) * angle / 2)
+    return (course.newest + moved) * _turned(2 * math.pi * samples / line.cycle)
+
+
+@kernel
+def _is_across(voltage: complex, current: complex, widest: float, angle_error: float, error: float) -> bool:
+    """Whether an impedance with an angle from 0 to `widest` can have this voltage, but for the errors."""
+    product = voltage * current.conjugate()
+    outside = abs(math.atan2(product.imag, product.real) - widest / 2) - widest / 2 - angle_error
+    return size(voltage) * math.sin(min(outside, math.pi / 2)) < error
+
+
+@kernel
+def _place_of(fault: FaultInSwing, line: Line, seen: Sequences, cycles: float) -> Place:
+    angle_error, least_fall = _ANGLE_ERROR * cycles, _LEAST_FALL * cycles * line.phase_voltage
+    swing_voltage = _run_on(fault.voltage, line, fault.since_snapshot)
+    swing_drop, drop = line.z1 * _run_on(fault.current, line, fault.since_snapshot), line.z1 * seen.i1
+    fall, more_drop, remote = swing_voltage - seen.u1, drop - swing_drop, seen.u1 - drop
+    if dot(fall, more_drop) <= _LIKE_A_SOURCE * size(fall * more_drop) or drop * swing_drop == 0:
+        return Place.UNKNOWN
+    change, error = more_drop / line.z1, _VOLTAGE_ERROR * (size(drop) + size(fall))
+    is_on_the_line = False
+    for point in range(_POINTS):
+        share = FAR_END * point / _POINTS
+        left, lost = seen.u1 - share * drop, fall + share * more_drop
+        is_on_the_line |= _is_deep(lost, left, least_fall) and _is_across(left, change, 0.0, angle_error, error / 2)
+    if is_on_the_line and size(remote) > _HIGHEST * line.phase_voltage:
+        return Place.ON_THE_LINE
+    centre, swing_centre = cross(drop, seen.u1) / size(drop), cross(swing_drop, swing_voltage) / size(swing_drop)
+    may_be_switching = abs(centre) > _CENTRE_KEEPS * abs(swing_centre) - error
+    if may_be_switching or _is_across(swing_voltage - swing_drop, -change, math.pi / 2, angle_error, error):
+        return Place.UNKNOWN
+    if not _is_across(remote, change, math.pi / 2, angle_error, error):
+        return Place.ON_THE_LINE if is_on_the_line else Place.UNKNOWN
+    if not _is_deep(fall + more_drop, remote, least_fall):
+        return Place.UNKNOWN
+    return Place.AHEAD if is_on_the_line else Place.BEYOND
+
+
+@kernel
+def _is_deep(fall: complex, left: complex, least_fall: float) -> bool:
+    return size(fall) > max(least_fall, _FALL_SHARE * size(left))
