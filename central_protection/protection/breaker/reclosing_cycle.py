@@ -67,7 +67,7 @@ class Recloser(Record):
     lone_pole: int
     """Mask of the one pole that this shot has opened; 0 in a three-pole shot."""
     others_loaded: bool
-    """Less current, such as an idle line's, may fade with the voltage while the poles stay closed."""
+    """Since the pole opened. An idle line's current, or that of a fault elsewhere, may end while they stay closed."""
     abandoned_pole: int
     """That pole, when the cycle has ended without closing it."""
     left_open: bool
@@ -165,6 +165,7 @@ def _follow_cycle(recloser: Recloser, tripped: bool) -> Objection:
         if _has_opened(recloser):
             dead_time = recloser.single_pole_dead_time if recloser.lone_pole else recloser.dead_times[recloser.shot]
             _enter(recloser, Stage.DEAD, dead_time)
+            recloser.others_loaded = True
         elif due:
             return Objection.BREAKER_STUCK
     elif stage == Stage.DEAD:
@@ -240,7 +241,7 @@ def _objection_to_open_pole(recloser: Recloser) -> Objection:
     bay, lone = recloser.bay, recloser.lone_pole
     others, elapsed = ALL_PHASES ^ lone, recloser.single_pole_dead_time - recloser.remaining
     if _has_just_opened(recloser):
-        recloser.others_loaded = (
+        recloser.others_loaded &= (
             loaded_poles(now(recloser.current), bay.flowing_poles & others, recloser.rated_current) != 0
         )
         if bay.position == Position.OPEN and bay.flowing_poles == 0:  # a breaker that obeys only the general trip

@@ -45,6 +45,13 @@ def current_agrees(line: Line, loop: Loop, polarising: complex, sign: float) -> 
 
 
 @kernel
+def lies_along(loop: Loop, sign: float) -> bool:
+    """Whether the loop's voltage can be measured, and looks like the drop to a fault on that side."""
+    is_along = 2 * sign * dot(loop.voltage, loop.drop) > size(loop.voltage) * size(loop.drop)
+    return is_along and size(loop.voltage) > MEASURABLE * loop.rated_voltage
+
+
+@kernel
 def unbalance_agrees(line: Line, seen: Sequences, sign: float) -> bool:
     """The source of the negative sequence, or else of the zero sequence, lies on that side; or there is none."""
     if not seen.asymmetric:
@@ -68,8 +75,7 @@ def side_agrees(
     if event.side == -sign and event.phases & phases_of(loop.index):
         if swinging and event.age < _BACKUP_CYCLES * line.cycle:
             return False
-        is_along = 2 * sign * dot(loop.voltage, loop.drop) > size(loop.voltage) * size(loop.drop)
-        return is_overdue and size(loop.voltage) > (MEASURABLE if is_along else COLLAPSED) * loop.rated_voltage
+        return is_overdue and (lies_along(loop, sign) or size(loop.voltage) > COLLAPSED * loop.rated_voltage)
     if before.in_swing and event.side == UNKNOWN_SIDE and not (is_overdue and sign > 0):
         return sign * dot(loop.voltage, loop.drop) > _OWN_VOLTAGE * loop.rated_voltage * size(loop.drop)
     return True

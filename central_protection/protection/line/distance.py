@@ -25,9 +25,9 @@ from central_protection.protection.line.loops import (
 )
 from central_protection.protection.line.lost_voltage import (
     follow_voltage,
+    idles_without_voltage,
     is_long_refused,
     stands_dipped,
-    trickles_without_voltage,
 )
 from central_protection.protection.line.measuring import faulted_phases, measure_zones, select_loops
 from central_protection.protection.line.out_of_step import Passage, has_slipped
@@ -177,7 +177,7 @@ def _judge(relay: Distance, signals: Signals, refitted: bool) -> None:
     memory.alarm_for = _ALARM * line.cycle if memory.blocked else max(memory.alarm_for - 1, 0)
     signals.start, signals.operate, signals.final = memory.tripped or memory.started, memory.tripped, memory.final
     is_lost = is_long_refused(memory.voltage_check, line, refused)
-    is_doubted = is_lost or trickles_without_voltage(line, relay.seen, memory.event)
+    is_doubted = idles_without_voltage(memory.voltage_check, relay.bay, line, relay.seen) or is_lost
     relay.vt_proven = relay.seen.sound or (relay.vt_proven and not is_doubted)
     signals.alarms = (memory.alarm_for > 0) | is_lost << 1
 

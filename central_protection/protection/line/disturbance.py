@@ -59,7 +59,7 @@ class Disturbance(Record):
     side: int
     """Where the voltage was pulled down from."""
     stood_ahead: bool
-    """A fault ahead was holding the voltage down. Its far end's opening then looks like a fault behind."""
+    """A fault that was not behind held the voltage down. Its far end's opening then looks like a fault behind."""
     took_voltage: bool
     """It fell deeply within half a cycle."""
     period: float
@@ -128,7 +128,7 @@ def _is_sudden(error: _Error, value: float, floor: float, ends_block: bool) -> b
 def begin(event: Disturbance, from_load: bool, was_dipped: bool) -> None:
     """Call at a discontinuity. Its first half cycle is the background for the next one."""
     event.age, event.in_block, event.from_load, event.phases = 0, 0, from_load, 0
-    event.took_voltage, event.stood_ahead = False, was_dipped and event.side == AHEAD
+    event.took_voltage, event.stood_ahead = False, was_dipped and event.side != BEHIND
     event.allows_for_slip = event.slipping.background < event.steady.background
     for error in (event.steady, event.slipping):
         error.newest, error.last, error.background = 0.0, -1.0, math.inf

@@ -23,6 +23,8 @@ _QUIET = 3
 """Cycles between two discontinuities, for the course to hold nothing of the first."""
 _LEAST_FALL, _FALL_SHARE = 0.05, 0.4
 """Of the rated voltage for each cycle that the course has run on, and of what is left at the fault."""
+_BALANCED = 0.3
+"""Of the change. A fault of two phases and earth has more of another sequence."""
 _LIKE_A_SOURCE = 0.8
 """The cosine between the fall of the voltage and the drop that the change of current makes."""
 _ANGLE_ERROR = 0.075
@@ -78,8 +80,7 @@ def follow_fault(fault: FaultInSwing, line: Line, seen: Sequences, age: int) -> 
     fault.since_snapshot += 1
     half = line.cycle // 2
     if fault.is_awaited:
-        is_balanced = not (seen.unbalanced or seen.earthed or seen.open_poles)
-        if age >= _FIRST_TRIED * line.cycle and age % half == 0 and is_balanced:
+        if age >= _FIRST_TRIED * line.cycle and age % half == 0 and not seen.open_poles:
             place = _place_of(fault, line, seen, age / line.cycle)
             if place == Place.ON_THE_LINE or fault.place == Place.UNKNOWN:
                 fault.place = place
@@ -128,6 +129,8 @@ def _place_of(fault: FaultInSwing, line: Line, seen: Sequences, cycles: float) -
     if dot(fall, more_drop) <= _LIKE_A_SOURCE * size(fall * more_drop) or drop * swing_drop == 0:
         return Place.UNKNOWN
     change, error = more_drop / line.z1, _VOLTAGE_ERROR * (size(drop) + size(fall))
+    if max(size(seen.i2), size(seen.i0)) > _BALANCED * size(change):
+        return Place.UNKNOWN
     is_on_the_line = False
     for point in range(_POINTS):
         share = FAR_END * point / _POINTS

@@ -71,6 +71,8 @@ class Sequences(Record):
     asymmetric: bool
     """Either of them, and no open pole of this breaker is the cause."""
     voltage_unbalanced: bool
+    from_inverters: bool
+    """The current hardly answers that unbalance."""
     sound: bool
     """The voltage of the closed poles is that of a network without a fault."""
     open_poles: int
@@ -164,8 +166,8 @@ def resolve(line: Line, currents: Table[complex], voltages: Table[complex], open
     enough = max(_LEAST_UNBALANCE * i1, line.min_current / 4)
     into.voltage_unbalanced = u2 > _UNBALANCED_VOLTAGE * line.phase_voltage
     into.earthed = size(into.i0) > max(enough / 2, _LEAST_UNBALANCE * i2, line.min_current / 4)
-    from_inverters = into.voltage_unbalanced and i1 < line.most_load and i2 * u1 < _SUPPRESSED * i1 * u2
-    into.unbalanced = i2 > enough and not from_inverters
+    into.from_inverters = into.voltage_unbalanced and i1 < line.most_load and i2 * u1 < _SUPPRESSED * i1 * u2
+    into.unbalanced = i2 > enough and not into.from_inverters
     into.asymmetric = (into.unbalanced or into.earthed) and open_poles == 0
     into.sound = u1 > _SOUND * line.phase_voltage and u2 < _SOUND_NEGATIVE * line.phase_voltage
     into.open_poles, into.live, healthy = open_poles, 0, 0

@@ -1,6 +1,7 @@
 """Tells a fault from blown VT fuses while the currents show no unbalance. `vt_supervision` does so for longer."""
 
 from central_protection.measurement.meter import size
+from central_protection.protection.bay import BayState, Position
 from central_protection.protection.line.disturbance import AFTERMATH, AHEAD, Disturbance
 from central_protection.protection.line.loops import COLLAPSED, MEASURABLE, Line, Loop, Sequences
 from central_protection.protection.line.prefault import Prefault
@@ -13,6 +14,8 @@ _BALANCED = 4.0
 """The positive sequence over the negative. While fuses blow, it is less."""
 _LIKE_A_LINE = 0.5
 """The sine of the angle between a fault's impedance and the line's. That of load is larger."""
+_TRICKLE = 0.008
+"""Of the rated current: more than noise, and less than charges a short line."""
 _ALARM_CYCLES = 25
 
 
@@ -20,6 +23,7 @@ class VoltageCheck(Record):
     explained: bool
     """The currents changed while the voltage was there, so its fall is no blown fuse."""
     refused_for: int
+    idle_for: int
 
 
 @kernel
@@ -76,10 +80,12 @@ def is_credible(
 
 
 @kernel
-def trickles_without_voltage(line: Line, seen: Sequences, event: Disturbance) -> bool:
-    """Too little to count as load, and yet no dead line carries it."""
-    trickles = seen.live == 0 and 4 * size(seen.i1) > line.min_current and event.age > AFTERMATH * line.cycle
-    return trickles and size(seen.u1) < MEASURABLE * line.phase_voltage
+def idles_without_voltage(check: VoltageCheck, bay: BayState, line: Line, seen: Sequences) -> bool:
+    """Call once a sample. The line has no load, and yet nothing shows that it was switched off."""
+    is_on = bay.position == Position.CLOSED or size(seen.i1) > _TRICKLE * line.rated_current
+    idles = is_on and seen.live == 0 and size(seen.u1) < MEASURABLE * line.phase_voltage
+    check.idle_for = check.idle_for + 1 if idles else 0
+    return check.idle_for > AFTERMATH * line.cycle
 
 
 @kernel

@@ -6,6 +6,7 @@ from central_protection.protection.line.comparators import compares_inside, load
 from central_protection.protection.line.cvt_margin import cvt_margin
 from central_protection.protection.line.direction import (
     current_agrees,
+    lies_along,
     polarising_voltage,
     side_agrees,
     unbalance_agrees,
@@ -31,6 +32,7 @@ from central_protection.protection.line.selection import (
     dipped_loops,
     has_lowest_voltage,
     main_loop,
+    opposed_loops,
     possible_loops,
     sector_of,
 )
@@ -70,8 +72,9 @@ def select_loops(relay: Distance) -> None:
     if relay.distorted:
         memory.distorted_at = memory.fault_age
     relay.concerned = concerned = concerned_loops(swing, line, seen)
+    joinable = concerned if swing.mode == Mode.SWINGING else concerned & ~opposed_loops(line, seen, loops)
     possible = possible_loops(
-        line, seen, loops, relay.currents.phasors, relay.distorted, concerned, swing.faulted_phases
+        line, seen, loops, relay.currents.phasors, relay.distorted, joinable, swing.faulted_phases
     )
     main = main_loop(line, seen, loops, possible & concerned or possible)
     is_concerned = main != NO_LOOP and concerned >> main & 1 != 0
@@ -79,7 +82,7 @@ def select_loops(relay: Distance) -> None:
         # The departure named no phases, and a sound loop may have the lowest impedance.
         is_concerned = is_concerned and seen.unbalanced and has_lowest_voltage(loops, main, concerned)
     is_balanced = not (seen.unbalanced or seen.earthed or seen.voltage_unbalanced)
-    dipped = 0 if is_balanced or relay.distorted else dipped_loops(line, loops, possible)
+    dipped = 0 if is_balanced or relay.distorted else dipped_loops(line, loops, relay.currents.phasors, possible)
     for index in range(LOOPS):
         loop = loops.each[index]
         shorted = dipped >> index & 1 != 0 and (
@@ -124,6 +127,9 @@ def _locate(relay: Distance, loop: Loop, is_main: bool) -> None:
     by_sequence = is_main and seen.asymmetric and (seen.unbalanced or loop.index < FIRST_PHASE_LOOP)
     if by_sequence:
         current = seen.i2 * bearing(line.operator.conjugate(), loop.index) if seen.unbalanced else seen.i0
+    elif is_main and seen.from_inverters and not seen.open_poles and loop.index >= FIRST_PHASE_LOOP:
+        # Inverters give no negative sequence, but that of the far end makes the voltage that shows here.
+        current = -seen.u2 / line.z1 * bearing(line.operator.conjugate(), loop.index)
     elif is_main and share.imag < 0:
         current *= share
     loop.is_compensated = locate(line, loop, current * line.tilt) and by_sequence
@@ -145,7 +151,9 @@ def _faces(relay: Distance, loop: Loop, polarising: complex, sign: float, has_st
     if not unbalance_agrees(line, seen, sign):
         # That may come from a second fault on the other side, if this loop has one of its own.
         load = _MORE_THAN_LOAD * line.rated_current * loop.rated_voltage / line.phase_voltage
-        has_own_fault = relay.shorted >> loop.index & 1 != 0 and size(loop.drop) > load * size(line.z1)
+        has_own_fault = relay.shorted >> loop.index & 1 != 0 and (
+            size(loop.drop) > load * size(line.z1) or (loop.index >= FIRST_PHASE_LOOP and lies_along(loop, sign))
+        )
         has_own_fault &= loop.index != relay.main or abs(loop.fault_voltage) < ARC_VOLTAGE
         if not has_own_fault or (relay.swing.mode == Mode.SWINGING and memory.event.side != sign and not has_started):
             return False

@@ -1,6 +1,7 @@
 """Phase selection: the main loop of a fault, and the loops that may have a fault of their own beside it."""
 
 from central_protection.measurement.meter import size
+from central_protection.protection.line.direction import current_agrees
 from central_protection.protection.line.loops import (
     ARC_VOLTAGE,
     EARTH_FAULT_VOLTAGE,
@@ -9,6 +10,7 @@ from central_protection.protection.line.loops import (
     NO_LOOP,
     PHASE_LOOPS,
     Line,
+    Loop,
     Loops,
     Sequences,
     bearing,
@@ -74,6 +76,23 @@ def _are_joined(line: Line, loops: Loops, currents: Table[complex], index: int, 
 
 
 @kernel
+def opposed_loops(line: Line, seen: Sequences, loops: Loops) -> int:
+    """A mask of the phase loops of which one phase feeds a fault ahead, and the other one behind. Not for a swing."""
+    opposed = 0
+    for phase in range(3 if seen.earthed else 0):
+        is_opposed = _inflow(line, seen, loops.each[phase]) * _inflow(line, seen, loops.each[(phase + 1) % 3]) < 0
+        opposed |= is_opposed << FIRST_PHASE_LOOP + phase
+    return opposed
+
+
+@kernel
+def _inflow(line: Line, seen: Sequences, loop: Loop) -> int:
+    """1 if the loop's current surely flows into the line, -1 if it surely flows out."""
+    polarising = seen.polarising * bearing(line.operator, loop.index)
+    return current_agrees(line, loop, polarising, 1.0) - current_agrees(line, loop, polarising, -1.0)
+
+
+@kernel
 def _are_apart(loops: Loops, index: int) -> bool:
     """At one place, the voltage between two phases is no more than the two to earth."""
     first, second = loops.each[index - FIRST_PHASE_LOOP], loops.each[(index + 1) % 3]
@@ -135,12 +154,14 @@ def has_lowest_voltage(loops: Loops, main: int, rivals: int) -> bool:
 
 
 @kernel
-def dipped_loops(line: Line, loops: Loops, possible: int) -> int:
+def dipped_loops(line: Line, loops: Loops, currents: Table[complex], possible: int) -> int:
     """A mask of those whose voltage falls to that of a fault somewhere within reach."""
-    dipped = 0
+    dipped, heavy = 0, max(line.most_load, max(size(currents[0]), size(currents[1]), size(currents[2])) / 2)
     for index in range(LOOPS):
         highest = EARTH_FAULT_VOLTAGE if index < FIRST_PHASE_LOOP else ARC_VOLTAGE
         if (possible & loops.near) >> index & 1 and abs(loops.each[index].fault_voltage) < highest:
             is_two_faults = index >= FIRST_PHASE_LOOP and possible & phases_of(index) != 0 and _are_apart(loops, index)
-            dipped |= (_has_dipped(line, loops, index) and not is_two_faults) << index
+            # Behind a strong source, a fault in another phase can raise this one's voltage by what it loses.
+            is_heavy = index < FIRST_PHASE_LOOP and size(currents[index]) > heavy
+            dipped |= ((is_heavy or _has_dipped(line, loops, index)) and not is_two_faults) << index
     return dipped
