@@ -12,6 +12,7 @@ from central_protection.measurement.inception import samples_since_inception
 from central_protection.measurement.meter import NEUTRAL, RESIDUAL, A, just_retuned
 from central_protection.protection.bay import Bay
 from central_protection.protection.description import GradedStage, TimeCurrent
+from central_protection.protection.elements.beside_inrush import BesideInrush, risen_phases
 from central_protection.protection.elements.curves import CURVES, CurveName
 from central_protection.protection.elements.delayed_stage import (
     Comparator,
@@ -68,6 +69,7 @@ class _Memory(Record):
     phases: PerPhase[PhaseTimer]
     direction: DirectionMemory
     inrush: InrushBlockMemory
+    beside_inrush: BesideInrush
     open_pole: OpenPoleMemory
     reversal: ReversalMemory
 
@@ -115,7 +117,7 @@ def step(stage: Overcurrent, signals: Signals) -> None:
         permitted = judge_phases(stage.direction, stage.memory.direction, reading.phasor, started)
         permitted &= above | signals.start
     if stage.inrush.enabled:
-        permitted &= free_of_inrush(stage.inrush, stage.memory.inrush, stage.current, A, started, signals)
+        permitted &= _unblocked(stage, started, signals)
     for index in range(3):
         if started >> index & 1 or _is_timing(stage.memory.phases[index]):
             operate |= _time(stage, index, values[index], permitted >> index & 1 != 0) << index
@@ -143,11 +145,17 @@ def earth_step(earth: EarthFault, signals: Signals) -> None:
         )
         held = guard_holds(earth.reversal, memory.reversal, behind)
     if stage.inrush.enabled:
-        free = free_of_inrush(stage.inrush, memory.inrush, stage.current, stage.channel, int(started), signals)
-        permitted = permitted and free != 0
+        permitted &= _unblocked(stage, int(started), signals) != 0
     # The timer runs under the guard, which so adds nothing to a longer delay.
     operates = (started or _is_timing(memory.phases[0])) and _time(stage, 0, value, permitted)
     signals.start, signals.operate = EARTH * (permitted and not held), EARTH * (operates and not held)
+
+
+@kernel
+def _unblocked(stage: Overcurrent, started: int, signals: Signals) -> int:
+    block, memory, current, channel = stage.inrush, stage.memory, stage.current, stage.channel
+    free = free_of_inrush(block, memory.inrush, current, channel, started, signals)
+    return free | risen_phases(memory.beside_inrush, block.weights, current, channel, stage.pickup, started)
 
 
 @kernel
