@@ -100,7 +100,7 @@ def step(relay: Distance, signals: Signals) -> None:
     remember(memory.before, line, seen, event)
     follow_voltage(memory.voltage_check, line, seen, event, memory.started != 0)
     follow_phases(relay.swing, line, seen, event, memory.started != 0)
-    follow_swing(relay.swing, line, seen, event, memory.blocked, relay.distorted != 0)
+    follow_swing(relay.swing, line, seen, event, memory.inside, memory.blocked, relay.distorted != 0)
     follow_fault(memory.in_swing, line, seen, relay.swing.age)
     refitted = refit(relay.fit, line, event, currents, voltages, at, voltages_at, relay.vt_error)
     if relay.fit.phases & seen.open_poles:
@@ -114,7 +114,7 @@ def _resume(relay: Distance, missed: int) -> None:
     memory = relay.memory
     restart(memory.event, relay.current.meter)
     note_gap(relay.swing, relay.line, missed)
-    note_change(memory.in_swing, relay.line, False, 0)
+    note_change(memory.in_swing, False)
     memory.fault_age = memory.event.age
     memory.voltage_check.explained |= relay.seen.sound  # the currents may have changed meanwhile
     for timer in memory.zones:
@@ -130,7 +130,7 @@ def _begin(relay: Distance) -> None:
     if memory.fault_age > min(memory.distorted_at + 1, _ENTRY_IF_SATURATED * line.cycle):
         memory.began_from_load = seen.sound and is_clear
         memory.fault_age = memory.distorted_at = 0
-        note_change(memory.in_swing, line, swinging, relay.swing.age)
+        note_change(memory.in_swing, swinging)
         await_evidence(relay.swing, line, relay.loops)
         for timer in memory.zones:
             timer.proven = False

@@ -19,8 +19,6 @@ from central_protection.realtime.record import Record
 
 _FIRST_TRIED, _LAST_TRIED = 2, 7
 """Cycles: from when the window is full, until the slip may have changed its pace."""
-_QUIET = 3
-"""Cycles between two discontinuities, for the course to hold nothing of the first."""
 _LEAST_FALL, _FALL_SHARE = 0.05, 0.4
 """Of the rated voltage for each cycle that the course has run on, and of what is left at the fault."""
 _BALANCED = 0.3
@@ -59,19 +57,18 @@ class FaultInSwing(Record):
     voltage: _Course
     current: _Course
     since_snapshot: int
+    snapshots: int
+    """That hold nothing from before the last discontinuity."""
     is_awaited: bool
     """The courses stand as they were at a discontinuity."""
     place: Place
-    stood: bool
-    """One was found before the last discontinuity, which may have been its clearing or just the far end's opening."""
 
 
 @kernel
-def note_change(fault: FaultInSwing, line: Line, swinging: bool, quiet_for: int) -> None:
-    """Call at a discontinuity."""
-    is_quiet = quiet_for > _QUIET * line.cycle
-    fault.stood = fault.place != Place.UNKNOWN or (fault.stood and not is_quiet)
-    fault.is_awaited, fault.place = swinging and is_quiet and not fault.stood, Place.UNKNOWN
+def note_change(fault: FaultInSwing, swinging: bool) -> None:
+    """Call at a discontinuity. The next after a fault is its clearing, or the far end's opening."""
+    fault.is_awaited = swinging and fault.snapshots >= 3 and fault.place == Place.UNKNOWN
+    fault.place, fault.snapshots = Place.UNKNOWN, 0
 
 
 @kernel
@@ -88,6 +85,7 @@ def follow_fault(fault: FaultInSwing, line: Line, seen: Sequences, age: int) -> 
         fault.is_awaited = fault.place != Place.ON_THE_LINE and age < _LAST_TRIED * line.cycle
     elif fault.since_snapshot >= half:
         turn, fault.since_snapshot = _turned(2 * math.pi * half / line.cycle), 0
+        fault.snapshots += age >= _FIRST_TRIED * line.cycle
         _extend(fault.voltage, seen.u1, turn)
         _extend(fault.current, seen.i1, turn)
 

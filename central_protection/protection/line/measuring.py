@@ -50,6 +50,8 @@ from central_protection.protection.line.zone_timer import clear_findings, is_rel
 from central_protection.realtime.compiler import kernel
 
 _RESET_SCALE = 1.05
+_BOLTED = 0.04
+"""Of the rated voltage. A fault beyond the line leaves so little on it only in passing."""
 _MORE_THAN_LOAD = 0.5
 """Of the rated current. No load draws this through a loop whose voltage a fault behind has taken."""
 _LEAST_FUNDAMENTAL, _LEAST_METERED = 0.35, 0.5
@@ -197,10 +199,16 @@ def _has_another_phase(relay: Distance, loop: Loop) -> bool:
 def _is_short_of(relay: Distance, zone: Zone, loop: Loop, margin: float) -> bool:
     """Whether the fault itself is, and not just its impedance."""
     place = relay.memory.in_swing.place
-    if place != Place.UNKNOWN and loop.index == relay.main and not relay.seen.asymmetric:
+    if (
+        place != Place.UNKNOWN
+        and loop.index == relay.main
+        and not relay.seen.asymmetric
+        and relay.evidence != Evidence.REST
+    ):
         if place == Place.ON_THE_LINE or (zone.reach > 1 and relay.evidence == Evidence.FALL):
             return zone.sign > 0
-        if relay.evidence == Evidence.FALL or (place == Place.BEYOND and zone.reach < FAR_END):
+        may_be_beyond = place == Place.BEYOND or abs(loop.fault_voltage) > _BOLTED
+        if relay.evidence == Evidence.FALL or (may_be_beyond and zone.reach < FAR_END):
             return False
     return zone.sign * loop.compensated_location + margin < zone.reach
 

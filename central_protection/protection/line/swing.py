@@ -33,6 +33,8 @@ from central_protection.realtime.record import Record, Table
 
 _DRIFT, _LEAST_DRIFT = 0.01, 0.005
 """Of the current and of the rated current, in a cycle. A slip of 0.1 Hz makes more, and load or noise less."""
+_NO_DRIFT = 0.001
+"""Of the impedance, in a cycle. Once the far end has opened on a fault, no second source moves it."""
 _LEAKAGE = 0.8
 """Of the negative sequence, times how far the frequency is off nominal: the drift that it feigns."""
 _OWN_DRIFT = 0.25
@@ -55,6 +57,8 @@ _FALL = 0.15
 # Cycles.
 _DRIFTING = 3
 """In a row, and each within a factor of two of the last. A small step of load passes in two."""
+_FROZEN = 5
+"""Without any drift. A swing of 0.2 Hz has some within so long, even at its apex."""
 _SETTLED = 1.75
 """A balanced change looks unbalanced until it has left the filters, and a breaker's poles part one by one."""
 _QUICKEST_CLEARING = 1.5
@@ -87,7 +91,7 @@ class Evidence(IntEnum):
     ARC = 3
     """Its fault voltage rests at that of an arc."""
     REST = 4
-    """It rests at a higher one, and there is no swing."""
+    """It rests at a higher one, and there is no swing, or no longer."""
     FALL = 5
     """In a swing, its voltage has fallen as a three-phase fault ahead makes it."""
 
@@ -122,21 +126,25 @@ class Swing(Record):
     drift: float
     rise: float
     """Of the current's size. A swing's keeps its sign for cycles, and a resonance's does not."""
+    frozen_for: int
+    """Cycles for which the impedance has not moved at all, from soon after a discontinuity."""
     drifting_for: int
     """Cycles."""
 
 
 @kernel
-def follow_swing(swing: Swing, line: Line, seen: Sequences, event: Disturbance, crept_in: bool, skewed: bool) -> None:
+def follow_swing(
+    swing: Swing, line: Line, seen: Sequences, event: Disturbance, inside: bool, crept_in: bool, skewed: bool
+) -> None:
     """Call once a sample. `skewed` says that a CT distorts the currents."""
     swing.age += 1
     swing.watched_for += 1
     swing.asymmetric_for = swing.asymmetric_for + 1 if seen.asymmetric else 0
-    swings = _drifts(swing, line, seen, skewed or event.age < _SETTLED * line.cycle, event.period)
+    swings = _drifts(swing, line, seen, skewed or event.age < _SETTLED * line.cycle, event)
     swings |= crept_in and swing.age > (_RECENT + _REST_WITHOUT_SWING) * line.cycle
     if swings or seen.open_poles == ALL_PHASES:
         swing.hold = _HOLD * line.cycle if swings else 0
-    elif swing.hold and (seen.sound or seen.live == 0):  # a fault would hide the drift
+    elif swing.hold and not inside and (seen.sound or seen.live == 0):  # a fault or an apex would hide the drift
         swing.hold -= 1
     if swing.hold:
         swing.mode = Mode.SWINGING
@@ -159,15 +167,22 @@ def follow_phases(swing: Swing, line: Line, seen: Sequences, event: Disturbance,
 
 
 @kernel
-def _drifts(swing: Swing, line: Line, seen: Sequences, unsettled: bool, period: float) -> bool:
+def _drifts(swing: Swing, line: Line, seen: Sequences, unsettled: bool, event: Disturbance) -> bool:
     """U I' - U' I of two cycles follows the slip alone: not the angle between the sources, nor the frequency."""
     swing.since_snapshot += 1
     if unsettled:
         swing.drifting_for, swing.voltage, swing.current, swing.since_snapshot = 0, 0j, 0j, line.cycle
+        swing.frozen_for = 0
     elif swing.since_snapshot >= line.cycle:
         drift = size(seen.polarising * swing.current - swing.voltage * seen.i1) / line.phase_voltage
+        is_frozen = drift * line.phase_voltage < _NO_DRIFT * size(swing.voltage * seen.i1)
+        swing.frozen_for = (swing.frozen_for + 1) * (
+            is_frozen and event.age < (_RECENT + swing.frozen_for) * line.cycle
+        )
         leakage = (
-            _LEAKAGE * abs(period / line.cycle - 1) * (size(seen.i2) + size(seen.u2 * seen.i1) / line.phase_voltage)
+            _LEAKAGE
+            * abs(event.period / line.cycle - 1)
+            * (size(seen.i2) + size(seen.u2 * seen.i1) / line.phase_voltage)
         )
         least = _DRIFT * size(seen.i1) + _LEAST_DRIFT * line.rated_current
         rise = size(seen.i1) - size(swing.current)
@@ -181,7 +196,7 @@ def _drifts(swing: Swing, line: Line, seen: Sequences, unsettled: bool, period: 
 @kernel
 def note_gap(swing: Swing, line: Line, missed: int) -> None:
     swing.watched_for *= missed < _RECENT * line.cycle
-    swing.age = swing.asymmetric_for = swing.drifting_for = 0
+    swing.age = swing.asymmetric_for = swing.drifting_for = swing.frozen_for = 0
     swing.voltage = swing.current = 0j
     for rest in swing.rests:
         rest.samples, rest.before = 0, 0.0
@@ -270,13 +285,11 @@ def evidence_of(
         return Evidence.JUMP
     if is_concerned and loop.is_compensated and min(swing.age, swing.asymmetric_for) > _SETTLED * line.cycle:
         return Evidence.UNBALANCE
+    if swing.frozen_for >= _FROZEN and not seen.asymmetric:
+        return Evidence.REST
     if is_shorted(swing, line, seen, loop, True, True):
         return Evidence.ARC
     if fault.place != Place.UNKNOWN and not seen.asymmetric:
         return Evidence.FALL
-    cycles, came_after = float(_UNBLOCK), swing.age / line.cycle - rested
-    if swing.mode != Mode.SWINGING and came_after < _RECENT:
-        cycles = _REST_WITHOUT_SWING
-    elif fault.stood and came_after < AFTERMATH and abs(loop.fault_voltage) < swing.rests[loop.index].before:
-        cycles = _REST_UNEXPLAINED  # the far end has opened, since a fault's clearing brings the voltage back
-    return Evidence.REST if rested > cycles else Evidence.NONE
+    is_recent = swing.mode != Mode.SWINGING and swing.age / line.cycle - rested < _RECENT
+    return Evidence.REST if rested > (_REST_WITHOUT_SWING if is_recent else _UNBLOCK) else Evidence.NONE

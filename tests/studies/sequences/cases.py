@@ -8,11 +8,14 @@ from tests.studies.sequences.busbar import Busbar
 from tests.studies.sequences.draw import Draw
 from tests.studies.sequences.judge import Verdict, judge
 from tests.studies.sequences.line import Line
+from tests.studies.sequences.rare_line import RareLine
 from tests.studies.sequences.transformer import Transformer
 
-FAMILIES = {"busbar": Busbar, "transformer": Transformer, "line": Line, "board": Board}
+FAMILIES = {"busbar": Busbar, "transformer": Transformer, "line": Line, "board": Board, "rare": RareLine}
 _TURNS = ("busbar", "transformer", "line", "board", "line")
 """The line has the most kinds of sequence."""
+FIRST_RARE = 1_000_000
+"""The rare sequences are outside the mixture."""
 
 
 class Result(NamedTuple):
@@ -22,11 +25,12 @@ class Result(NamedTuple):
 
 
 def family_of(number):
-    return _TURNS[number % len(_TURNS)]
+    return "rare" if number >= FIRST_RARE else _TURNS[number % len(_TURNS)]
 
 
 def numbers(count, only=None):
-    return list(itertools.islice((one for one in itertools.count() if only in (None, family_of(one))), count))
+    every = itertools.count(FIRST_RARE if only == "rare" else 0)
+    return list(itertools.islice((one for one in every if only in (None, family_of(one))), count))
 
 
 def drawn(number, seed=0, held_out=False):

@@ -69,11 +69,13 @@ class Line(LinePlant):
         keys = {"at": "behind", "position": position, "phases": phases or self.draw.phases(), **self._path()}
         self.fault("fault behind", lasts or switching.clearing_time(self), after, **keys)
 
-    def line_fault(self, name="line fault", within=PLAIN, after=None, poles=None, least=0, selective=False, **keys):
+    def line_fault(
+        self, name="line fault", within=PLAIN, after=None, poles=None, least=0, selective=False, path=None, **keys
+    ):
         """Returns its number and time. `least` is the fault current below which it may go either way."""
         draw = self.draw
         keys = {"at": "own", "position": draw.between(0.005, 0.995), "phases": draw.phases(), **keys}
-        number, time = self.fault(name, after=after, **(self._path() | keys))
+        number, time = self.fault(name, after=after, **((path or self._path()) | keys))
         single = self.single_pole and len(keys["phases"]) == 2 and keys["phases"][1] == "G"
         poles = poles or (keys["phases"][0] if single else "ABC")
         within = max(within, WITH_CVT * (self.has_cvt and self.sir > 2))
