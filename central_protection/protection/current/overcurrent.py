@@ -185,7 +185,9 @@ def _is_timing(phase: PhaseTimer) -> bool:
 @kernel
 def _time(stage: Overcurrent, index: int, value: float, permitted: bool) -> bool:
     phase, above, source = stage.memory.phases[index], stage.memory.comparators[index].above, stage.current
-    if wants_start(phase, above, permitted):
+    if stage.memory.beside_inrush.risen >> index & 1 and permitted and not phase.accepted:
+        start_timer(phase.timer, 0)  # inrush hides the inception
+    elif wants_start(phase, above, permitted):
         elapsed = samples_since_inception(source.meter, source.position, stage.channel + index, stage.timing.settling)
         start_timer(phase.timer, elapsed)
     multiple, reset_increment = value / stage.pickup, 0.0

@@ -35,8 +35,15 @@ def risen_phases(
     memory.samples += 1
     memory.risen &= started
     count, rest = divmod(memory.samples, current.meter.window.length)
-    if rest:
-        return memory.risen
+    if rest == 0:
+        _compare(memory, weights, current, channel, pickup, count)
+    return memory.risen & started
+
+
+@kernel
+def _compare(
+    memory: BesideInrush, weights: Table[complex], current: Input, channel: int, pickup: float, count: int
+) -> None:
     newest, oldest = memory.snapshots[count % _SNAPSHOTS], memory.snapshots[(count + 1) % _SNAPSHOTS]
     total = before = grown = 0.0
     for index in range(3 if channel == A else _CHANNELS):
@@ -49,5 +56,4 @@ def risen_phases(
     for phase in range(3 if channel == A else 1):
         newest.fundamental[phase] = now(current).fundamental[channel + phase]
         if is_same_inrush and newest.fundamental[phase] > oldest.fundamental[phase] + pickup:
-            memory.risen, memory.second_before = memory.risen | started & 1 << phase, max(total, before)
-    return memory.risen
+            memory.risen, memory.second_before = memory.risen | 1 << phase, max(total, before)

@@ -24,6 +24,8 @@ _OWN_VOLTAGE = 0.05
 """Of the rated voltage. A drop of this much along the line shows the direction by itself."""
 _UNBALANCE = 0.05
 """Of the rated voltage: more than a balanced fault leaves once the filters and a CVT have settled."""
+_SECOND_FAULT_CYCLES = 6
+"""A second fault finds little voltage left to take, but by then a zone has found the drop that it makes."""
 _BUS_FAULT_CYCLES = 15
 """Busbar protection, and breaker failure protection after it, have cleared a fault behind by then."""
 _BACKUP_CYCLES = 100
@@ -73,6 +75,8 @@ def side_agrees(
         return True
     is_overdue = event.age > _BUS_FAULT_CYCLES * line.cycle
     if event.side == -sign and event.phases & phases_of(loop.index):
+        if event.side_is_old and event.age < _SECOND_FAULT_CYCLES * line.cycle and lies_along(loop, sign):
+            return True
         if swinging and event.age < _BACKUP_CYCLES * line.cycle:
             return False
         return is_overdue and (lies_along(loop, sign) or size(loop.voltage) > COLLAPSED * loop.rated_voltage)

@@ -58,6 +58,8 @@ class Disturbance(Record):
     """Mask of those that departed; 0 until that is known."""
     side: int
     """Where the voltage was pulled down from."""
+    side_is_old: bool
+    """The last discontinuity moved the voltage too little to tell."""
     stood_ahead: bool
     """A fault that was not behind held the voltage down. Its far end's opening then looks like a fault behind."""
     took_voltage: bool
@@ -129,6 +131,7 @@ def begin(event: Disturbance, from_load: bool, was_dipped: bool) -> None:
     """Call at a discontinuity. Its first half cycle is the background for the next one."""
     event.age, event.in_block, event.from_load, event.phases = 0, 0, from_load, 0
     event.took_voltage, event.stood_ahead = False, was_dipped and event.side != BEHIND
+    event.side_is_old = True
     event.allows_for_slip = event.slipping.background < event.steady.background
     for error in (event.steady, event.slipping):
         error.newest, error.last, error.background = 0.0, -1.0, math.inf
@@ -174,6 +177,7 @@ def classify(event: Disturbance, line: Line, seen: Sequences, currents: BandPass
     # Three pairs, each with three times a phase's square.
     if event.age == line.cycle // 2 and sums.voltages > 9 * event.age * (_LEAST_FALL * line.phase_voltage) ** 2:
         event.took_voltage = sums.rise < 0 and sums.voltages > 9 * event.age * (_DEEP_FALL * line.phase_voltage) ** 2
+        event.side_is_old = False
         is_clear = sums.rise < 0 and sums.power**2 > _LIKENESS**2 * sums.voltages * sums.drops
         is_clear &= not (event.stood_ahead and sums.power > 0)
         event.side = UNKNOWN_SIDE if not is_clear else BEHIND if sums.power > 0 else AHEAD

@@ -14,7 +14,7 @@ _BALANCED = 4.0
 """The positive sequence over the negative. While fuses blow, it is less."""
 _LIKE_A_LINE = 0.5
 """The sine of the angle between a fault's impedance and the line's. That of load is larger."""
-_TRICKLE = 0.008
+_TRICKLE = 0.003
 """Of the rated current: more than noise, and less than charges a short line."""
 _ALARM_CYCLES = 25
 

@@ -33,7 +33,7 @@ from central_protection.realtime.record import Record, Table
 
 _DRIFT, _LEAST_DRIFT = 0.01, 0.005
 """Of the current and of the rated current, in a cycle. A slip of 0.1 Hz makes more, and load or noise less."""
-_NO_DRIFT = 0.001
+_NO_DRIFT = 0.003
 """Of the impedance, in a cycle. Once the far end has opened on a fault, no second source moves it."""
 _LEAKAGE = 0.8
 """Of the negative sequence, times how far the frequency is off nominal: the drift that it feigns."""
@@ -58,7 +58,7 @@ _FALL = 0.15
 _DRIFTING = 3
 """In a row, and each within a factor of two of the last. A small step of load passes in two."""
 _FROZEN = 5
-"""Without any drift. A swing of 0.2 Hz has some within so long, even at its apex."""
+"""Without any drift. A swing of 0.3 Hz has some within so long, even at its apex."""
 _SETTLED = 1.75
 """A balanced change looks unbalanced until it has left the filters, and a breaker's poles part one by one."""
 _QUICKEST_CLEARING = 1.5
@@ -111,6 +111,8 @@ class _Rest(Record):
 class Swing(Record):
     mode: Mode
     from_load: bool
+    follows_another: bool
+    """The last discontinuity came soon after another, as the far end's opening does after a fault."""
     hold: int
     age: int
     """Samples since the last discontinuity or gap."""
@@ -206,6 +208,7 @@ def note_gap(swing: Swing, line: Line, missed: int) -> None:
 def note_discontinuity(swing: Swing, line: Line, seen: Sequences, from_load: bool, since_last: int) -> None:
     """A fault that stands keeps its phases."""
     swing.from_load = from_load or (swing.mode == Mode.FIRST_FAULT and since_last < _QUICKEST_CLEARING * line.cycle)
+    swing.follows_another = since_last < _HOLD * line.cycle
     is_faulted = swing.asymmetric_for > _SETTLED * line.cycle or not (seen.sound or swing.mode == Mode.SWINGING)
     swing.faulted_phases *= is_faulted
 
@@ -285,7 +288,7 @@ def evidence_of(
         return Evidence.JUMP
     if is_concerned and loop.is_compensated and min(swing.age, swing.asymmetric_for) > _SETTLED * line.cycle:
         return Evidence.UNBALANCE
-    if swing.frozen_for >= _FROZEN and not seen.asymmetric:
+    if swing.frozen_for >= _FROZEN and swing.follows_another and not seen.asymmetric:
         return Evidence.REST
     if is_shorted(swing, line, seen, loop, True, True):
         return Evidence.ARC

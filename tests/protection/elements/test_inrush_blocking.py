@@ -70,3 +70,20 @@ def test_a_fault_during_inrush_trips():
 def test_settings_that_defeat_it(stage, message):
     with pytest.raises(InputError, match=message):
         feeder(stage | {"inrush_blocking": True})
+
+
+@pytest.mark.parametrize("angle", [-60, 0, 60])
+@pytest.mark.parametrize(("amperes", "trips"), [(60, False), (1500, True)])
+def test_a_current_that_rises_by_the_pickup_during_inrush_is_not_blocked(angle, amperes, trips):
+    """With a limit of 5 %, the harmonic alone would block to the end."""
+    currents = energised(angle)[:2400] + wave((0.25, three(0)), (0.35, np.array([0, amperes, 0])), angle=angle)
+    stage = EARTH | {"delay": 0.1}
+    times = [trip.t - 0.25 for trip in run(stage, currents, {"second_harmonic": 0.05, "max_current": "50 pu"}).trips]
+    assert [0.1 <= time < 0.17 for time in times] == [True] * trips
+
+
+@given(stages, st.floats(-90, 90), st.floats(-90, 90), st.integers(1, 10))
+def test_a_second_transformer_is_no_fault(stage, first, second, cycles):
+    later = 80 * cycles
+    currents = energised(first) + np.r_[np.zeros((later, 3)), energised(second)[:-later]]
+    assert not run(stage, currents, {"max_current": "50 pu"}).trips

@@ -40,6 +40,8 @@ class RareLine(Line):
         self.build(weakest=60, weakest_remote=60)
         keys = {"phases": "ABC", "position": draw.between(0.02, 0.98), "path": {"resistance": draw.between(2, 12)}}
         _, time = self.line_fault("line fault in a swing", IN_SWING, self._in_a_swing(), least=1000, **keys)
+        if keys["position"] > 0.65:  # near 180 degrees its impedance may be in zone 1, though it is not
+            del self.duties[0]
         self.remote_trips(time, earliest=0.11)
         self.watch(time + 1)
 
@@ -82,6 +84,7 @@ class RareLine(Line):
         self.build(weakest_remote=40)
         self.fed_by_inverters()
         self.protect()
+        switching.load_step(self, "remote", 100e6)
         self._outside("ahead", 0.2, phases=draw.phases(draw.one_of("xy", "xyG")), resistance=draw.spread(0.3, 10))
         self.permits.clear()
 
@@ -123,4 +126,4 @@ class RareLine(Line):
         self.permits.append(Permit(number, "line"))
         within = EARTH_DELAY + BEYOND_DELAY
         self.duties.append(Duty("directional earth fault", number, ("line",), within, self._has_direction))
-        self.watch(time + 2 * EARTH_DELAY)
+        self.watch(time + 3 * EARTH_DELAY)  # long enough to tell a late trip from none

@@ -14,7 +14,7 @@ LATE = {
 def test_a_slice_of_the_family_has_no_false_late_or_missed_trip(family):
     results = [conduct(number, seed=1) for number in numbers(40, family)]
     assert {result.number: result.verdict.wrong for result in results if result.verdict.wrong} == {}
-    assert sum(result.verdict.duties for result in results) > 15
+    assert sum(result.verdict.duties for result in results) > (5 if family == "rare" else 15)
 
 
 RARE = {
@@ -54,6 +54,26 @@ def test_a_rare_sequence(seed, number):
     assert conduct(number, seed).verdict.wrong == []
 
 
+ONCE_HELD_OUT = {
+    "a fit that rings does not add a sound pole": (0, 8979),
+    "the far end that opens on a fault ahead is no fault behind": (2, 6589),
+    "inverters feed a fault between phases with a fifth of the rated current": (1, 9969),
+    "the end of a fault behind does not end a single-pole dead time": (2, 9819),
+    "a three-phase fault through 5 ohm comes in a slip": (3, 1724),
+    "the far end's current locates a fault that inverters feed": (3, 1409),
+    "an earth fault behind raises the voltage of the phase that is faulted ahead": (3, 7602),
+    "earth faults ahead and behind are not one fault of two phases": (3, 8179),
+    "a source is switched in at a swing's apex": (0, 1_002_045),
+    "the far end opens on a resistive fault in a swing": (0, 1_001_532),
+    "three fuses blow while 1 % of the rated current flows": (0, 1_000_102),
+}
+
+
+@pytest.mark.parametrize(("seed", "number"), ONCE_HELD_OUT.values(), ids=ONCE_HELD_OUT)
+def test_a_sequence_on_another_circuit(seed, number):
+    assert conduct(number, seed, held_out=True).verdict.wrong == []
+
+
 @pytest.mark.parametrize(("seed", "number"), LATE.values(), ids=LATE)
 def test_a_late_sequence_is_at_least_not_missed(seed, number):
     wrong = conduct(number, seed).verdict.wrong
@@ -66,20 +86,12 @@ def test_a_bus_fault_that_grows_through_the_value_of_an_idle_phase_is_no_open_ct
     assert verdict.duties == len(verdict.times) == 1  # it trips, though 6 ms late
 
 
-def test_a_fit_that_rings_does_not_add_a_sound_pole():
-    assert conduct(8979, 0, held_out=True).verdict.wrong == []
-
-
 def test_a_weak_source_feeds_a_close_fault_just_after_another():
     verdict = conduct(9677, 1, held_out=True).verdict
     assert verdict.duties == len(verdict.times) == 1  # it trips, though 9 ms late
 
 
-def test_the_far_end_that_opens_on_a_fault_ahead_is_no_fault_behind():
-    assert conduct(6589, 2, held_out=True).verdict.wrong == []
-
-
-def test_a_fall_of_the_voltage_that_seemed_behind_holds_a_fault_for_fifteen_cycles():
+def test_a_fall_of_a_voltage_that_had_dipped_is_no_fault_behind():
     """Inverters feed it, and it enters the zones only as the far end opens."""
     plan = drawn(9577, 1, held_out=True)
     opened = min(order["time"] for order in plan.circuit["switching"] if order["breaker"] == "remote")

@@ -1,0 +1,80 @@
+"""Each of the rare sequences on drawn circuits, and a fault on the line while each of their holds stands."""
+
+import pytest
+
+from tests.studies.sequences.draw import Draw
+from tests.studies.sequences.judge import judge
+from tests.studies.sequences.rare_line import RareLine
+
+
+def plant(number):
+    return RareLine(Draw(number, 1, False))
+
+
+def wrong(plan):
+    return judge(plan, plan.run()).wrong
+
+
+def first_trip(plan):
+    return min((command.time for command in plan.run().commands), default=float("inf"))
+
+
+@pytest.mark.parametrize(
+    ("sequence", "cases"),
+    [
+        (RareLine.resistive_fault_in_a_swing, 30),
+        (RareLine.long_fault_outside_in_a_swing, 30),
+        (RareLine.switching_in_a_swing, 20),
+        (RareLine.earth_faults_on_both_sides, 60),
+        (RareLine.resistive_fault_beyond_inverters, 60),
+        (RareLine.fault_outside_after_closing, 20),
+        (RareLine.fault_outside_after_reclosing, 20),
+        (RareLine.three_fuses_on_an_idle_line, 20),
+        (RareLine.earth_fault_during_inrush, 15),
+    ],
+    ids=lambda value: getattr(value, "__name__", ""),
+)
+def test_no_trip_is_false_late_or_missed(sequence, cases):
+    plans = {number: plant(number) for number in range(cases)}
+    for plan in plans.values():
+        sequence(plan)
+    assert {number: verdict for number, plan in plans.items() if (verdict := wrong(plan))} == {}
+
+
+@pytest.mark.parametrize("at", ["ahead", "behind"])
+@pytest.mark.parametrize("phases", ["AG", "ABC"])
+@pytest.mark.parametrize("number", range(6))
+def test_a_fault_outside_in_a_swing_hides_none_on_the_line(at, phases, number):
+    plan = plant(number)
+    plan.build(weakest=60, weakest_remote=60)
+    plan.protect()
+    plan.swinging(slips=False)
+    plan.fault(f"fault {at}", 0.33, 0.4, at=at, position=0.05, phases="ABC", resistance=6)
+    _, time = plan.fault("line fault", after=-0.2, at="own", position=0.3, phases=phases, resistance=0.2)
+    assert 0 < first_trip(plan) - time < 0.1
+
+
+@pytest.mark.parametrize(("after", "within"), [(0.01, 0.04), (0.1, 0.44)])
+@pytest.mark.parametrize("number", range(4))
+def test_a_fault_at_the_far_end_after_closing_is_left_to_zone_2_once_the_line_has_held(after, within, number):
+    plan = plant(number)
+    plan.build(weakest=100)
+    plan.protect()
+    plan.circuit["breakers"]["remote"]["closed"] = False
+    plan.switch("open", "line", plan.event("line off"))
+    plan.switch("close", "line", plan.event("line on", after=0.4))
+    _, time = plan.fault("line fault", after=after, at="own", position=0.97, phases="AG")
+    plan.watch(time + 0.5)
+    assert within - 0.04 <= first_trip(plan) - time < within
+
+
+@pytest.mark.parametrize("number", range(4))
+def test_a_bus_that_was_dead_under_a_closed_breaker_does_not_hide_a_fault_on_the_line(number):
+    plan = plant(number)
+    plan.build(weakest=60)
+    plan.protect(recloses=True)
+    plan.circuit["breakers"]["remote"]["closed"] = False
+    plan.switch("open", "infeed", plan.event("bus off"))
+    plan.fault("fault on the dead line", after=0.2, at="own", position=0.0, phases="ABC")
+    plan.switch("close", "infeed", closed := plan.event("bus on", after=0.3))
+    assert 0 < first_trip(plan) - closed < 0.05
