@@ -355,6 +355,13 @@ def test_with_a_pole_open_a_fault_behind_does_not_trip_and_hides_none_ahead(kind
     assert 0.55 < open_pole_and(behind, own("AG", 0.3, 0.55)).trip_time < 0.63
 
 
+@pytest.mark.parametrize("behind", ["CA", "BC", "AG", "BG"])
+@pytest.mark.parametrize("ahead", ["AG", "BG", "AB"])
+def test_with_a_pole_open_a_fault_ahead_trips_while_one_behind_stands(behind, ahead):
+    standing = {"at": "bus", "phases": behind, "time": 0.4, "until": 0.65, "resistance": 8}
+    assert 0.48 < open_pole_and(standing, own(ahead, 0.3, 0.48)).trip_time < 0.54
+
+
 def test_three_fuses_that_blow_under_a_trickle_of_load_do_not_make_a_load_step_a_closing():
     assert conduct(blown_fuses, 210, seed=2026)["default"].over == []
 
