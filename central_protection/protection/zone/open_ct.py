@@ -116,7 +116,9 @@ def supervise(circuit: CtCircuit, terminal: Terminal, phase: int, spill: float, 
         if spill > (1 + _MISMATCH) * circuit.lost:
             state = CtState.SOUND
         elif circuit.age >= window.span:
-            state = CtState.OPEN if rms < _ALIVE * circuit.lost < spill else CtState.SOUND
+            # A fault that has just begun shows in the spill and in the sample, but not yet in the RMS value.
+            reads = max(rms, abs(sample_of(terminal, phase, 0)) / math.sqrt(2))
+            state = CtState.OPEN if reads < _ALIVE * circuit.lost < spill else CtState.SOUND
     elif circuit.alive_for > _RETURN_CYCLES * window.length:
         state = CtState.SOUND
     elif state == CtState.OPEN:

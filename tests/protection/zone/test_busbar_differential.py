@@ -4,6 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.protection.zone.instruments import clipped_stream, through_cts
+from tests.studies.sequences.cases import drawn
+from tests.studies.sequences.judge import judge
 from tests.support.bench import Run, bay, station
 from tests.support.plant import ct_saturating_after
 from tests.support.signals import three, wave, with_noise
@@ -247,3 +249,11 @@ def test_a_phase_that_a_bus_fault_takes_from_a_line_fault_is_no_open_ct(angle):
     result = run([-through, outflow])
     assert result.reasons() == []
     assert 0 < result.trip_time - 0.3 <= 0.025
+
+
+def test_a_fault_that_begins_while_a_ct_is_under_suspicion_is_no_open_ct():
+    """A bay's current ends with an external fault, and another CT's tail spills about as much."""
+    plan = drawn(7945, 0, held_out=True)
+    outcome = plan.run()
+    assert judge(plan, outcome).wrong == []
+    assert "open_ct" not in [event.reason for event in outcome.events if event.event == "alarm"]
