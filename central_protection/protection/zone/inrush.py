@@ -47,8 +47,6 @@ _TWO_TONES = 0.27
 """Of the fundamental: a test set's steady second harmonic comes with less of anything else, even at a step."""
 _BOTH_WAYS = 0.25
 """Of the crest: a CT does not shift inrush so far off zero while it is still large enough to be clipped."""
-_RIPPLE = 3.0
-"""Of how far the spill keeps off zero. A limb that draws a larger fundamental pauses again."""
 _MOST_RIPPLE = 3.0
 """Per unit: a dip leaves too little voltage to drive more through a saturated limb."""
 _LONGEST_DIP = 50
@@ -57,10 +55,8 @@ _HIGH_UP = 0.7
 """Of the spill's fundamental. So far from zero, a kink of inrush levels a fault's crest for a few samples."""
 _POINTS, _KINK = 5, 0.02
 """That are searched for a pause; and of the middle one, how far the others may lie off a smooth curve."""
-_MOVED_PAUSE, _QUICK_FAULT = 1.5, 1.5
+MOVED_PAUSE, _QUICK_FAULT = 1.5, 1.5
 """Cycles, and per unit. A jump of the voltage puts one pause off, so only a large spill is believed after a cycle."""
-_DEEP_TAIL = 0.28
-"""Of the spill: the decay of a CT that may have lost the pause of inrush."""
 _NOTABLE = 0.5
 """Of the largest phase's spill. Inrush has one phase this large that keeps to one side."""
 
@@ -95,10 +91,8 @@ class InrushMemory(Record):
     half_waves: PerPhase[HalfWave]
     stays_saturated: bool
     """A phase has not reached zero for a cycle. A voltage dip can leave a limb so, and then no phase need pause."""
-    hidden_ripple: float
-    """What such a limb may draw. Its CT saturates in turn and hides the offset, which leaves a clean sinusoid."""
-    when_paused: PerPhase[float]
-    """The fundamental at the last pause, fading as inrush does."""
+    off_zero: PerPhase[float]
+    """Where the last pause lay. Only inrush brings it down again: without voltage, a saturated CT comes to rest too."""
     flowed_for: int
     """Samples for which some phase of the spill has had no pause, as each winding carries it."""
     all_pieced: bool
@@ -108,7 +102,7 @@ class InrushMemory(Record):
     clean_for: int
     """Samples for which the largest phase has spilt with hardly any second harmonic."""
     paused_for: int
-    """Samples for which there has been spill with a pause in each cycle."""
+    """Samples for which there has been spill with a pause in each cycle, or on one side of zero."""
 
 
 class InrushDetector(Record):
@@ -145,8 +139,9 @@ def follow_spill(
     The harmonic costs a pass over the window, so it waits until a phase has `started`.
     """
     fundamental, least = reading_at(spill, spill.position).fundamental, max(2, spill.window.length // 40)
-    inrush = max(fundamental[0], fundamental[1], fundamental[2])
-    detector.least_fault, detector.is_idle, largest = max(_LEAST_FAULT, _SHARE_OF_INRUSH * inrush, sound), True, 0
+    largest = largest_phase(spill)
+    inrush = fundamental[largest]
+    detector.least_fault, detector.is_idle = max(_LEAST_FAULT, _SHARE_OF_INRUSH * inrush, sound), True
     for phase in range(3):
         detector.second[phase] = harmonic(detector.weights, spill, spill.position, phase) if started else 0.0
         local = three_point_peak(detector.short, spill, spill.position, phase) / math.sqrt(2)
@@ -155,12 +150,15 @@ def follow_spill(
         for point in range(_POINTS):
             detector.points[point] = history_at(spill, spill.position - _age(detector, point))[phase]
         track_gaps(memory.fault_gaps[phase], _pause(detector, inrush)[0], least, run)
+        rest = abs(detector.points[2])
+        # Inrush can level a fault's crest, which is no pause to go by.
+        if memory.fault_gaps[phase].since == 0 and not (started and rest > math.sqrt(2) * inrush):
+            memory.off_zero[phase] = rest if pauses_steadily(memory, spill) else max(rest, memory.off_zero[phase])
         smooth = distortion(detector.short, spill, spill.position, phase) < detector.smooth_gain * inrush
         track_gaps(memory.smooth_stretches[phase], smooth, spill.window.length // 6, 1)
         follow_half_wave(memory.half_waves[phase], history_at(spill, spill.position)[phase], spill.window.length)
         if memory.half_waves[phase].swung == spill.window.length and _has_two_tones(spill, phase):
             memory.half_waves[phase].swung = 0
-        largest = phase if fundamental[phase] > fundamental[largest] else largest
     is_clean = started and detector.second[largest] < _PAUSED_LIMIT * detector.limit * inrush
     memory.clean_for = memory.clean_for + 1 if is_clean else 0
     detector.one_sided, memory.stays_saturated, detector.harmonics_are_clipping = False, False, started and clipped
@@ -171,14 +169,21 @@ def follow_spill(
             detector.one_sided |= phase == largest and foot < (1 / OVERSWING if is_flat else _AT_ZERO)
             detector.harmonics_are_clipping &= foot >= _BOTH_WAYS
     detector.one_sided |= memory.stays_saturated
-    if _has_outlasted_any_dip(memory, spill):
+    if has_outlasted_any_dip(memory, spill):
         detector.one_sided = memory.stays_saturated = False
 
 
 @kernel
-def _has_outlasted_any_dip(memory: InrushMemory, spill: Meter) -> bool:
+def has_outlasted_any_dip(memory: InrushMemory, spill: Meter) -> bool:
     """A limb would have paused again, so an offset that is still there is the measurement's."""
     return memory.clean_for > _LONGEST_DIP * spill.window.length
+
+
+@kernel
+def largest_phase(spill: Meter) -> int:
+    fundamental = reading_at(spill, spill.position).fundamental
+    largest = 1 if fundamental[1] > fundamental[0] else 0
+    return 2 if fundamental[2] > fundamental[largest] else largest
 
 
 @kernel
@@ -278,19 +283,16 @@ def follow_winding(
 
 
 @kernel
-def follow_pauses(memory: InrushMemory, spill: Meter, started: bool, through_fault: bool) -> None:
+def follow_pauses(detector: InrushDetector, memory: InrushMemory, spill: Meter, started: bool) -> None:
     """Call once every step, after the spill and the windings."""
-    fundamental, cycle, ripple = reading_at(spill, spill.position).fundamental, spill.window.length, 0.0
-    fading = 1 - 1 / (_TAIL_CYCLES * cycle)
-    memory.paused_for = memory.paused_for + 1 if started and memory.flowed_for <= cycle else 0
-    for phase in range(3):
-        pauses = memory.fault_gaps[phase].since == 0
-        memory.when_paused[phase] = fundamental[phase] if pauses else memory.when_paused[phase] * fading
-        if started and not through_fault:
-            highest, lowest = extremes(spill, phase)
-            ripple = max(ripple, _RIPPLE * max(lowest, -highest), memory.tail)
-    memory.hidden_ripple = max(memory.hidden_ripple * fading, min(ripple, _MOST_RIPPLE))
-    memory.hidden_ripple *= not _has_outlasted_any_dip(memory, spill)
+    pauses = memory.flowed_for <= spill.window.length
+    pauses = pauses or (detector.one_sided and _foot(spill, largest_phase(spill))[0] < _CROSSES)
+    memory.paused_for = memory.paused_for + 1 if started and pauses else 0
+
+
+@kernel
+def pauses_steadily(memory: InrushMemory, spill: Meter) -> bool:
+    return memory.paused_for > _PROVEN_CYCLES * spill.window.length
 
 
 @kernel
@@ -298,17 +300,14 @@ def fills_the_pause(detector: InrushDetector, memory: InrushMemory, spill: Meter
     """A fault does, in this phase and as each winding carries the spill."""
     fundamental, cycle = reading_at(spill, spill.position).fundamental, spill.window.length
     is_plain = memory.all_pieced and fundamental[phase] > _QUICK_FAULT
-    lasts = min(memory.flowed_for, memory.fault_gaps[phase].since) > (1 if is_plain else _MOVED_PAUSE) * cycle
-    # A dip or a saturating CT can end the pauses too, but they take from the spill, where a fault adds to it.
-    if not lasts or memory.stays_saturated or fundamental[phase] < memory.when_paused[phase]:
+    lasts = min(memory.flowed_for, memory.fault_gaps[phase].since) > (1 if is_plain else MOVED_PAUSE) * cycle
+    if not lasts or memory.stays_saturated:
         return False
     for other in range(0 if memory.all_pieced else 3):
         if fundamental[other] > _NOTABLE * fundamental[phase] and memory.smooth_stretches[other].since >= cycle:
             return False
-    if memory.tail > _DEEP_TAIL * fundamental[phase] and memory.flowed_for < _MOVED_PAUSE * cycle:
-        return _foot(spill, phase)[0] > _BOTH_WAYS  # a CT that inrush has just saturated shifts it across zero
-    # Where the spill has just begun, no dip has left a limb saturated, so it need hardly cross zero.
-    is_new = memory.when_paused[phase] < _LEAST_FAULT and memory.flowed_for < _MOVED_PAUSE * cycle
+    # Where the pauses have just ended, a fault's offset may still keep it from crossing zero by much.
+    is_new = memory.flowed_for < MOVED_PAUSE * cycle
     return _foot(spill, phase)[0] > (_AT_ZERO / 2 if is_new and _has_round_foot(detector, spill, phase) else _CROSSES)
 
 
@@ -336,8 +335,7 @@ def swings_through_zero(detector: InrushDetector, memory: InrushMemory, spill: M
             one_way += memory.half_waves[other].swung == 0
     # The vector group can make one phase of inrush symmetrical, and spoil one of a fault through two saturated CTs.
     is_agreed = one_way == 0 or (both_ways == 2 and fundamental[phase] > _MOST_RIPPLE)
-    is_mostly_inrush = fundamental[phase] < min(_QUICK_FAULT, 2 * detector.second[phase])
-    return memory.half_waves[phase].swung > 0 and is_agreed and not (detector.one_sided or is_mostly_inrush)
+    return memory.half_waves[phase].swung > 0 and is_agreed and not detector.one_sided
 
 
 @kernel
@@ -353,14 +351,21 @@ def _has_two_tones(spill: Meter, phase: int) -> bool:
 
 
 @kernel
-def is_inrush(detector: InrushDetector, memory: InrushMemory, spill: Meter, phase: int) -> bool:
+def is_test_signal(memory: InrushMemory, spill: Meter, phase: int) -> bool:
+    """A test set's steady harmonic, for which the set ratio holds exactly."""
+    return not memory.all_pieced and _has_two_tones(spill, phase)
+
+
+@kernel
+def is_inrush(detector: InrushDetector, memory: InrushMemory, spill: Meter, phase: int, hidden: float) -> bool:
+    """`hidden` is what a limb may draw whose offset its CT hides."""
     fundamental, second, cycle = reading_at(spill, spill.position).fundamental, detector.second, spill.window.length
     limit = detector.limit * (_PAUSED_LIMIT if memory.pauses[phase].since < cycle else 1.0)
     # Weighted by current, so that the noise in a healthy phase has no say.
     average = (second[0] + second[1] + second[2]) / (fundamental[0] + fundamental[1] + fundamental[2])
     looks_so = second[phase] > limit * fundamental[phase] or average > detector.limit or detector.one_sided
     # A saturated CT takes most of the harmonic away, but not the pauses.
-    is_proven = memory.paused_for > _PROVEN_CYCLES * cycle or 2 * memory.hidden_ripple > fundamental[phase]
+    is_proven = pauses_steadily(memory, spill) or hidden > fundamental[phase]
     if not looks_so and is_proven and average > _PAUSED_LIMIT * detector.limit:
-        looks_so = memory.all_pieced or not _has_two_tones(spill, phase)  # else it is a test set's
+        looks_so = not is_test_signal(memory, spill, phase)
     return looks_so and not detector.harmonics_are_clipping

@@ -34,6 +34,7 @@ from central_protection.protection.zone.half_waves import (
     shows_internal_fault,
     through_at,
 )
+from central_protection.protection.zone.hidden_offset import follow_addition, follow_level, held_below
 from central_protection.protection.zone.inrush import (
     extremes,
     fills_the_pause,
@@ -41,6 +42,7 @@ from central_protection.protection.zone.inrush import (
     follow_spill,
     follow_winding,
     is_inrush,
+    largest_phase,
     swings_through_zero,
 )
 from central_protection.protection.zone.transformer_open_ct import supervise_cts
@@ -59,8 +61,6 @@ _UNSETTLED = 2.0
 """Of the threshold: more than a phasor overshoots while its window fills."""
 _OWN_SHAPE = 2.0
 """Of what the zero sequence may spill. Less may owe its shape to the CTs, or to the jump of the flux in the dip."""
-_BEYOND_RIPPLE = 1.5
-"""The same, of what a limb may draw whose offset its CT hides."""
 _MOST_SECOND = 0.5
 """Of the fundamental. A fault that swings both ways through a saturating CT has less of that harmonic."""
 _BOTH_WAYS = 0.25
@@ -108,7 +108,18 @@ def _follow_inrush(zone: TransformerDifferential, started: bool, signals: Signal
     memory.flowed_for, memory.all_pieced, memory.tail = zone.memory.measured, True, 0.0
     for winding in zone.windings:
         follow_winding(zone.inrush, memory, winding.shape, winding.terminal, winding.matrix, spill, signals.run)
-    follow_pauses(memory, spill, started, zone.memory.external.mode == Mode.EXTERNAL)
+    follow_pauses(zone.inrush, memory, spill, started)
+    may_rise = started and zone.memory.external.mode != Mode.EXTERNAL  # a through fault's CTs pause and decay too
+    follow_level(zone.memory.hidden, zone.inrush, memory, spill, may_rise, not _is_fault_outside(zone))
+    follow_addition(zone.memory.hidden, zone.inrush, memory, spill, started, zone.memory.measured)
+
+
+@kernel
+def _is_fault_outside(zone: TransformerDifferential) -> bool:
+    """More than load flows through, or more zero sequence than a fault inside gives. Its end will be a jump too."""
+    phase = largest_phase(zone.spill)
+    spilt = spill_now(zone.spill).fundamental[phase]
+    return zone.restraint[phase] > HEAVY or zone.memory.zero_sequence_spill > max(zone.pickup, spilt)
 
 
 @kernel
@@ -123,15 +134,17 @@ def _sound_spill(zone: TransformerDifferential, open_ct: bool) -> float:
 @kernel
 def _operates(zone: TransformerDifferential, index: int, inside: bool) -> bool:
     memory, spill, phase = zone.memory, zone.spill, zone.memory.phases[index]
-    inside = inside and zone.differential[index] > max(memory.zero_sequence_spill, memory.inrush.hidden_ripple)
-    has_own_shape = inside and zone.differential[index] > max(
-        _OWN_SHAPE * memory.zero_sequence_spill, _BEYOND_RIPPLE * memory.inrush.hidden_ripple
-    )
-    # Either takes a fault that has lasted for most of a cycle.
+    inside = inside and zone.differential[index] > memory.zero_sequence_spill
+    has_own_shape = inside and zone.differential[index] > _OWN_SHAPE * memory.zero_sequence_spill
+    # Each sign in the shape takes a fault that has lasted for most of a cycle.
     never_pauses = has_own_shape and fills_the_pause(zone.inrush, memory.inrush, spill, index)
     swings = has_own_shape and swings_through_zero(zone.inrush, memory.inrush, spill, index)
-    shaped_like_fault = never_pauses or swings
-    restrained = inside and (shaped_like_fault or not is_inrush(zone.inrush, memory.inrush, spill, index))
+    if zone.differential[index] < held_below(memory.hidden, memory.inrush, spill, never_pauses, swings):
+        inside = has_own_shape = never_pauses = swings = False
+    shaped_like_fault = never_pauses or swings or (has_own_shape and memory.hidden.shows_fault)
+    restrained = shaped_like_fault or (
+        inside and not is_inrush(zone.inrush, memory.inrush, spill, index, memory.hidden.level)
+    )
     restrained = restrained and not _is_overexcited(zone, index)
     unrestrained = spill_now(spill).fundamental[index] > zone.high_set or _spans_high_set(zone, index)
     operates = confirm(phase.confirmation, restrained or unrestrained, spill, index)

@@ -11,6 +11,7 @@ from central_protection.measurement.short_window import (
     three_point_peak,
 )
 from central_protection.protection.zone.differential import (
+    Terminal,
     reading_of,
     settled,
     spill_now,
@@ -51,9 +52,18 @@ def follow_zero_sequence(zone: TransformerDifferential) -> None:
         terminal = winding.terminal
         spilt = _ZERO_SEQUENCE_SPILL * terminal.gain * reading_of(terminal).fundamental[RESIDUAL] / 3
         rises = spilt > max(memory.zero_sequence_spill, zone.pickup) and removes_zero_sequence(winding.matrix)
-        for phase in range(3 if rises else 0):
-            if may_saturate(terminal, phase):
-                memory.zero_sequence_spill = spilt
+        if rises and _may_have_saturated(zone, terminal):
+            memory.zero_sequence_spill = spilt
+
+
+@kernel
+def _may_have_saturated(zone: TransformerDifferential, terminal: Terminal) -> bool:
+    """A saturated CT hides the offset that drove it there, be that inrush's or that of the star point's current."""
+    reading, stressed = reading_of(terminal), zone.memory.hidden.level > zone.pickup
+    for phase in range(3):
+        stressed |= may_saturate(terminal, phase)
+    feeds = 2 * reading.fundamental[RESIDUAL] / 3 > max(reading.rms[0], reading.rms[1], reading.rms[2])
+    return stressed or (feeds and zone.memory.zero_sequence_spill > zone.pickup)
 
 
 @kernel

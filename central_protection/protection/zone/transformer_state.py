@@ -16,6 +16,7 @@ from central_protection.protection.zone.external_fault import (
 from central_protection.protection.zone.half_waves import (
     HalfWaves,
 )
+from central_protection.protection.zone.hidden_offset import HiddenOffset
 from central_protection.protection.zone.inrush import (
     InrushDetector,
     InrushMemory,
@@ -57,6 +58,7 @@ class _Memory(Record):
     zero_sequence_spill: float
     """What CTs may spill that an earth fault outside drives into saturation."""
     inrush: InrushMemory
+    hidden: HiddenOffset
     phases: PerPhase[Phase]
 
 

@@ -6,7 +6,7 @@ from tests.studies.sequences.draw import Draw
 from tests.studies.sequences.transformer import Transformer
 
 CASES = range(12)
-IN_SATURATED_CTS = (1, 2, 5)
+IN_SATURATED_CTS = (2, 5)
 
 
 def plant(number, energised):
