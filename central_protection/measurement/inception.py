@@ -21,9 +21,17 @@ def samples_since_inception(meter: Meter, position: int, channel: int, look_back
         largest = max(largest, abs(_departure(meter, channel, at, along, across)))
     if largest <= 5 * background:
         return 0
-    found = first
-    while abs(_departure(meter, channel, found, along, across)) < max(4 * background, 0.02 * largest):
-        found += 1
+    found, quiet_for = first, meter.window.length
+    for at in range(first, position + 1):
+        departure = abs(_departure(meter, channel, at, along, across))
+        if departure < max(4 * background, 0.02 * largest):
+            quiet_for += 1
+            continue
+        if 6 * quiet_for > meter.window.length:  # what came before a pause was a pulse of fading inrush
+            found = at
+        if 2 * departure > largest:
+            break
+        quiet_for = 0
     # An offset fault starts gently: follow it back down into the noise.
     sign = 1.0 if _departure(meter, channel, found, along, across) > 0 else -1.0
     floor = max(0.5 * background, 0.001 * largest)

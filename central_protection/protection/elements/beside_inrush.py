@@ -8,8 +8,10 @@ from central_protection.protection.function import Input, now
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.record import PerPhase, Record, Table
 
-_GROWN, _FADED = 0.1, 0.5
-"""Of all the second harmonic. New inrush, or a CT that saturates, moves it by more."""
+_GROWN, _FADED = 0.1, 0.6
+"""Of all the second harmonic, and of one channel's. New inrush, or a CT that saturates, moves it by more."""
+_NOISE = 0.2
+"""Of what it may grow by: a channel with hardly any may lose it all."""
 _CHANNELS, _SNAPSHOTS = 4, 3
 """The phases and the earth current; and at each of the last cycles, since a fault begins inside the middle one."""
 
@@ -23,7 +25,7 @@ class BesideInrush(Record):
     snapshots: Annotated[Table[_Snapshot], _SNAPSHOTS]
     samples: int
     risen: int
-    """Mask of the phases whose current rose by the pickup, while the second harmonic stayed as it was."""
+    """Mask of the phases whose current rose by the pickup more than the second harmonics changed."""
     second_before: float
 
 
@@ -45,15 +47,16 @@ def _compare(
     memory: BesideInrush, weights: Table[complex], current: Input, channel: int, pickup: float, count: int
 ) -> None:
     newest, oldest = memory.snapshots[count % _SNAPSHOTS], memory.snapshots[(count + 1) % _SNAPSHOTS]
-    total = before = grown = 0.0
+    total = before = changed = beyond = 0.0
     for index in range(3 if channel == A else _CHANNELS):
-        newest.second[index] = harmonic(weights, current.meter, current.position, index if index < 3 else channel)
-        total, before = total + newest.second[index], before + oldest.second[index]
-        grown = max(grown, newest.second[index] - oldest.second[index])
+        second = harmonic(weights, current.meter, current.position, index if index < 3 else channel)
+        newest.second[index], was = second, oldest.second[index]
+        total, before, changed = total + second, before + was, changed + abs(second - was)
+        beyond = max(beyond, second - was, (_FADED * was - second) / _NOISE)
     if total > (1 + _GROWN) * memory.second_before:
         memory.risen = 0
-    is_same_inrush = count >= _SNAPSHOTS and grown < _GROWN * before and total > _FADED * before
+    is_same_inrush = count >= _SNAPSHOTS and beyond < _GROWN * before
     for phase in range(3 if channel == A else 1):
         newest.fundamental[phase] = now(current).fundamental[channel + phase]
-        if is_same_inrush and newest.fundamental[phase] > oldest.fundamental[phase] + pickup:
+        if is_same_inrush and newest.fundamental[phase] > oldest.fundamental[phase] + pickup + changed:
             memory.risen, memory.second_before = memory.risen | 1 << phase, max(total, before)

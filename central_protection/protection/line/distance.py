@@ -101,7 +101,7 @@ def step(relay: Distance, signals: Signals) -> None:
     follow_voltage(memory.voltage_check, line, seen, event, memory.started != 0)
     follow_phases(relay.swing, line, seen, event, memory.started != 0)
     follow_swing(relay.swing, line, seen, event, memory.inside, memory.blocked, relay.distorted != 0)
-    follow_fault(memory.in_swing, line, seen, relay.swing.age)
+    follow_fault(memory.in_swing, line, seen, relay.swing.age, relay.swing.follows_another)
     refitted = refit(relay.fit, line, event, currents, voltages, at, voltages_at, relay.vt_error)
     if relay.fit.phases & seen.open_poles:
         relay.fit.loop = NO_LOOP  # what changes in an open phase comes from the far end
@@ -190,6 +190,7 @@ def _run_timers(relay: Distance, signals: Signals, refitted: bool) -> int:
     started, memory.inside, memory.blocked = 0, False, False
     for index in range(len(relay.zones)):
         zone, timer = relay.zones[index], memory.zones[index]
+        timer.stays_for *= relay.loops.near != 0
         if refitted:
             timer.fits = timer.fits + 1 if zone.is_fast and surely_contains(zone, relay.line, fit) else 0
         if picks_up(timer, relay.security_count, may_start, cycle):
@@ -261,7 +262,7 @@ def _closes_on_fault(relay: Distance) -> bool:
     is_inside = is_on_the_line(line, seen, memory.event, loop, relay.distorted != 0, vt_works)
     memory.switched_on_for = memory.switched_on_for + 1 if is_inside else 0
     lasts = 2 * memory.switched_on_for > line.cycle
-    return lasts and is_no_swing(line, seen, memory.event, loop, swinging, relay.evidence)
+    return lasts and is_no_swing(line, seen, memory.event, loop, swinging, relay.evidence, memory.before)
 
 
 @kernel

@@ -19,8 +19,14 @@ from central_protection.realtime.record import Record
 
 _FIRST_TRIED, _LAST_TRIED = 2, 7
 """Cycles: from when the window is full, until the slip may have changed its pace."""
+_FASTEST_SLIP = 0.45
+"""Radians in half a cycle: 7 Hz."""
 _LEAST_FALL, _FALL_SHARE = 0.05, 0.4
 """Of the rated voltage for each cycle that the course has run on, and of what is left at the fault."""
+_DEEP_CHANGE = 1.5
+"""Of that least fall."""
+_NO_VOLTAGE = 0.05
+"""Of the rated voltage."""
 _BALANCED = 0.3
 """Of the change. A fault of two phases and earth has more of another sequence."""
 _LIKE_A_SOURCE = 0.8
@@ -43,6 +49,8 @@ class Place(IntEnum):
     AHEAD = 2
     """On the line or beyond it."""
     BEYOND = 3
+    ELSEWHERE = 4
+    """The voltage has changed deeply, and not as our current would make it in a source."""
 
 
 class _Course(Record):
@@ -51,43 +59,60 @@ class _Course(Record):
     newest: complex
     last: complex
     oldest: complex
+    since: int
+    """Samples."""
 
 
 class FaultInSwing(Record):
     voltage: _Course
     current: _Course
-    since_snapshot: int
     snapshots: int
     """That hold nothing from before the last discontinuity."""
+    voltage_before: _Course
+    current_before: _Course
     is_awaited: bool
-    """The courses stand as they were at a discontinuity."""
     place: Place
+    may_have_ended: bool
+    """Near 180 degrees it drew next to no current, so its clearing would have made no discontinuity."""
+
+
+@kernel
+def is_ahead(place: Place) -> bool:
+    return place != Place.UNKNOWN and place != Place.ELSEWHERE
+
+
+@kernel
+def shows_fault(fault: FaultInSwing) -> bool:
+    return fault.place == Place.ON_THE_LINE or (is_ahead(fault.place) and not fault.may_have_ended)
 
 
 @kernel
 def note_change(fault: FaultInSwing, swinging: bool) -> None:
-    """Call at a discontinuity. The next after a fault is its clearing, or the far end's opening."""
-    fault.is_awaited = swinging and fault.snapshots >= 3 and fault.place == Place.UNKNOWN
-    fault.place, fault.snapshots = Place.UNKNOWN, 0
+    """Call at a discontinuity."""
+    fault.is_awaited, fault.place, fault.snapshots = swinging and fault.snapshots >= 3, Place.UNKNOWN, 0
+    fault.may_have_ended = False
+    for course, kept in ((fault.voltage, fault.voltage_before), (fault.current, fault.current_before)):
+        kept.newest, kept.last, kept.oldest, kept.since = course.newest, course.last, course.oldest, course.since
 
 
 @kernel
-def follow_fault(fault: FaultInSwing, line: Line, seen: Sequences, age: int) -> None:
+def follow_fault(fault: FaultInSwing, line: Line, seen: Sequences, age: int, may_be_clearing: bool) -> None:
     """Call once a sample, with the samples since the discontinuity."""
-    fault.since_snapshot += 1
-    half = line.cycle // 2
-    if fault.is_awaited:
-        if age >= _FIRST_TRIED * line.cycle and age % half == 0 and not seen.open_poles:
-            place = _place_of(fault, line, seen, age / line.cycle)
-            if place == Place.ON_THE_LINE or fault.place == Place.UNKNOWN:
-                fault.place = place
-        # Where two causes fit, the slip may soon part them.
-        fault.is_awaited = fault.place != Place.ON_THE_LINE and age < _LAST_TRIED * line.cycle
-    elif fault.since_snapshot >= half:
-        turn, fault.since_snapshot = _turned(2 * math.pi * half / line.cycle), 0
-        fault.snapshots += age >= _FIRST_TRIED * line.cycle
-        _extend(fault.voltage, seen.u1, turn)
-        _extend(fault.current, seen.i1, turn)
+    _follow(fault.voltage, line, seen.u1)
+    _follow(fault.current, line, seen.i1)
+    if age < _FIRST_TRIED * line.cycle:
+        return
+    if is_ahead(fault.place):
+        drop = line.z1 * seen.i1
+        fault.may_have_ended |= abs(cross(drop, seen.u1)) < _NO_VOLTAGE * line.phase_voltage * size(drop)
+    fault.snapshots += fault.current.since == 0
+    if fault.is_awaited and age % (line.cycle // 2) == 0 and not seen.open_poles:
+        place = _place_of(fault, line, seen, age)
+        if place == Place.ON_THE_LINE or fault.place == Place.UNKNOWN:
+            fault.place = place
+    # Where two causes fit, the slip may soon part them. But the course under an earlier fault soon goes astray.
+    last = _FIRST_TRIED + 0.5 if may_be_clearing else _LAST_TRIED
+    fault.is_awaited &= fault.place != Place.ON_THE_LINE and age < last * line.cycle
 
 
 @kernel
@@ -96,18 +121,25 @@ def _turned(angle: float) -> complex:
 
 
 @kernel
-def _extend(course: _Course, phasor: complex, turn: complex) -> None:
-    course.oldest, course.last, course.newest = course.last * turn, course.newest * turn, phasor
+def _follow(course: _Course, line: Line, phasor: complex) -> None:
+    course.since += 1
+    if course.since >= line.cycle // 2:
+        turn = _turned(2 * math.pi * course.since / line.cycle)
+        course.oldest, course.last, course.newest, course.since = course.last * turn, course.newest * turn, phasor, 0
 
 
 @kernel
-def _run_on(course: _Course, line: Line, samples: int) -> complex:
-    step, steps = course.newest - course.last, samples / (line.cycle // 2)
-    bend = step * (course.last - course.oldest).conjugate()
+def _run_on(course: _Course, line: Line, age: int) -> complex:
+    """Along a circle in a slip, and a parabola where a swing turns round."""
+    step, last_step = course.newest - course.last, course.last - course.oldest
+    bend, samples, half = step * last_step.conjugate(), course.since + age + 1, line.cycle // 2
     angle = math.atan2(bend.imag, bend.real)
-    chord = math.sin(steps * angle / 2) / math.sin(angle / 2) if angle else steps
-    moved = step * chord * _turned((steps + 1) * angle / 2)
-    return (course.newest + moved) * _turned(2 * math.pi * samples / line.cycle)
+    phasor, change, turn = course.newest, step - last_step, _turned(angle if abs(angle) < _FASTEST_SLIP else 0.0)
+    for start in range(0, samples, half):
+        change *= turn
+        step += change
+        phasor += step * (min(samples - start, half) / half)
+    return phasor * _turned(2 * math.pi * samples / line.cycle)
 
 
 @kernel
@@ -119,13 +151,14 @@ def _is_across(voltage: complex, current: complex, widest: float, angle_error: f
 
 
 @kernel
-def _place_of(fault: FaultInSwing, line: Line, seen: Sequences, cycles: float) -> Place:
+def _place_of(fault: FaultInSwing, line: Line, seen: Sequences, age: int) -> Place:
+    cycles = age / line.cycle
     angle_error, least_fall = _ANGLE_ERROR * cycles, _LEAST_FALL * cycles * line.phase_voltage
-    swing_voltage = _run_on(fault.voltage, line, fault.since_snapshot)
-    swing_drop, drop = line.z1 * _run_on(fault.current, line, fault.since_snapshot), line.z1 * seen.i1
+    swing_voltage = _run_on(fault.voltage_before, line, age)
+    swing_drop, drop = line.z1 * _run_on(fault.current_before, line, age), line.z1 * seen.i1
     fall, more_drop, remote = swing_voltage - seen.u1, drop - swing_drop, seen.u1 - drop
     if dot(fall, more_drop) <= _LIKE_A_SOURCE * size(fall * more_drop) or drop * swing_drop == 0:
-        return Place.UNKNOWN
+        return Place.ELSEWHERE if size(fall) > _DEEP_CHANGE * least_fall else Place.UNKNOWN
     change, error = more_drop / line.z1, _VOLTAGE_ERROR * (size(drop) + size(fall))
     if max(size(seen.i2), size(seen.i0)) > _BALANCED * size(change):
         return Place.UNKNOWN

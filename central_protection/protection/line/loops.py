@@ -20,6 +20,8 @@ _SUPPRESSED = 0.5
 """Of the voltage's unbalance. A machine or a load answers it with at least as much in current; an inverter does not."""
 ALIGNED = 0.3
 """The cosine of the widest angle between a loop's current and the fault's at which the latter can locate it."""
+_MOST_LAG = complex(-0.88, -0.47)
+"""Of the fault's current behind the drop: 152 degrees, which is within that at any usual tilt."""
 
 # Of the rated voltage.
 MEASURABLE = 0.02
@@ -227,6 +229,15 @@ def locate(line: Line, loop: Loop, fault_current: complex) -> bool:
     loop.location = cross(loop.voltage, fault_current) / cross(loop.drop, fault_current)
     loop.resistance = cross(loop.voltage, loop.drop) / cross(current, loop.drop)
     return aligned
+
+
+@kernel
+def far_end_current(line: Line, seen: Sequences, loop: Loop) -> complex:
+    """Into a fault between phases. Inverters give no negative sequence, so the far end's makes the voltage here."""
+    current = -seen.u2 / line.z1 * bearing(line.operator.conjugate(), loop.index)
+    farthest = loop.drop * _MOST_LAG
+    # Against the drop, the fault's voltage would pass for a nearer fault.
+    return farthest if dot(loop.drop, current) < 0 and cross(current, farthest) < 0 else current
 
 
 @kernel

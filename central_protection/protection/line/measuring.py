@@ -13,7 +13,7 @@ from central_protection.protection.line.direction import (
 )
 from central_protection.protection.line.distance_state import Distance
 from central_protection.protection.line.distortion import distorted_phases
-from central_protection.protection.line.fault_in_swing import FAR_END, Place
+from central_protection.protection.line.fault_in_swing import FAR_END, Place, is_ahead
 from central_protection.protection.line.loops import (
     ALL_LOOPS,
     ARC_VOLTAGE,
@@ -23,6 +23,7 @@ from central_protection.protection.line.loops import (
     Loop,
     bearing,
     distrust_fault_current,
+    far_end_current,
     locate,
     phases_of,
 )
@@ -37,6 +38,7 @@ from central_protection.protection.line.selection import (
     sector_of,
 )
 from central_protection.protection.line.swing import (
+    UNBLOCK,
     Evidence,
     Mode,
     concerned_loops,
@@ -130,8 +132,7 @@ def _locate(relay: Distance, loop: Loop, is_main: bool) -> None:
     if by_sequence:
         current = seen.i2 * bearing(line.operator.conjugate(), loop.index) if seen.unbalanced else seen.i0
     elif is_main and seen.from_inverters and not seen.open_poles and loop.index >= FIRST_PHASE_LOOP:
-        # Inverters give no negative sequence, but that of the far end makes the voltage that shows here.
-        current = -seen.u2 / line.z1 * bearing(line.operator.conjugate(), loop.index)
+        current = far_end_current(line, seen, loop)
     elif is_main and share.imag < 0:
         current *= share
     loop.is_compensated = locate(line, loop, current * line.tilt) and by_sequence
@@ -199,12 +200,7 @@ def _has_another_phase(relay: Distance, loop: Loop) -> bool:
 def _is_short_of(relay: Distance, zone: Zone, loop: Loop, margin: float) -> bool:
     """Whether the fault itself is, and not just its impedance."""
     place = relay.memory.in_swing.place
-    if (
-        place != Place.UNKNOWN
-        and loop.index == relay.main
-        and not relay.seen.asymmetric
-        and relay.evidence != Evidence.REST
-    ):
+    if is_ahead(place) and loop.index == relay.main and not relay.seen.asymmetric and relay.evidence != Evidence.REST:
         if place == Place.ON_THE_LINE or (zone.reach > 1 and relay.evidence == Evidence.FALL):
             return zone.sign > 0
         may_be_beyond = place == Place.BEYOND or abs(loop.fault_voltage) > _BOLTED
@@ -240,12 +236,15 @@ def _place(relay: Distance, loop: Loop) -> None:
             inside = contains(zone, loop, polarising, _RESET_SCALE if timer.lingering else 1.0, 0.0)
             settled = relay.method == Method.DFT or event.age >= line.cycle
             sure = inside and settled and contains(zone, loop, polarising, 1.0, margin)
+        has_outlasted = swinging and timer.stays_for > UNBLOCK * line.cycle
         # No shape of zone allows for such an infeed.
-        if zone.blocks_swings and (swinging or is_doubtful or _is_two_to_earth(relay, loop)):
+        if zone.blocks_swings and not has_outlasted and (swinging or is_doubtful or _is_two_to_earth(relay, loop)):
             sure &= _is_short_of(relay, zone, loop, infeed + margin)
         timer.inside |= inside
         timer.sure |= sure
-        if inside and (not is_main or is_released(timer, zone, loop.fault_voltage, evidence != Evidence.NONE)):
+        if inside and (
+            not is_main or is_released(timer, zone, loop.fault_voltage, has_outlasted or evidence != Evidence.NONE)
+        ):
             timer.phases |= phases
             if sure and (is_main or timer.loop == NO_LOOP):
                 timer.loop = loop.index

@@ -13,7 +13,7 @@ from typing import Annotated
 from central_protection.measurement.meter import size
 from central_protection.protection.function import ALL_PHASES
 from central_protection.protection.line.disturbance import AFTERMATH, Disturbance
-from central_protection.protection.line.fault_in_swing import FaultInSwing, Place
+from central_protection.protection.line.fault_in_swing import FaultInSwing, Place, is_ahead, shows_fault
 from central_protection.protection.line.loops import (
     ALL_LOOPS,
     ARC_VOLTAGE,
@@ -33,8 +33,6 @@ from central_protection.realtime.record import Record, Table
 
 _DRIFT, _LEAST_DRIFT = 0.01, 0.005
 """Of the current and of the rated current, in a cycle. A slip of 0.1 Hz makes more, and load or noise less."""
-_NO_DRIFT = 0.003
-"""Of the impedance, in a cycle. Once the far end has opened on a fault, no second source moves it."""
 _LEAKAGE = 0.8
 """Of the negative sequence, times how far the frequency is off nominal: the drift that it feigns."""
 _OWN_DRIFT = 0.25
@@ -51,14 +49,16 @@ _STEPS_IN_A_RADIAN = 16
 # Of the rated voltage.
 _AT_REST = 0.03
 """A slip of 1 Hz moves the centre's voltage by this in half a cycle."""
+_STILL = 0.005
+"""And of the loop's own: what noise and a fading offset move it by."""
 _FALL = 0.15
 """Switching moves the electrical centre, but only a fault lowers its voltage at once."""
 
 # Cycles.
 _DRIFTING = 3
 """In a row, and each within a factor of two of the last. A small step of load passes in two."""
-_FROZEN = 5
-"""Without any drift. A swing of 0.3 Hz has some within so long, even at its apex."""
+_FROZEN, _FREEZES_WITHIN = 1.5, 3.5
+"""A slip of 0.1 Hz moves on within the first. A swing that was disturbed takes longer than the second to turn."""
 _SETTLED = 1.75
 """A balanced change looks unbalanced until it has left the filters, and a breaker's poles part one by one."""
 _QUICKEST_CLEARING = 1.5
@@ -70,8 +70,8 @@ _RECENT = 7
 _FIRST_REST, _REST_WHEN_STEADY, _REST_AFTER_FALL = 0.35, 0.5, 1.0
 _REST_AFTER_EVENT, _REST_WITHOUT_SWING, _REST_UNEXPLAINED = 3.0, 5.0, 10.0
 """The less else speaks for a fault, the slower the slip that must be ruled out: from 1.4 Hz down to 0.05 Hz."""
-_UNBLOCK = 100
-"""No swing rests for so long, at whatever voltage."""
+UNBLOCK = 100
+"""No swing rests for so long, at whatever voltage, or stays in a zone."""
 
 
 class Mode(IntEnum):
@@ -101,6 +101,9 @@ class _Rest(Record):
 
     level: float
     samples: int
+    frozen_at: complex
+    frozen_for: int
+    """The impedance, as a share of the line's, and the samples for which it has not moved at all."""
     before: float
     """Its size before the discontinuity."""
     snapshot: float
@@ -128,8 +131,6 @@ class Swing(Record):
     drift: float
     rise: float
     """Of the current's size. A swing's keeps its sign for cycles, and a resonance's does not."""
-    frozen_for: int
-    """Cycles for which the impedance has not moved at all, from soon after a discontinuity."""
     drifting_for: int
     """Cycles."""
 
@@ -142,7 +143,7 @@ def follow_swing(
     swing.age += 1
     swing.watched_for += 1
     swing.asymmetric_for = swing.asymmetric_for + 1 if seen.asymmetric else 0
-    swings = _drifts(swing, line, seen, skewed or event.age < _SETTLED * line.cycle, event)
+    swings = _drifts(swing, line, seen, skewed or event.age < _SETTLED * line.cycle, event.period)
     swings |= crept_in and swing.age > (_RECENT + _REST_WITHOUT_SWING) * line.cycle
     if swings or seen.open_poles == ALL_PHASES:
         swing.hold = _HOLD * line.cycle if swings else 0
@@ -169,22 +170,15 @@ def follow_phases(swing: Swing, line: Line, seen: Sequences, event: Disturbance,
 
 
 @kernel
-def _drifts(swing: Swing, line: Line, seen: Sequences, unsettled: bool, event: Disturbance) -> bool:
+def _drifts(swing: Swing, line: Line, seen: Sequences, unsettled: bool, period: float) -> bool:
     """U I' - U' I of two cycles follows the slip alone: not the angle between the sources, nor the frequency."""
     swing.since_snapshot += 1
     if unsettled:
         swing.drifting_for, swing.voltage, swing.current, swing.since_snapshot = 0, 0j, 0j, line.cycle
-        swing.frozen_for = 0
     elif swing.since_snapshot >= line.cycle:
         drift = size(seen.polarising * swing.current - swing.voltage * seen.i1) / line.phase_voltage
-        is_frozen = drift * line.phase_voltage < _NO_DRIFT * size(swing.voltage * seen.i1)
-        swing.frozen_for = (swing.frozen_for + 1) * (
-            is_frozen and event.age < (_RECENT + swing.frozen_for) * line.cycle
-        )
         leakage = (
-            _LEAKAGE
-            * abs(event.period / line.cycle - 1)
-            * (size(seen.i2) + size(seen.u2 * seen.i1) / line.phase_voltage)
+            _LEAKAGE * abs(period / line.cycle - 1) * (size(seen.i2) + size(seen.u2 * seen.i1) / line.phase_voltage)
         )
         least = _DRIFT * size(seen.i1) + _LEAST_DRIFT * line.rated_current
         rise = size(seen.i1) - size(swing.current)
@@ -198,10 +192,10 @@ def _drifts(swing: Swing, line: Line, seen: Sequences, unsettled: bool, event: D
 @kernel
 def note_gap(swing: Swing, line: Line, missed: int) -> None:
     swing.watched_for *= missed < _RECENT * line.cycle
-    swing.age = swing.asymmetric_for = swing.drifting_for = swing.frozen_for = 0
+    swing.age = swing.asymmetric_for = swing.drifting_for = 0
     swing.voltage = swing.current = 0j
     for rest in swing.rests:
-        rest.samples, rest.before = 0, 0.0
+        rest.samples, rest.frozen_for, rest.before = 0, 0, 0.0
 
 
 @kernel
@@ -222,17 +216,24 @@ def await_evidence(swing: Swing, line: Line, loops: Loops) -> None:
         # When an unbalanced fault is cleared in a slip, the voltage of a loop may fall too.
         may_be_clearing = was_faulted and swing.mode == Mode.SWINGING
         swing.rests[index].before = 0.0 if may_be_clearing else abs(loops.each[index].fault_voltage)
-        swing.rests[index].samples = 0
+        swing.rests[index].samples = swing.rests[index].frozen_for = 0
 
 
 @kernel
 def follow_rests(swing: Swing, line: Line, loops: Loops) -> None:
     takes_snapshot = swing.age % (line.cycle // 2) == 0
     for index in range(LOOPS):
-        rest, level = swing.rests[index], loops.each[index].fault_voltage
+        rest, loop = swing.rests[index], loops.each[index]
+        level = loop.fault_voltage
         rest.samples += 1
         if not loops.near >> index & 1 or abs(level - rest.level) > _AT_REST:
             rest.level, rest.samples = level, 0
+        rest.frozen_for += 1
+        moved = size(loop.voltage - rest.frozen_at * loop.drop)
+        if not loops.near >> index & 1:
+            rest.frozen_for = 0
+        elif moved > _STILL * (loop.rated_voltage + size(loop.voltage)):
+            rest.frozen_at, rest.frozen_for = loop.voltage / loop.drop, 0
         if takes_snapshot:
             rest.snapshot, rest.step = level, abs(level - rest.snapshot)
 
@@ -288,11 +289,28 @@ def evidence_of(
         return Evidence.JUMP
     if is_concerned and loop.is_compensated and min(swing.age, swing.asymmetric_for) > _SETTLED * line.cycle:
         return Evidence.UNBALANCE
-    if swing.frozen_for >= _FROZEN and swing.follows_another and not seen.asymmetric:
-        return Evidence.REST
-    if is_shorted(swing, line, seen, loop, True, True):
+    frozen = swing.rests[loop.index].frozen_for / line.cycle
+    may_be_outside = fault.place == Place.ELSEWHERE
+    if swing.follows_another and not seen.asymmetric:
+        if _far_end_has_opened(swing, line, loop):
+            return Evidence.REST
+        is_frozen = frozen > _FROZEN and swing.age / line.cycle - frozen < _FREEZES_WITHIN
+        may_be_outside = not (is_frozen or is_ahead(fault.place))
+    if is_shorted(swing, line, seen, loop, True, seen.asymmetric or not may_be_outside):
         return Evidence.ARC
-    if fault.place != Place.UNKNOWN and not seen.asymmetric:
+    if shows_fault(fault) and not seen.asymmetric:
         return Evidence.FALL
     is_recent = swing.mode != Mode.SWINGING and swing.age / line.cycle - rested < _RECENT
-    return Evidence.REST if rested > (_REST_WITHOUT_SWING if is_recent else _UNBLOCK) else Evidence.NONE
+    return Evidence.REST if rested > (_REST_WITHOUT_SWING if is_recent else UNBLOCK) else Evidence.NONE
+
+
+@kernel
+def _far_end_has_opened(swing: Swing, line: Line, loop: Loop) -> bool:
+    """Then all stands still. A clearing elsewhere leaves the swing, and raises the voltage at its centre."""
+    rest = swing.rests[loop.index]
+    since = swing.age - _RECENT * line.cycle
+    if abs(loop.fault_voltage) > max(rest.before + _AT_REST, ARC_VOLTAGE):
+        return rest.frozen_for > max(_REST_UNEXPLAINED * line.cycle, since)
+    return rest.frozen_for > max(_REST_WITHOUT_SWING * line.cycle, since) or rest.samples > max(
+        _HOLD * line.cycle, since
+    )

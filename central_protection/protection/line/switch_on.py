@@ -5,6 +5,7 @@ from central_protection.protection.bay import BayState, PoleState
 from central_protection.protection.line.direction import current_agrees, unbalance_agrees
 from central_protection.protection.line.disturbance import BEHIND, Disturbance
 from central_protection.protection.line.loops import ARC_VOLTAGE, MEASURABLE, Line, Loop, Loops, Sequences, bearing
+from central_protection.protection.line.prefault import Prefault
 from central_protection.protection.line.swing import Evidence
 from central_protection.realtime.compiler import kernel
 
@@ -51,9 +52,12 @@ def is_on_the_line(
 
 
 @kernel
-def is_no_swing(line: Line, seen: Sequences, event: Disturbance, loop: Loop, swinging: bool, why: Evidence) -> bool:
-    """Closing across a wide angle draws a heavy current too, but a balanced one, and leaves a voltage."""
+def is_no_swing(
+    line: Line, seen: Sequences, event: Disturbance, loop: Loop, swinging: bool, why: Evidence, before: Prefault
+) -> bool:
+    """Closing across a wide angle draws a heavy current too, but a balanced one, and has a voltage before and after."""
     if swinging:
         return why != Evidence.NONE
-    is_fault = seen.unbalanced or seen.earthed or abs(loop.fault_voltage) < ARC_VOLTAGE
+    was_at = size(before.voltage) / line.phase_voltage
+    is_fault = seen.unbalanced or seen.earthed or min(abs(loop.fault_voltage), was_at) < ARC_VOLTAGE
     return is_fault and event.age > _WINDOW_FULL * line.cycle

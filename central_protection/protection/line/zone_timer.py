@@ -7,7 +7,7 @@ from central_protection.realtime.record import Record
 
 _WANDER = 0.1
 """Of the rated voltage. A fault's voltage moves less as its arc lengthens; a swing's goes on."""
-_AWAITS_EVIDENCE = 8
+_AWAITS_EVIDENCE = 13
 """Cycles for which the timer runs on, so that a fault that evolves keeps its time."""
 
 
@@ -29,6 +29,8 @@ class ZoneTimer(Record):
 
     # Samples.
     inside_for: int
+    stays_for: int
+    """Like `inside_for`, but it bridges short absences. A slip is outside for longer."""
     sure_for: int
     blocked_for: int
     lingering: int
@@ -54,6 +56,7 @@ def is_released(timer: ZoneTimer, zone: Zone, fault_voltage: float, has_evidence
 def picks_up(timer: ZoneTimer, security_count: int, may_start: bool, cycle: int) -> bool:
     """Call once a sample, after the loops."""
     timer.inside_for = timer.inside_for + 1 if timer.inside else 0
+    timer.stays_for = timer.stays_for + 1 if timer.inside else max(timer.stays_for - 3, 0)
     timer.sure_for = timer.sure_for + 1 if timer.sure else 0
     timer.blocked_for = timer.blocked_for + 1 if timer.inside and not timer.phases else 0
     timer.proven &= timer.inside or timer.lingering > 0

@@ -82,6 +82,13 @@ def test_a_current_that_rises_by_the_pickup_during_inrush_is_not_blocked(angle, 
     assert [0.1 <= time < 0.17 for time in times] == [True] * trips
 
 
+@pytest.mark.parametrize("begins", np.arange(0.2, 0.22, 0.002))
+def test_a_pulse_of_fading_inrush_is_not_taken_for_the_inception(begins):
+    currents = np.r_[np.zeros((400, 3)), inrush(0.4, 900, 0, tau=0.15)]
+    currents += wave((begins, three(0)), (0.5 - begins, three(2000)))[: len(currents)]
+    assert run(PHASES | {"delay": 0.1}, currents).trip_time > begins + 0.1 - 0.008
+
+
 @given(stages, st.floats(-90, 90), st.floats(-90, 90), st.integers(1, 10))
 def test_a_second_transformer_is_no_fault(stage, first, second, cycles):
     later = 80 * cycles

@@ -135,6 +135,26 @@ def test_a_three_phase_arc_that_lengthens_in_a_slip():
     assert 0.35 < Run(relay(ZONES[:1]), slipping(1, arcing, seconds=0.5)).trip_time < 0.45
 
 
+def test_the_block_ends_for_an_impedance_that_moves_about_in_a_zone():
+    run = Run(relay(ZONES[:1]), swinging(lambda t: np.clip(240 * (t - 0.2), 0, 143) + 8 * np.sin(6 * t), 5))
+    assert 0.2 + 2 < run.trip_time < 5
+
+
+@pytest.mark.parametrize("slip", [0.3, 3])
+def test_slips_do_not_add_up_to_the_end_of_the_block(slip):
+    assert not Run(relay(FORWARD), swinging(lambda t: 360 * slip * np.maximum(t - 0.2, 0), 20)).trips
+
+
+@pytest.mark.parametrize("slip", [0.3, 0.45])
+@pytest.mark.parametrize("degrees", [150, 165, 180])
+def test_a_fault_beyond_the_line_is_cleared_while_a_slow_slip_passes_through_it(slip, degrees):
+    sources = {
+        "behind": {"bus": "bus", "z1": 0.5 * LINE_Z1, "frequency": 50 + slip, "angle": degrees - 360 * slip * 0.6}
+    }
+    beyond = {"phases": "ABC", "at": "remote", "time": 0.5, "until": 0.6}
+    assert not played(relay(ZONES[:1]), circuit(beyond, sources=sources), 1).trips
+
+
 def test_the_block_ends_for_an_impedance_that_stays():
     run = Run(relay(ZONES[:1]), swinging(lambda t: np.clip(240 * (t - 0.2), 0, 120), 3))
     assert run.trip_time == pytest.approx(0.7 + 2, abs=0.05)

@@ -78,3 +78,16 @@ def test_a_bus_that_was_dead_under_a_closed_breaker_does_not_hide_a_fault_on_the
     plan.fault("fault on the dead line", after=0.2, at="own", position=0.0, phases="ABC")
     plan.switch("close", "infeed", closed := plan.event("bus on", after=0.3))
     assert 0 < first_trip(plan) - closed < 0.05
+
+
+@pytest.mark.parametrize("number", range(6))
+def test_closing_a_dead_line_on_to_a_three_phase_fault_of_some_resistance(number):
+    plan = plant(number)
+    plan.build(weakest=20)
+    plan.protect()
+    plan.circuit["points"]["line"]["voltage"] = "near end"
+    for breaker in ("line", "remote"):
+        plan.circuit["breakers"][breaker]["closed"] = False
+    plan.fault("fault on the dead line", at="own", position=0.1, phases="ABC", resistance=10)
+    plan.switch("close", "line", closed := plan.event("line on", after=0.1))
+    assert 0 < first_trip(plan) - closed < 0.045

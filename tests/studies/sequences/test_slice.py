@@ -4,7 +4,6 @@ from tests.studies.sequences.cases import FAMILIES, conduct, drawn, numbers
 
 LATE = {
     "three limbs draw inrush beside a winding fault": (57, 386),
-    "a turn fault is smaller than the errors of CTs that inrush has saturated": (200, 4716),
     "two phases go to earth through unequal resistances behind a weak source": (200, 3119),
 }
 """They trip, but after their time."""
@@ -46,6 +45,7 @@ RARE = {
     "a winding fault saturates its CT at once during a through fault": (1, 131),
     "a grid earth fault saturates the CTs during inrush": (73, 1636),
     "a dip leaves a limb saturated": (57, 2156),
+    "a turn fault is smaller than the errors of CTs that inrush has saturated": (200, 4716),
 }
 
 
@@ -55,6 +55,7 @@ def test_a_rare_sequence(seed, number):
 
 
 ONCE_HELD_OUT = {
+    "a bus fault that grows through the value of an idle phase is no open CT": (0, 7945),
     "a fit that rings does not add a sound pole": (0, 8979),
     "the far end that opens on a fault ahead is no fault behind": (2, 6589),
     "inverters feed a fault between phases with a fifth of the rated current": (1, 9969),
@@ -79,11 +80,6 @@ def test_a_late_sequence_is_at_least_not_missed(seed, number):
     wrong = conduct(number, seed).verdict.wrong
     assert {kind for kind, _, _ in wrong} == {"late"}, "if it is now in time, move it to RARE"
     pytest.xfail(wrong[0][2])
-
-
-def test_a_bus_fault_that_grows_through_the_value_of_an_idle_phase_is_no_open_ct():
-    verdict = conduct(7945, 0, held_out=True).verdict
-    assert verdict.duties == len(verdict.times) == 1  # it trips, though 6 ms late
 
 
 def test_a_weak_source_feeds_a_close_fault_just_after_another():
