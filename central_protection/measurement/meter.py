@@ -66,6 +66,8 @@ class _Suspicion(Record):
     raw: float
     open: bool
     rest: int
+    mended_at: int
+    """The position of the last wild sample."""
 
 
 class Meter(Record):
@@ -191,7 +193,7 @@ def _screen(meter: Meter, channel: int, raw: float, rms: float) -> None:
         suspicion.open = False
         if abs(raw - expected) < 0.4 * abs(suspicion.raw - last[channel]):
             last[channel] = (raw + before_last) / twice_cosine
-            meter.wild_samples += 1
+            meter.wild_samples, suspicion.mended_at = meter.wild_samples + 1, meter.position - 1
         else:
             last[channel] = suspicion.raw
             suspicion.rest = 1  # the step is still within what the next sample is expected from

@@ -40,6 +40,8 @@ _STEP = 1.1
 """Covers the fit's error at 6 % off the nominal frequency."""
 _NO_OFFSET, _PURE = 0.1, 0.005
 """Of the fitted peak: the offset and the misfit that noise alone can leave."""
+_AFTER_MENDING = 2
+"""Samples."""
 _OVERSHOOT = 1.15
 """Of the pickup. With both a heavy load and an offset fault in its window, the fundamental reads 12 % high."""
 _OVERSHOOT_CYCLES = 1 / 3
@@ -116,7 +118,8 @@ def _is_surely_above(stage: Instantaneous, index: int) -> bool:
     """Whether the newest lobe is more than an offset, a ringing bank or a bad sample can make of a smaller current."""
     meter, position, peak = stage.current.meter, stage.current.position, math.sqrt(2) * stage.pickup
     reached = min(abs(history_at(meter, position)[index]), abs(now(stage.current).raw[index]))
-    if reached <= peak:
+    # Ringing near half the sample rate passes for wild samples, and mending them draws a lobe that never flowed.
+    if reached <= peak or position - meter.suspicions[index].mended_at <= _AFTER_MENDING:
         return False
     if reached > _FULL_OFFSET * peak and follows_opposite_pulse(meter, position, index, _FULL_OFFSET * peak):
         return True

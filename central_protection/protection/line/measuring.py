@@ -80,7 +80,7 @@ def select_loops(relay: Distance) -> None:
     possible = possible_loops(
         line, seen, loops, relay.currents.phasors, relay.distorted, joinable, swing.faulted_phases
     )
-    main = main_loop(line, seen, loops, possible & concerned or possible)
+    main = main_loop(line, seen, loops, possible & concerned if possible & concerned & loops.near else possible)
     is_concerned = main != NO_LOOP and concerned >> main & 1 != 0
     if swing.mode == Mode.SWINGING and not 0 < swing.faulted_phases < ALL_PHASES:
         # The departure named no phases, and a sound loop may have the lowest impedance.

@@ -306,11 +306,9 @@ def evidence_of(
 
 @kernel
 def _far_end_has_opened(swing: Swing, line: Line, loop: Loop) -> bool:
-    """Then all stands still. A clearing elsewhere leaves the swing, and raises the voltage at its centre."""
-    rest = swing.rests[loop.index]
-    since = swing.age - _RECENT * line.cycle
-    if abs(loop.fault_voltage) > max(rest.before + _AT_REST, ARC_VOLTAGE):
-        return rest.frozen_for > max(_REST_UNEXPLAINED * line.cycle, since)
-    return rest.frozen_for > max(_REST_WITHOUT_SWING * line.cycle, since) or rest.samples > max(
-        _HOLD * line.cycle, since
-    )
+    """Then the fault's voltage falls, and all stands still. A clearing elsewhere raises it, and leaves the swing."""
+    rest, since = swing.rests[loop.index], swing.age - _RECENT * line.cycle
+    if abs(loop.fault_voltage) > max(rest.before - _AT_REST, ARC_VOLTAGE):
+        return False
+    is_frozen = rest.frozen_for > max(_REST_WITHOUT_SWING * line.cycle, since)
+    return is_frozen or rest.samples > max(_HOLD * line.cycle, since)

@@ -45,6 +45,9 @@ RARE = {
     "a winding fault saturates its CT at once during a through fault": (1, 131),
     "a grid earth fault saturates the CTs during inrush": (73, 1636),
     "a dip leaves a limb saturated": (57, 2156),
+    "a bank rings near half the sample rate": (300, 898),
+    "a swing stands still after an earth fault has been cleared": (300, 8432),
+    "the far end's opening in a slip departs in the sound phases": (300, 5282),
     "a turn fault is smaller than the errors of CTs that inrush has saturated": (200, 4716),
 }
 
@@ -65,7 +68,6 @@ ONCE_HELD_OUT = {
     "an earth fault behind raises the voltage of the phase that is faulted ahead": (3, 7602),
     "earth faults ahead and behind are not one fault of two phases": (3, 8179),
     "a source is switched in at a swing's apex": (0, 1_002_045),
-    "the far end opens on a resistive fault in a swing": (0, 1_001_532),
     "three fuses blow while 1 % of the rated current flows": (0, 1_000_102),
 }
 
@@ -80,6 +82,12 @@ def test_a_late_sequence_is_at_least_not_missed(seed, number):
     wrong = conduct(number, seed).verdict.wrong
     assert {kind for kind, _, _ in wrong} == {"late"}, "if it is now in time, move it to RARE"
     pytest.xfail(wrong[0][2])
+
+
+def test_a_far_fault_in_a_swing_whose_voltage_rises_as_the_far_end_opens_trips_when_the_block_ends():
+    plan = drawn(1_001_532, 0, held_out=True)
+    plan.watch((fault := plan.sequence[-1][0]) + 2.6)
+    assert fault + 0.4 < plan.run().commands[0].time < fault + 2.5
 
 
 def test_a_weak_source_feeds_a_close_fault_just_after_another():
