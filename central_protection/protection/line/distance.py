@@ -251,9 +251,8 @@ def _is_same_fault(relay: Distance, phases: int, is_first: bool) -> bool:
 def _closes_on_fault(relay: Distance) -> bool:
     memory, line, seen, main = relay.memory, relay.line, relay.seen, relay.main
     relay.closed_on_sound_line = shows_sound_line(relay.bay, line, seen, relay.loops, relay.closed_on_sound_line)
-    armed = relay.bay.just_closed_poles * (not relay.closed_on_sound_line) | (
-        memory.tripped if memory.switched_on_for else 0
-    )
+    untried = 0 if relay.closed_on_sound_line else relay.bay.just_closed_poles
+    armed = untried | (memory.tripped if memory.switched_on_for else 0)
     if not relay.switch_on_to_fault or main == NO_LOOP or not armed & faulted_phases(relay, main):
         memory.switched_on_for = 0
         return False

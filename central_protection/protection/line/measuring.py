@@ -151,6 +151,7 @@ def _locate(relay: Distance, loop: Loop, is_main: bool) -> None:
 @kernel
 def _faces(relay: Distance, loop: Loop, polarising: complex, sign: float, has_started: bool) -> bool:
     memory, line, seen = relay.memory, relay.line, relay.seen
+    swinging = relay.swing.mode == Mode.SWINGING
     if not unbalance_agrees(line, seen, sign):
         # That may come from a second fault on the other side, if this loop has one of its own.
         load = _MORE_THAN_LOAD * line.rated_current * loop.rated_voltage / line.phase_voltage
@@ -158,12 +159,10 @@ def _faces(relay: Distance, loop: Loop, polarising: complex, sign: float, has_st
             size(loop.drop) > load * size(line.z1) or (loop.index >= FIRST_PHASE_LOOP and lies_along(loop, sign))
         )
         has_own_fault &= loop.index != relay.main or abs(loop.fault_voltage) < ARC_VOLTAGE
-        if not has_own_fault or (relay.swing.mode == Mode.SWINGING and memory.event.side != sign and not has_started):
+        if not has_own_fault or (swinging and memory.event.side != sign and not has_started):
             return False
     # The far end's opening pulls the voltage down too, so a fault that a zone has found keeps its side.
-    if not _is_found(relay, sign) and not side_agrees(
-        line, seen, memory.event, memory.before, loop, sign, relay.swing.mode == Mode.SWINGING
-    ):
+    if not (_is_found(relay, sign) or side_agrees(line, seen, memory.event, memory.before, loop, sign, swinging)):
         return False
     return current_agrees(line, loop, polarising, sign)
 
@@ -242,9 +241,8 @@ def _place(relay: Distance, loop: Loop) -> None:
             sure &= _is_short_of(relay, zone, loop, infeed + margin)
         timer.inside |= inside
         timer.sure |= sure
-        if inside and (
-            not is_main or is_released(timer, zone, loop.fault_voltage, has_outlasted or evidence != Evidence.NONE)
-        ):
+        has_evidence = has_outlasted or evidence != Evidence.NONE
+        if inside and (not is_main or is_released(timer, zone, loop.fault_voltage, has_evidence)):
             timer.phases |= phases
             if sure and (is_main or timer.loop == NO_LOOP):
                 timer.loop = loop.index
