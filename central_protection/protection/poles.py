@@ -207,7 +207,7 @@ def _unhealthy_voltages(watch: PoleWatch, flowing: int) -> int:
         _follow_frequency(watch, meter, flowing)
     for phase in range(3):
         unhealthy |= (reading.fundamental[phase] < _HEALTHY * watch.phase_voltage) << phase
-    if watch.ringing_for > _TO_BE_DEAD:
+    if watch.ringing_for > _TO_BE_DEAD and watch.bay.position != Position.CLOSED:  # a bank on the bus rings too
         unhealthy = 0b111
     healthy = unhealthy == 0
     if healthy and watch.bay.open_poles:

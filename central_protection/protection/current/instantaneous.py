@@ -117,7 +117,8 @@ def _finds_fault_early(stage: Instantaneous, index: int, run: int) -> bool:
 def _is_surely_above(stage: Instantaneous, index: int) -> bool:
     """Whether the newest lobe is more than an offset, a ringing bank or a bad sample can make of a smaller current."""
     meter, position, peak = stage.current.meter, stage.current.position, math.sqrt(2) * stage.pickup
-    reached = min(abs(history_at(meter, position)[index]), abs(now(stage.current).raw[index]))
+    screened, raw = history_at(meter, position)[index], now(stage.current).raw[index]
+    reached = min(abs(screened), abs(raw)) * (screened * raw > 0)
     # Ringing near half the sample rate passes for wild samples, and mending them draws a lobe that never flowed.
     if reached <= peak or position - meter.suspicions[index].mended_at <= _AFTER_MENDING:
         return False

@@ -83,5 +83,7 @@ def side_agrees(
             return False
         return is_overdue and (lies_along(loop, sign) or size(loop.voltage) > COLLAPSED * loop.rated_voltage)
     if before.in_swing and event.side == UNKNOWN_SIDE and not (is_overdue and sign > 0):
+        if event.stood_ahead and sign > 0 and lies_along(loop, sign):
+            return True
         return sign * dot(loop.voltage, loop.drop) > _OWN_VOLTAGE * loop.rated_voltage * size(loop.drop)
     return True

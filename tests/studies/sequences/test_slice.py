@@ -68,6 +68,8 @@ ONCE_HELD_OUT = {
     "the far end's current locates a fault that inverters feed": (3, 1409),
     "an earth fault behind raises the voltage of the phase that is faulted ahead": (3, 7602),
     "earth faults ahead and behind are not one fault of two phases": (3, 8179),
+    "a bank discharges into a fault on another feeder": (4, 113),
+    "a bank that rings does not make an idle line seem open": (4, 4124),
     "a source is switched in at a swing's apex": (0, 1_002_045),
     "three fuses blow while 1 % of the rated current flows": (0, 1_000_102),
 }
