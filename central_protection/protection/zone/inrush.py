@@ -57,8 +57,6 @@ _POINTS, _KINK = 5, 0.02
 """That are searched for a pause; and of the middle one, how far the others may lie off a smooth curve."""
 MOVED_PAUSE, _QUICK_FAULT = 1.5, 1.5
 """Cycles, and per unit. A jump of the voltage puts one pause off, so only a large spill is believed after a cycle."""
-_LASTING = 4
-"""Cycles without a pause. Ringing, and a jump of the voltage, hide it for fewer."""
 _NOTABLE = 0.5
 """Of the largest phase's spill. Inrush has one phase this large that keeps to one side."""
 
@@ -305,9 +303,7 @@ def fills_the_pause(detector: InrushDetector, memory: InrushMemory, spill: Meter
     lasts = min(memory.flowed_for, memory.fault_gaps[phase].since) > (1 if is_plain else MOVED_PAUSE) * cycle
     if not lasts or memory.stays_saturated:
         return False
-    # A fault that drives the core into saturation leaves no smooth stretch, but no pause either.
-    is_lasting = memory.flowed_for > _LASTING * cycle and not _has_two_tones(spill, phase)
-    for other in range(0 if memory.all_pieced or is_lasting else 3):
+    for other in range(0 if memory.all_pieced else 3):
         if fundamental[other] > _NOTABLE * fundamental[phase] and memory.smooth_stretches[other].since >= cycle:
             return False
     # Where the pauses have just ended, a fault's offset may still keep it from crossing zero by much.

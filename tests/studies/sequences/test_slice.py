@@ -45,7 +45,6 @@ RARE = {
     "a winding fault saturates its CT at once during a through fault": (1, 131),
     "a grid earth fault saturates the CTs during inrush": (73, 1636),
     "a dip leaves a limb saturated": (57, 2156),
-    "a winding fault drives the core into saturation": (301, 1151),
     "a bank rings near half the sample rate": (300, 898),
     "a swing stands still after an earth fault has been cleared": (300, 8432),
     "the far end's opening in a slip departs in the sound phases": (300, 5282),
