@@ -73,8 +73,6 @@ def side_agrees(
     is_lasting = event.age > AFTERMATH * line.cycle and unbalance > _UNBALANCE
     if seen.asymmetric and (event.phases != ALL_PHASES or seen.voltage_unbalanced or is_lasting):
         return True
-    if seen.from_inverters and not seen.open_poles:  # their current follows their control, and not the voltage's fall
-        return True
     is_overdue = event.age > _BUS_FAULT_CYCLES * line.cycle
     if event.side == -sign and event.phases & phases_of(loop.index):
         if event.side_is_old and event.age < _SECOND_FAULT_CYCLES * line.cycle and lies_along(loop, sign):

@@ -278,7 +278,19 @@ def test_swing_after_an_external_fault(bus, kind):
 
 @pytest.mark.parametrize(
     "case",
-    [(2026, 206), (2026, 214), (0, 360), (0, 93), (0, 262), (0, 1103), (77, 173), (77, 671), (77, 1282)],
+    [
+        (2026, 162),
+        (2026, 240),
+        (2026, 206),
+        (2026, 214),
+        (0, 360),
+        (0, 93),
+        (0, 262),
+        (0, 1103),
+        (77, 173),
+        (77, 671),
+        (77, 1282),
+    ],
     ids=str,
 )
 def test_bus_fault_in_a_swing_that_still_passes_for_load(case):
