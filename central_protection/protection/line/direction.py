@@ -20,6 +20,8 @@ _FORWARD_AXIS, _FORWARD_COSINE = 0.5**0.5 * (1 + 1j), 0.17
 """The current lags the polarising voltage by 45 degrees, give or take 80."""
 _STRONGEST_SOURCE = 0.25
 """Of the line. A reverse fault shows at least the whole line as its source of unbalance."""
+_TOWARDS_LOAD = 1 - 0.5j
+"""Turns the line's angle by 27 degrees, since that source may be a load, an inverter or an earthing resistor."""
 _OWN_VOLTAGE = 0.05
 """Of the rated voltage. A drop of this much along the line shows the direction by itself."""
 _UNBALANCE = 0.05
@@ -59,7 +61,7 @@ def unbalance_agrees(line: Line, seen: Sequences, sign: float) -> bool:
     if not seen.asymmetric:
         return True
     drop = line.z1 * seen.i2 if seen.unbalanced else (line.z1 + 3 * line.mutual) * seen.i0
-    source = dot(seen.u2 if seen.unbalanced else seen.u0, drop) / dot(drop, drop)
+    source = dot(seen.u2 if seen.unbalanced else seen.u0, drop * _TOWARDS_LOAD) / dot(drop, drop)
     return source <= _STRONGEST_SOURCE if sign > 0 else source >= 0
 
 

@@ -11,6 +11,7 @@ from central_protection.protection.line.disturbance import (
     departs,
     follow_frequency,
     restart,
+    turn_in,
 )
 from central_protection.protection.line.fault_in_swing import follow_fault, note_change
 from central_protection.protection.line.incremental import FITTED_CYCLES, Fit, refit
@@ -24,9 +25,11 @@ from central_protection.protection.line.loops import (
     resolve,
 )
 from central_protection.protection.line.lost_voltage import (
+    follow_collapse,
     follow_voltage,
     idles_without_voltage,
     is_long_refused,
+    note_load,
     stands_dipped,
 )
 from central_protection.protection.line.measuring import faulted_phases, measure_zones, select_loops
@@ -62,6 +65,8 @@ _ENTRY, _ENTRY_IF_SATURATED = 2.5, 5.0
 """That a fault's impedance may take to reach its zone."""
 _DATED = 8
 """A zone has found its evidence by then, or else its timer runs from the entry."""
+_BRIDGED = 25
+"""Over a gap so long, a frequency that is out by 0.1 Hz turns the remembered voltage by 18 degrees."""
 _RECLAIM = 150
 _BLOCKED_TO_ALARM, _ALARM = 2, 25
 
@@ -80,7 +85,9 @@ def step(relay: Distance, signals: Signals) -> None:
     memory.fault_age += 1
     relay.reclaiming_for = max(relay.reclaiming_for - 1 - signals.missed, 0)
     if signals.run < relay.warm_up:
-        bridge_gap(memory.before, event, signals.missed + 1, seen.sound)
+        turn = turn_in(event, signals.missed + 1)
+        bridge_gap(memory.before, turn)
+        memory.voltage_check.voltage *= turn
         return
     # An idle pole counts as open as soon as it is tripped, but no breaker is so quick.
     is_tripping = relay.bay.opening_poles != 0 and relay.swing.mode == Mode.FIRST_FAULT
@@ -96,9 +103,11 @@ def step(relay: Distance, signals: Signals) -> None:
     if memory.fault_age < _DATED * line.cycle:
         _keep_first_currents(relay)
     follow_frequency(event, line, seen, voltages)
+    relay.period = event.period
     classify(event, line, seen, relay.currents, relay.voltages)
     remember(memory.before, line, seen, event)
     follow_voltage(memory.voltage_check, line, seen, event, memory.started != 0)
+    follow_collapse(memory.voltage_check, line, seen, event.turn)
     follow_phases(relay.swing, line, seen, event, memory.started != 0)
     follow_swing(relay.swing, line, seen, event, memory.inside, memory.blocked, relay.distorted != 0)
     follow_fault(memory.in_swing, line, seen, relay.swing.age, relay.swing.follows_another)
@@ -112,6 +121,10 @@ def step(relay: Distance, signals: Signals) -> None:
 @kernel
 def _resume(relay: Distance, missed: int) -> None:
     memory = relay.memory
+    if memory.event.period == 0 and relay.seen.sound and missed < _BRIDGED * relay.line.cycle:
+        # The memory was emptied, but a fault that began in the gap may have left no voltage to go by.
+        memory.event.period, memory.before.reference = relay.period, relay.seen.polarising
+        note_load(memory.voltage_check, relay.seen)
     restart(memory.event, relay.current.meter)
     note_gap(relay.swing, relay.line, missed)
     note_change(memory.in_swing, False)
@@ -139,7 +152,7 @@ def _begin(relay: Distance) -> None:
     begin(memory.event, seen.sound and is_clear, was_dipped)
     was_dead = seen.live == 0 and bay.open_poles | bay.just_closed_poles == ALL_PHASES
     memorise(memory.before, line, seen, memory.event.turn, swinging, was_dead)
-    memory.before.fell_by_fault |= was_dipped
+    memory.voltage_check.had_dipped |= was_dipped
     if memory.before.two_phased:  # inrush may leave a phase idle too, but is no sinusoid
         reading = now(relay.current)
         memory.before.two_phased = not distorted_phases(relay.currents, memory.event.period, reading, line.min_current)

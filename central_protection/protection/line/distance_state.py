@@ -94,6 +94,8 @@ class Distance(Record):
     # Outside the memory, since a swing and a dead time go on during a gap.
     swing: Swing
     out_of_step: OutOfStep
+    period: float
+    """Samples, as last measured."""
     vt_proven: bool
     """The voltage has been sound, and no load has flowed without it since."""
     closed_on_sound_line: bool

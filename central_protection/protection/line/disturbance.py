@@ -22,8 +22,6 @@ _SOUND_PAIR, _LESSER_PAIR = 0.1, 0.6
 """Of the largest departure between two phases, in squares. One faulted phase leaves a pair none; two leave 0.25."""
 _LEAST_FALL = 0.05
 """Of the rated voltage: more than the prediction is out by."""
-_DEEP_FALL = 0.3
-"""The same, and more than any load takes."""
 _LIKENESS = 0.7
 """The correlation of the voltage's departure with the drop's. An inductive source makes it nearly 1."""
 _LEAST_VOLTAGE, _FREQUENCY_AGREES, _FREQUENCY_RANGE = 0.5, 0.002, 0.12
@@ -62,8 +60,6 @@ class Disturbance(Record):
     """The last discontinuity moved the voltage too little to tell."""
     stood_ahead: bool
     """A fault that was not behind held the voltage down. Its far end's opening then looks like a fault behind."""
-    took_voltage: bool
-    """It fell deeply within half a cycle."""
     period: float
     turn: complex
     """In samples, and in one sample, at the frequency measured."""
@@ -94,11 +90,17 @@ def between_samples(meter: Meter, position: float, phase: int) -> float:
 def restart(event: Disturbance, meter: Meter) -> None:
     """After a gap, in which anything may have happened."""
     event.age, event.from_load, event.in_block, event.snapshot = LONG_AGO, False, 0, 0j
-    event.side, event.phases, event.took_voltage = UNKNOWN_SIDE, 0, False
+    event.side, event.phases = UNKNOWN_SIDE, 0
     for error in (event.steady, event.slipping):
         error.newest = error.last = error.background = math.inf
-    if event.period == 0:
-        event.period, event.turn = meter.window.cycle, meter.window.turn
+    event.period = event.period or meter.window.cycle
+    event.turn = turn_in(event, 1)
+
+
+@kernel
+def turn_in(event: Disturbance, samples: int) -> complex:
+    angle = 2 * math.pi * samples / event.period
+    return complex(math.cos(angle), math.sin(angle))
 
 
 @kernel
@@ -130,7 +132,7 @@ def _is_sudden(error: _Error, value: float, floor: float, ends_block: bool) -> b
 def begin(event: Disturbance, from_load: bool, was_dipped: bool) -> None:
     """Call at a discontinuity. Its first half cycle is the background for the next one."""
     event.age, event.in_block, event.from_load, event.phases = 0, 0, from_load, 0
-    event.took_voltage, event.stood_ahead = False, was_dipped and event.side != BEHIND
+    event.stood_ahead = was_dipped and event.side != BEHIND
     event.side_is_old = True
     event.allows_for_slip = event.slipping.background < event.steady.background
     for error in (event.steady, event.slipping):
@@ -176,7 +178,6 @@ def classify(event: Disturbance, line: Line, seen: Sequences, currents: BandPass
         sums.rise += voltage * (2 * present - voltage)
     # Three pairs, each with three times a phase's square.
     if event.age == line.cycle // 2 and sums.voltages > 9 * event.age * (_LEAST_FALL * line.phase_voltage) ** 2:
-        event.took_voltage = sums.rise < 0 and sums.voltages > 9 * event.age * (_DEEP_FALL * line.phase_voltage) ** 2
         event.side_is_old = False
         is_clear = sums.rise < 0 and sums.power**2 > _LIKENESS**2 * sums.voltages * sums.drops
         is_clear &= not (event.stood_ahead and sums.power > 0)

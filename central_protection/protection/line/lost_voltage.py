@@ -1,5 +1,7 @@
 """Tells a fault from blown VT fuses while the currents show no unbalance. `vt_supervision` does so for longer."""
 
+import math
+
 from central_protection.measurement.meter import size
 from central_protection.protection.bay import BayState, Position
 from central_protection.protection.line.disturbance import AFTERMATH, AHEAD, Disturbance
@@ -14,6 +16,12 @@ _BALANCED = 4.0
 """The positive sequence over the negative. While fuses blow, it is less."""
 _LIKE_A_LINE = 0.5
 """The sine of the angle between a fault's impedance and the line's. That of load is larger."""
+_LOW = 0.2
+"""Of the rated voltage: more than three blown fuses leave."""
+_ANSWER, _ANSWER_CYCLES = 0.25, 2
+"""Of the rated current. An inverter turns its current by more when its voltage collapses, and so soon."""
+_REACTIVE, _NO_LOAD = 0.82, 0.57
+"""Sines. A fault adds a current that lags by more than the first. With the load it still lags by the second."""
 _TRICKLE = 0.003
 """Of the rated current: more than noise, and less than charges a short line."""
 _ALARM_CYCLES = 25
@@ -22,6 +30,15 @@ _ALARM_CYCLES = 25
 class VoltageCheck(Record):
     explained: bool
     """The currents changed while the voltage was there, so its fall is no blown fuse."""
+    voltage: complex
+    load: complex
+    """The direction of the last sound voltage, run on; and the current against it then."""
+    gone_for: int
+    """Samples since the voltage collapsed."""
+    answered: bool
+    """A reactive current began as it did. No fuse makes one, whether or not a discontinuity was seen."""
+    had_dipped: bool
+    """A fault stood when the last discontinuity came. Its resistance may have turned the voltage to any angle."""
     refused_for: int
     idle_for: int
 
@@ -48,6 +65,28 @@ def follow_voltage(check: VoltageCheck, line: Line, seen: Sequences, event: Dist
 
 
 @kernel
+def note_load(check: VoltageCheck, seen: Sequences) -> None:
+    """Call while the voltage is sound."""
+    check.voltage = seen.polarising * (1 / size(seen.polarising))
+    check.load, check.answered, check.had_dipped = seen.i1 * check.voltage.conjugate(), False, False
+
+
+@kernel
+def follow_collapse(check: VoltageCheck, line: Line, seen: Sequences, turn: complex) -> None:
+    """Call once a sample. The current is a machine's or an inverter's, so it need not be above load."""
+    check.voltage *= turn
+    if seen.sound:
+        note_load(check, seen)
+    check.gone_for = 0 if size(seen.u1) > _LOW * line.phase_voltage else check.gone_for + 1
+    if 0 < check.gone_for < _ANSWER_CYCLES * line.cycle:
+        current = seen.i1 * check.voltage.conjugate()
+        rise, sign = current - check.load, math.copysign(1.0, current.imag)
+        of_machine = sign * rise.imag > _REACTIVE * size(rise) and abs(current.imag) > _NO_LOAD * size(current)
+        of_inverter = size(rise) > _ANSWER * line.rated_current and abs(current.imag) > _REACTIVE * size(current)
+        check.answered = size(rise) > line.min_current / 2 and (of_machine or of_inverter or check.had_dipped)
+
+
+@kernel
 def stands_dipped(check: VoltageCheck, line: Line, seen: Sequences, event: Disturbance) -> bool:
     """Low but balanced, since the currents changed. If it then falls further, as the far end opens, that is no fuse."""
     is_there = _balanced_voltage(seen) > COLLAPSED * line.phase_voltage
@@ -64,7 +103,7 @@ def is_credible(
     if seen.voltage_unbalanced and not seen.open_poles:
         # An inverter gives no negative sequence, and its current may hardly change.
         return not _has_residual(line, seen) and (check.explained or rested > line.cycle)
-    if size(seen.i1) > line.most_load:
+    if size(seen.i1) > line.most_load or (check.answered and not _has_residual(line, seen)):
         return True
     if seen.open_poles:
         return check.explained or size(loop.voltage) > _FUSES_LEAVE * loop.rated_voltage
@@ -73,10 +112,7 @@ def is_credible(
         return check.explained or rested > line.cycle
     like_a_line = abs(loop.fault_voltage) * loop.rated_voltage < _LIKE_A_LINE * size(loop.voltage)
     is_left = balanced > MEASURABLE * line.phase_voltage and like_a_line and rested > line.cycle
-    # Where the voltage was seen to fall from ahead, less of it need be left.
-    is_little_left = event.took_voltage and 4 * balanced > MEASURABLE * line.phase_voltage and like_a_line
-    began_ahead = event.side == AHEAD and (before.in_swing or (is_little_left and rested > line.cycle))
-    return check.explained and (before.fell_by_fault or is_left or began_ahead)
+    return check.explained and (is_left or (event.side == AHEAD and before.in_swing))
 
 
 @kernel

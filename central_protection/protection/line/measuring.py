@@ -76,9 +76,9 @@ def select_loops(relay: Distance) -> None:
     if relay.distorted:
         memory.distorted_at = memory.fault_age
     relay.concerned = concerned = concerned_loops(swing, line, seen)
-    joinable = concerned if swing.mode == Mode.SWINGING else concerned & ~opposed_loops(line, seen, loops)
+    opposed = 0 if swing.mode == Mode.SWINGING else opposed_loops(line, seen, loops)
     possible = possible_loops(
-        line, seen, loops, relay.currents.phasors, relay.distorted, joinable, swing.faulted_phases
+        line, seen, loops, relay.currents.phasors, relay.distorted, concerned & ~opposed, swing.faulted_phases
     )
     main = main_loop(line, seen, loops, possible & concerned if possible & concerned & loops.near else possible)
     is_concerned = main != NO_LOOP and concerned >> main & 1 != 0
@@ -87,6 +87,7 @@ def select_loops(relay: Distance) -> None:
         is_concerned = is_concerned and seen.unbalanced and has_lowest_voltage(loops, main, concerned)
     is_balanced = not (seen.unbalanced or seen.earthed or seen.voltage_unbalanced)
     dipped = 0 if is_balanced or relay.distorted else dipped_loops(line, loops, relay.currents.phasors, possible)
+    dipped &= ~opposed
     for index in range(LOOPS):
         loop = loops.each[index]
         shorted = dipped >> index & 1 != 0 and (

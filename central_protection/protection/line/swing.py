@@ -70,6 +70,8 @@ _RECENT = 7
 _FIRST_REST, _REST_WHEN_STEADY, _REST_AFTER_FALL = 0.35, 0.5, 1.0
 _REST_AFTER_EVENT, _REST_WITHOUT_SWING, _REST_UNEXPLAINED = 3.0, 5.0, 10.0
 """The less else speaks for a fault, the slower the slip that must be ruled out: from 1.4 Hz down to 0.05 Hz."""
+_SWING_GROWS = 10
+"""A machine that gains 50 degrees within this slips at 1.4 Hz, and cannot rest for one cycle."""
 UNBLOCK = 100
 """No swing rests for so long, at whatever voltage, or stays in a zone."""
 
@@ -121,6 +123,8 @@ class Swing(Record):
     """Samples since the last discontinuity or gap."""
     watched_for: int
     """Samples since the start, or since a gap in which a swing could have grown."""
+    since_load: int
+    """Samples since the last two cycles of a sound voltage without drift."""
     asymmetric_for: int
     faulted_phases: int
     """Mask of those that have departed since the fault began."""
@@ -142,6 +146,7 @@ def follow_swing(
     """Call once a sample. `skewed` says that a CT distorts the currents."""
     swing.age += 1
     swing.watched_for += 1
+    swing.since_load += 1
     swing.asymmetric_for = swing.asymmetric_for + 1 if seen.asymmetric else 0
     swings = _drifts(swing, line, seen, skewed or event.age < _SETTLED * line.cycle, event.period)
     swings |= crept_in and swing.age > (_RECENT + _REST_WITHOUT_SWING) * line.cycle
@@ -184,6 +189,7 @@ def _drifts(swing: Swing, line: Line, seen: Sequences, unsettled: bool, period: 
         rise = size(seen.i1) - size(swing.current)
         drifts = drift > least + leakage and abs(rise) > _OWN_DRIFT * least
         goes_on, swing.rise = swing.drift / 2 < drift < 2 * swing.drift and rise * swing.rise > 0, rise
+        swing.since_load *= drifts or swing.voltage == 0 or not seen.sound or swing.hold > 0
         swing.drift, swing.drifting_for = drift, (swing.drifting_for * goes_on + 1) * drifts
         swing.voltage, swing.current, swing.since_snapshot = seen.polarising, seen.i1, 0
     return swing.drifting_for >= _DRIFTING
@@ -192,6 +198,7 @@ def _drifts(swing: Swing, line: Line, seen: Sequences, unsettled: bool, period: 
 @kernel
 def note_gap(swing: Swing, line: Line, missed: int) -> None:
     swing.watched_for *= missed < _RECENT * line.cycle
+    swing.since_load += missed + (_HOLD * line.cycle if swing.watched_for == 0 else line.cycle)
     swing.age = swing.asymmetric_for = swing.drifting_for = 0
     swing.voltage = swing.current = 0j
     for rest in swing.rests:
@@ -301,7 +308,13 @@ def evidence_of(
     if shows_fault(fault) and not seen.asymmetric:
         return Evidence.FALL
     is_recent = swing.mode != Mode.SWINGING and swing.age / line.cycle - rested < _RECENT
-    return Evidence.REST if rested > (_REST_WITHOUT_SWING if is_recent else UNBLOCK) else Evidence.NONE
+    return Evidence.REST if rested > (_rest_without_swing(swing, line) if is_recent else UNBLOCK) else Evidence.NONE
+
+
+@kernel
+def _rest_without_swing(swing: Swing, line: Line) -> float:
+    """Cycles. The sooner a machine has got from load into a zone, the faster it must still be moving."""
+    return min(max((swing.since_load / line.cycle / _SWING_GROWS) ** 2, _REST_WHEN_STEADY), _REST_WITHOUT_SWING)
 
 
 @kernel

@@ -58,6 +58,6 @@ def is_no_swing(
     """Closing across a wide angle draws a heavy current too, but a balanced one, and has a voltage before and after."""
     if swinging:
         return why != Evidence.NONE
-    was_at = size(before.voltage) / line.phase_voltage
+    was_at = before.voltage / line.phase_voltage
     is_fault = seen.unbalanced or seen.earthed or min(abs(loop.fault_voltage), was_at) < ARC_VOLTAGE
     return is_fault and event.age > _WINDOW_FULL * line.cycle
