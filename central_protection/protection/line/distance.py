@@ -36,6 +36,7 @@ from central_protection.protection.line.measuring import faulted_phases, measure
 from central_protection.protection.line.out_of_step import Passage, has_slipped
 from central_protection.protection.line.prefault import bridge_gap, memorise, remember
 from central_protection.protection.line.swing import (
+    Evidence,
     Mode,
     await_evidence,
     follow_phases,
@@ -86,7 +87,7 @@ def step(relay: Distance, signals: Signals) -> None:
     relay.reclaiming_for = max(relay.reclaiming_for - 1 - signals.missed, 0)
     if signals.run < relay.warm_up:
         turn = turn_in(event, signals.missed + 1)
-        bridge_gap(memory.before, turn)
+        bridge_gap(memory.before, line, turn)
         memory.voltage_check.voltage *= turn
         return
     # An idle pole counts as open as soon as it is tripped, but no breaker is so quick.
@@ -237,7 +238,8 @@ def _already_elapsed(relay: Distance, timer: ZoneTimer, sign: float) -> int:
     memory, cycle = relay.memory, relay.line.cycle
     inside_for = timer.inside_for
     if relay.swing.mode == Mode.SWINGING:  # the swing may have been there first
-        inside_for = min(inside_for, int(_ENTRY * cycle))
+        rested = relay.swing.rests[relay.main].samples if relay.evidence == Evidence.REST else 0
+        inside_for = min(inside_for, max(int(_ENTRY * cycle), rested))
     saturates = memory.distorted_at > 2 * cycle
     is_prompt = memory.fault_age - inside_for < (_ENTRY_IF_SATURATED if saturates else _ENTRY) * cycle
     is_first = memory.began_from_load and memory.first_side != -sign

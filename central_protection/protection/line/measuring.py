@@ -34,6 +34,7 @@ from central_protection.protection.line.selection import (
     has_lowest_voltage,
     main_loop,
     opposed_loops,
+    parted_loops,
     possible_loops,
     sector_of,
 )
@@ -80,6 +81,7 @@ def select_loops(relay: Distance) -> None:
     possible = possible_loops(
         line, seen, loops, relay.currents.phasors, relay.distorted, concerned & ~opposed, swing.faulted_phases
     )
+    possible &= ~parted_loops(loops, possible, opposed)
     main = main_loop(line, seen, loops, possible & concerned if possible & concerned & loops.near else possible)
     is_concerned = main != NO_LOOP and concerned >> main & 1 != 0
     if swing.mode == Mode.SWINGING and not 0 < swing.faulted_phases < ALL_PHASES:
@@ -87,7 +89,6 @@ def select_loops(relay: Distance) -> None:
         is_concerned = is_concerned and seen.unbalanced and has_lowest_voltage(loops, main, concerned)
     is_balanced = not (seen.unbalanced or seen.earthed or seen.voltage_unbalanced)
     dipped = 0 if is_balanced or relay.distorted else dipped_loops(line, loops, relay.currents.phasors, possible)
-    dipped &= ~opposed
     for index in range(LOOPS):
         loop = loops.each[index]
         shorted = dipped >> index & 1 != 0 and (
@@ -159,7 +160,8 @@ def _faces(relay: Distance, loop: Loop, polarising: complex, sign: float, has_st
         has_own_fault = relay.shorted >> loop.index & 1 != 0 and (
             size(loop.drop) > load * size(line.z1) or (loop.index >= FIRST_PHASE_LOOP and lies_along(loop, sign))
         )
-        has_own_fault &= loop.index != relay.main or abs(loop.fault_voltage) < ARC_VOLTAGE
+        is_alone = loop.index == relay.main and relay.shorted == 1 << loop.index
+        has_own_fault &= not is_alone or abs(loop.fault_voltage) < ARC_VOLTAGE
         if not has_own_fault or (swinging and memory.event.side != sign and not has_started):
             return False
     # The far end's opening pulls the voltage down too, so a fault that a zone has found keeps its side.

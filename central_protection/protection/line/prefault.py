@@ -1,13 +1,17 @@
 """What a line relay remembers of the time before a fault: the voltage, which polarises, and the load."""
 
 from central_protection.measurement.meter import size
-from central_protection.protection.line.disturbance import Disturbance
-from central_protection.protection.line.loops import COLLAPSED, Line, Sequences
+from central_protection.protection.line.disturbance import BEHIND, LONG_AGO, UNKNOWN_SIDE, Disturbance
+from central_protection.protection.line.loops import COLLAPSED, Line, Sequences, dot
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.record import Record
 
 _REMEMBERED_CYCLES = 4
 """A CVT's transient is over by then, and the network's angles have not yet moved."""
+_UNWATCHED_CYCLES = 3
+"""After a gap. A fault that begins before a discontinuity can be seen has filled the window by then."""
+_REVERSED = -0.5
+"""The cosine of an angle by which no saturating CT turns a current."""
 
 
 class Prefault(Record):
@@ -38,10 +42,10 @@ def memorise(before: Prefault, line: Line, seen: Sequences, turn: complex, in_sw
 
 
 @kernel
-def bridge_gap(before: Prefault, turn: complex) -> None:
+def bridge_gap(before: Prefault, line: Line, turn: complex) -> None:
     """Runs the reference on over samples that were not judged, since a fault in them may have left no voltage."""
     before.reference *= turn
-    before.remembered_for, before.fault_share = int(before.reference != 0), 1 + 0j
+    before.remembered_for, before.fault_share = _UNWATCHED_CYCLES * line.cycle * (before.reference != 0), 1 + 0j
 
 
 @kernel
@@ -52,6 +56,11 @@ def remember(before: Prefault, line: Line, seen: Sequences, event: Disturbance) 
         before.remembered_for -= 1
         before.reference *= event.turn
         before.load *= event.turn
+        if seen.sound and event.age >= LONG_AGO:
+            before.reference = seen.polarising
+        has_reversed = dot(before.load, seen.i1) < _REVERSED * size(before.load * seen.i1)
+        if has_reversed and event.side_is_old and event.side == BEHIND and event.age == 3 * line.cycle // 2:
+            event.side = UNKNOWN_SIDE
         before.fault_share = 1 - before.load / seen.i1 if flows and event.from_load else 1 + 0j
     elif size(seen.polarising) > COLLAPSED * line.phase_voltage:
         before.reference = seen.polarising

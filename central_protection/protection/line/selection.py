@@ -29,6 +29,8 @@ _LIKE_CURRENTS = 0.4
 """The two phases of one fault carry at least this share of each other's current, unless an inverter feeds it."""
 _OPPOSED = -0.7
 """The cosine between two phases' currents, each against its own voltage, if one flows in and the other out."""
+_IF_OPPOSED = 0.5
+"""Of the two fault voltages to earth. Such phases are joined only if far less than that lies between them."""
 
 # Of the rated voltage.
 _DIPPED = 0.9
@@ -72,7 +74,7 @@ def _are_joined(line: Line, loops: Loops, currents: Table[complex], index: int, 
     alike = min(size(one), size(other)) > _LIKE_CURRENTS * max(size(one), size(other))
     if not (alike or _has_dipped(line, loops, index)) or dot(one, other) < _OPPOSED * size(one) * size(other):
         return False
-    return not _are_apart(loops, index) and (both_departed or abs(loops.each[index].fault_voltage) < JOINED)
+    return not _are_apart(loops, index, 1.0) and (both_departed or abs(loops.each[index].fault_voltage) < JOINED)
 
 
 @kernel
@@ -86,6 +88,16 @@ def opposed_loops(line: Line, seen: Sequences, loops: Loops) -> int:
 
 
 @kernel
+def parted_loops(loops: Loops, possible: int, opposed: int) -> int:
+    """A mask of the phase loops that span two earth faults, and so measure neither."""
+    parted = 0
+    for index in range(FIRST_PHASE_LOOP, LOOPS):
+        if possible & phases_of(index):
+            parted |= _are_apart(loops, index, _IF_OPPOSED if opposed >> index & 1 else 1.0) << index
+    return parted
+
+
+@kernel
 def _inflow(line: Line, seen: Sequences, loop: Loop) -> int:
     """1 if the loop's current surely flows into the line, -1 if it surely flows out."""
     polarising = seen.polarising * bearing(line.operator, loop.index)
@@ -93,10 +105,11 @@ def _inflow(line: Line, seen: Sequences, loop: Loop) -> int:
 
 
 @kernel
-def _are_apart(loops: Loops, index: int) -> bool:
+def _are_apart(loops: Loops, index: int, share: float) -> bool:
     """At one place, the voltage between two phases is no more than the two to earth."""
     first, second = loops.each[index - FIRST_PHASE_LOOP], loops.each[(index + 1) % 3]
-    return abs(loops.each[index].fault_voltage) >= abs(first.fault_voltage) + abs(second.fault_voltage) + _ERROR
+    to_earth = abs(first.fault_voltage) + abs(second.fault_voltage)
+    return abs(loops.each[index].fault_voltage) >= share * to_earth + _ERROR
 
 
 @kernel
@@ -160,8 +173,7 @@ def dipped_loops(line: Line, loops: Loops, currents: Table[complex], possible: i
     for index in range(LOOPS):
         highest = EARTH_FAULT_VOLTAGE if index < FIRST_PHASE_LOOP else ARC_VOLTAGE
         if (possible & loops.near) >> index & 1 and abs(loops.each[index].fault_voltage) < highest:
-            is_two_faults = index >= FIRST_PHASE_LOOP and possible & phases_of(index) != 0 and _are_apart(loops, index)
             # Behind a strong source, a fault in another phase can raise this one's voltage by what it loses.
             is_heavy = index < FIRST_PHASE_LOOP and size(currents[index]) > heavy
-            dipped |= ((is_heavy or _has_dipped(line, loops, index)) and not is_two_faults) << index
+            dipped |= (is_heavy or _has_dipped(line, loops, index)) << index
     return dipped

@@ -51,6 +51,10 @@ _AT_REST = 0.03
 """A slip of 1 Hz moves the centre's voltage by this in half a cycle."""
 _STILL = 0.005
 """And of the loop's own: what noise and a fading offset move it by."""
+_UNSTABLE = 0.6
+"""At the electrical centre. The sources are then over 100 degrees apart, where they cannot stay."""
+_HIGHEST_DROP = 1.5
+"""Across the source behind."""
 _FALL = 0.15
 """Switching moves the electrical centre, but only a fault lowers its voltage at once."""
 
@@ -303,6 +307,7 @@ def evidence_of(
             return Evidence.REST
         is_frozen = frozen > _FROZEN and swing.age / line.cycle - frozen < _FREEZES_WITHIN
         may_be_outside = not (is_frozen or is_ahead(fault.place))
+    may_be_outside |= 0 < swing.faulted_phases < ALL_PHASES and _bypasses(line, seen)
     if is_shorted(swing, line, seen, loop, True, seen.asymmetric or not may_be_outside):
         return Evidence.ARC
     if shows_fault(fault) and not seen.asymmetric:
@@ -318,10 +323,17 @@ def _rest_without_swing(swing: Swing, line: Line) -> float:
 
 
 @kernel
+def _bypasses(line: Line, seen: Sequences) -> bool:
+    """Whether the unbalance draws less than a source that drives this swing would feed, as on a parallel line."""
+    return size(seen.u2 * seen.i1) > _HIGHEST_DROP * line.phase_voltage * size(seen.i2)
+
+
+@kernel
 def _far_end_has_opened(swing: Swing, line: Line, loop: Loop) -> bool:
-    """Then the fault's voltage falls, and all stands still. A clearing elsewhere raises it, and leaves the swing."""
+    """Then all stands still, and the fault's voltage mostly falls. A clearing raises it, and leaves the swing."""
     rest, since = swing.rests[loop.index], swing.age - _RECENT * line.cycle
-    if abs(loop.fault_voltage) > max(rest.before - _AT_REST, ARC_VOLTAGE):
-        return False
+    level = abs(loop.fault_voltage)
+    if level > max(rest.before - _AT_REST, ARC_VOLTAGE):
+        return level < _UNSTABLE and rest.samples > max(_HOLD * line.cycle, since)
     is_frozen = rest.frozen_for > max(_REST_WITHOUT_SWING * line.cycle, since)
     return is_frozen or rest.samples > max(_HOLD * line.cycle, since)

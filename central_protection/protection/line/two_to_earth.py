@@ -13,6 +13,7 @@ from central_protection.protection.line.loops import (
     Sequences,
     bearing,
     cross,
+    dot,
     opposite,
     reactance,
 )
@@ -24,6 +25,10 @@ _UNEQUAL = 1.5
 """Of the voltage between the phases at the fault: the most that unequal resistances hide."""
 _DIPPED = 0.85
 """Of the rated voltage. A sound phase stays above this, even at a weak end."""
+_MOST_ALONG = 4.0
+"""Of the voltage across the drop: what a fault's resistance can add along it."""
+_BEHIND = -0.2
+"""Of the line: more than an error of measurement."""
 NO_PHASE = -1
 
 
@@ -52,7 +57,12 @@ def mend_phase_loop(line: Line, seen: Sequences, loops: Loops, loop: Loop) -> No
     """The resistances differ by no more than they are. So the earth path, which is less well known, has little say."""
     location, earth_share = _whole_fault(line, seen, loops, loop.index)
     most = _UNEQUAL * min(earth_share, 1.0) * size(loop.voltage - location * loop.drop) / size(loop.drop)
-    loop.location += min(max(location - loop.location, -most), most)
+    location = loop.location + min(max(location - loop.location, -most), most)
+    if location < _BEHIND:  # the sequence currents are not those of one fault
+        location = reactance(line, loop.voltage, loop.drop)
+    nearest = dot(loop.voltage, loop.drop) / dot(loop.drop, loop.drop)
+    nearest -= _MOST_ALONG * abs(loop.fault_voltage) * loop.rated_voltage / size(loop.drop)
+    loop.location = max(location, nearest)
 
 
 @kernel

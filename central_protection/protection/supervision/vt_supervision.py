@@ -40,6 +40,8 @@ _SOUND_POSITIVE, _SOUND_NEGATIVE = 0.3, 0.08
 
 _WANDER = 0.2
 """Of a signal: what 3 Hz off nominal leaves in its second difference from cycle to cycle."""
+_DRIFT = 0.005
+"""Of the nominal frequency: what a current may turn by in a gap."""
 _LOAD_UNBALANCE = 0.1
 """Of the positive-sequence current."""
 
@@ -99,6 +101,10 @@ class VtSupervision(Record):
     """The currents changed, or a pole opened, and the voltage has not been sound since."""
     lost_phases: int
     """Mask of those without voltage, while the current last looked like load."""
+    knows_load: bool
+    load: complex
+    since_load: int
+    """The positive-sequence current before a gap, and the samples since."""
     was_partial: bool
     """Some phase kept its voltage during this failure."""
 
@@ -115,6 +121,7 @@ def step(stage: VtSupervision, signals: Signals) -> None:
     bay, cycle = stage.bay, stage.voltage.meter.window.length
     if stage.steps == 0 and bay.voltage_failed and stage.mode == Mode.HEALTHY:
         stage.mode = Mode.FAILED  # found under the settings before a reload
+    stage.since_load += signals.missed + 1
     _observe(stage, cycle, signals.run)
     mode = _next_mode(stage, cycle)
     stage.age = stage.age + 1 if mode == stage.mode else 0
@@ -164,16 +171,18 @@ def _observe(stage: VtSupervision, cycle: int, run: int) -> None:
     memory, bay, voltages, currents = stage.memory, stage.bay, now(stage.voltage).phasor, now(stage.current).phasor
     positive = size(positive_sequence(voltages, stage.operator)) * stage.per_volt
     negative = size(negative_sequence(voltages, stage.operator)) * stage.per_volt
-    load = size(positive_sequence(currents, stage.operator))
+    current = positive_sequence(currents, stage.operator)
+    load = size(current)
     unbalance = max(size(negative_sequence(currents, stage.operator)), size(currents[RESIDUAL]) / 3)
     lacks_a_pole = bay.flowing_poles != 0 and bay.flowing_poles != ALL_PHASES and load > stage.min_current / 2
     stage.is_load = load < stage.max_load and unbalance < stage.min_current + _LOAD_UNBALANCE * load
     stage.carries_load = stage.is_load and load > stage.min_current
     stage.is_gone = max(positive, negative) < _GONE
-    # Without two cycles to compare with, only how the currents look can speak for a fault or an open pole.
+    # Without two cycles to compare with, only their look and the load before the gap speak for a fault or an open pole.
     if now(stage.current).phases_run <= 2 * cycle:
-        stage.current_changed = not stage.is_load or lacks_a_pole
+        stage.current_changed = not stage.is_load or lacks_a_pole or _has_changed_in_gap(stage, current)
     else:
+        stage.load, stage.since_load, stage.knows_load = current, 0, True
         stage.current_changed = _changing_phases(stage.current, stage.min_current) != 0
     changing = _changing_phases(stage.voltage, _GONE / stage.per_volt) if not stage.carries_load else 0
     for phase in range(3):
@@ -191,6 +200,15 @@ def _observe(stage: VtSupervision, cycle: int, run: int) -> None:
     open_pole = bay.open_poles != 0 and bay.open_poles != ALL_PHASES
     lost = (negative > _UNBALANCED and stage.is_load) or (positive < _GONE and stage.carries_load)
     memory.implausible_for = memory.implausible_for + 1 if lost and not open_pole else 0
+
+
+@kernel
+def _has_changed_in_gap(stage: VtSupervision, current: complex) -> bool:
+    """A weak source feeds a three-phase fault with no more than load, and an inverter may only turn its current."""
+    angle = 2 * math.pi * stage.since_load / stage.current.meter.window.cycle
+    turned = size(current - stage.load * complex(math.cos(angle), math.sin(angle))) - _DRIFT * angle * size(current)
+    change = max(abs(size(current) - size(stage.load)), turned)
+    return stage.knows_load and change > stage.min_current + _WANDER * size(current)
 
 
 @kernel
