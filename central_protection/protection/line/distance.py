@@ -144,11 +144,12 @@ def _begin(relay: Distance) -> None:
     if memory.fault_age > min(memory.distorted_at + 1, _ENTRY_IF_SATURATED * line.cycle):
         memory.began_from_load = seen.sound and is_clear
         memory.fault_age = memory.distorted_at = 0
-        note_change(memory.in_swing, swinging)
+        # The return of a pole that was open elsewhere adds current as a fault does.
+        note_change(memory.in_swing, swinging and seen.live in (0, ALL_PHASES))
         await_evidence(relay.swing, line, relay.loops)
         for timer in memory.zones:
             timer.proven = False
-    note_discontinuity(relay.swing, line, seen, seen.sound and is_clear, memory.event.age)
+    note_discontinuity(relay.swing, line, seen, seen.sound and is_clear, memory.event)
     was_dipped = stands_dipped(memory.voltage_check, line, seen, memory.event)
     begin(memory.event, seen.sound and is_clear, was_dipped)
     was_dead = seen.live == 0 and bay.open_poles | bay.just_closed_poles == ALL_PHASES

@@ -160,6 +160,7 @@ def sector_of(line: Line, seen: Sequences, rivals: int) -> int:
 
 @kernel
 def has_lowest_voltage(loops: Loops, main: int, rivals: int) -> bool:
+    rivals &= loops.near
     for index in range(LOOPS):
         if rivals >> index & 1 and abs(loops.each[index].fault_voltage) < abs(loops.each[main].fault_voltage):
             return False

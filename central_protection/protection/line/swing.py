@@ -7,12 +7,13 @@ A stable swing stands still at its apex, so rest alone is no evidence. Rest at t
 electrical centre gets so low only in a slip, and a slip does not stop there.
 """
 
+import math
 from enum import IntEnum
 from typing import Annotated
 
 from central_protection.measurement.meter import size
 from central_protection.protection.function import ALL_PHASES
-from central_protection.protection.line.disturbance import AFTERMATH, Disturbance
+from central_protection.protection.line.disturbance import AFTERMATH, BEHIND, Disturbance
 from central_protection.protection.line.fault_in_swing import FaultInSwing, Place, is_ahead, shows_fault
 from central_protection.protection.line.loops import (
     ALL_LOOPS,
@@ -26,6 +27,7 @@ from central_protection.protection.line.loops import (
     Loop,
     Loops,
     Sequences,
+    may_be_faulted,
     phases_of,
 )
 from central_protection.realtime.compiler import kernel
@@ -122,13 +124,15 @@ class Swing(Record):
     from_load: bool
     follows_another: bool
     """The last discontinuity came soon after another, as the far end's opening does after a fault."""
+    cleared_above: float
+    """Volts. If that other one was a fault behind, only its clearing raises the voltage so far."""
     hold: int
     age: int
     """Samples since the last discontinuity or gap."""
     watched_for: int
     """Samples since the start, or since a gap in which a swing could have grown."""
     since_load: int
-    """Samples since the last two cycles of a sound voltage without drift."""
+    """Samples since the last two cycles of load without drift."""
     asymmetric_for: int
     faulted_phases: int
     """Mask of those that have departed since the fault began."""
@@ -156,7 +160,7 @@ def follow_swing(
     swings |= crept_in and swing.age > (_RECENT + _REST_WITHOUT_SWING) * line.cycle
     if swings or seen.open_poles == ALL_PHASES:
         swing.hold = _HOLD * line.cycle if swings else 0
-    elif swing.hold and not inside and (seen.sound or seen.live == 0):  # a fault or an apex would hide the drift
+    elif swing.hold and not inside and (_carries_load(line, seen) or seen.live == 0):
         swing.hold -= 1
     if swing.hold:
         swing.mode = Mode.SWINGING
@@ -167,10 +171,18 @@ def follow_swing(
 
 
 @kernel
+def _carries_load(line: Line, seen: Sequences) -> bool:
+    """A fault or an apex would hide the drift."""
+    return seen.sound and (seen.asymmetric or seen.open_poles != 0 or not may_be_faulted(line, seen))
+
+
+@kernel
 def follow_phases(swing: Swing, line: Line, seen: Sequences, event: Disturbance, has_started: bool) -> None:
     """Call once a sample. Near 180 degrees, a fault's unbalance may be lost in the current of the slip."""
     if event.age == line.cycle:
-        swing.faulted_phases |= event.phases
+        # The far end's opening departs in the sound phases too, but the fault stays unbalanced.
+        if not (event.phases == ALL_PHASES and swing.faulted_phases and swing.asymmetric_for > _SETTLED * line.cycle):
+            swing.faulted_phases |= event.phases
     elif not (seen.asymmetric or has_started):
         is_over = event.age > _RECENT * line.cycle if swing.hold else seen.sound and event.age > AFTERMATH * line.cycle
         swing.faulted_phases *= not is_over
@@ -193,7 +205,7 @@ def _drifts(swing: Swing, line: Line, seen: Sequences, unsettled: bool, period: 
         rise = size(seen.i1) - size(swing.current)
         drifts = drift > least + leakage and abs(rise) > _OWN_DRIFT * least
         goes_on, swing.rise = swing.drift / 2 < drift < 2 * swing.drift and rise * swing.rise > 0, rise
-        swing.since_load *= drifts or swing.voltage == 0 or not seen.sound or swing.hold > 0
+        swing.since_load *= drifts or swing.voltage == 0 or swing.hold > 0 or not _carries_load(line, seen)
         swing.drift, swing.drifting_for = drift, (swing.drifting_for * goes_on + 1) * drifts
         swing.voltage, swing.current, swing.since_snapshot = seen.polarising, seen.i1, 0
     return swing.drifting_for >= _DRIFTING
@@ -210,10 +222,11 @@ def note_gap(swing: Swing, line: Line, missed: int) -> None:
 
 
 @kernel
-def note_discontinuity(swing: Swing, line: Line, seen: Sequences, from_load: bool, since_last: int) -> None:
+def note_discontinuity(swing: Swing, line: Line, seen: Sequences, from_load: bool, last: Disturbance) -> None:
     """A fault that stands keeps its phases."""
-    swing.from_load = from_load or (swing.mode == Mode.FIRST_FAULT and since_last < _QUICKEST_CLEARING * line.cycle)
-    swing.follows_another = since_last < _HOLD * line.cycle
+    swing.from_load = from_load or (swing.mode == Mode.FIRST_FAULT and last.age < _QUICKEST_CLEARING * line.cycle)
+    swing.follows_another = last.age < _HOLD * line.cycle
+    swing.cleared_above = size(seen.u1) + _FALL * line.phase_voltage if last.side == BEHIND else math.inf
     is_faulted = swing.asymmetric_for > _SETTLED * line.cycle or not (seen.sound or swing.mode == Mode.SWINGING)
     swing.faulted_phases *= is_faulted
 
@@ -306,7 +319,7 @@ def evidence_of(
         if _far_end_has_opened(swing, line, loop):
             return Evidence.REST
         is_frozen = frozen > _FROZEN and swing.age / line.cycle - frozen < _FREEZES_WITHIN
-        may_be_outside = not (is_frozen or is_ahead(fault.place))
+        may_be_outside = not (is_ahead(fault.place) or (is_frozen and size(seen.u1) < swing.cleared_above))
     may_be_outside |= 0 < swing.faulted_phases < ALL_PHASES and _bypasses(line, seen)
     if is_shorted(swing, line, seen, loop, True, seen.asymmetric or not may_be_outside):
         return Evidence.ARC
