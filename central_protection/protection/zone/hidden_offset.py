@@ -13,6 +13,7 @@ from central_protection.protection.zone.inrush import (
     MOVED_PAUSE,
     InrushDetector,
     InrushMemory,
+    extremes,
     has_outlasted_any_dip,
     is_inrush,
     is_test_signal,
@@ -24,6 +25,8 @@ from central_protection.realtime.record import Record
 
 _OF_INRUSH, _OF_TAIL = 8.0, 5.0
 """Of the fundamental of inrush, and of a CT's decay: what a limb may draw after a jump of the voltage."""
+_OF_OFFSET = 2.0
+"""The same, of the least that has flowed for a whole cycle."""
 _MOST_HELD, _MOST_SWINGING = 3.7, 3.0
 """Per unit: what the full voltage drives through a saturated limb; and that once a CT has made it swing both ways."""
 _HIGHEST_LEVEL, _FADING_CYCLES = 4.5, 12
@@ -49,6 +52,8 @@ class HiddenOffset(Record):
     """What a limb may draw, as the spill's fundamental."""
     lifted_for: int
     """Samples for which an added sinusoid still sets the level aside."""
+    since_through_fault: bool
+    """The spill has flowed without a pause since one, which sets the level aside too."""
     shows_fault: bool
     """The sinusoid was added to pulses that are plainly still there, which takes a fault."""
 
@@ -61,12 +66,22 @@ def follow_level(
     level, largest = 0.0, largest_phase(spill)
     if may_rise and inrush.flowed_for < _DIP_CYCLES * spill.window.length:
         level = min(_OF_TAIL * inrush.tail, _STEADY_RIPPLE)
+    for phase in range(3 if inrush.stays_saturated else 0):  # also where a dip came before the first pause
+        highest, lowest = extremes(spill, phase)
+        level = max(level, _OF_OFFSET * max(lowest, -highest))
     if may_rise and pauses_steadily(inrush, spill) and is_inrush(detector, inrush, spill, largest, hidden.level):
         level = max(level, _OF_INRUSH * reading_at(spill, spill.position).fundamental[largest])
     if level > hidden.level and is_test_signal(inrush, spill, largest):
         level = 0.0
     faded = hidden.level * (1 - may_fade / (_FADING_CYCLES * spill.window.length))
     hidden.level = 0.0 if has_outlasted_any_dip(inrush, spill) else max(faded, min(level, _HIGHEST_LEVEL))
+
+
+@kernel
+def follow_through_fault(hidden: HiddenOffset, inrush: InrushMemory, spill: Meter, started: bool, flows: bool) -> None:
+    """Call once every step. Such a fault leaves the core part of its voltage, so inrush soon pauses again."""
+    goes_on = hidden.since_through_fault and started and not pauses_steadily(inrush, spill)
+    hidden.since_through_fault = flows or goes_on
 
 
 @kernel
@@ -95,7 +110,7 @@ def held_below(hidden: HiddenOffset, inrush: InrushMemory, spill: Meter, fills_t
     """The fundamental that the spill must exceed."""
     off_zero = max(inrush.off_zero[0], inrush.off_zero[1], inrush.off_zero[2])
     was_just_true = off_zero < _TRUE_PAUSE and inrush.flowed_for < MOVED_PAUSE * spill.window.length
-    if hidden.lifted_for > 0 or (fills_the_pause and was_just_true):
+    if hidden.lifted_for > 0 or hidden.since_through_fault or (fills_the_pause and was_just_true):
         return 0.0
     return min(hidden.level, _MOST_SWINGING if swings else _MOST_HELD)
 

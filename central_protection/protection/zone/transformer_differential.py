@@ -34,7 +34,12 @@ from central_protection.protection.zone.half_waves import (
     shows_internal_fault,
     through_at,
 )
-from central_protection.protection.zone.hidden_offset import follow_addition, follow_level, held_below
+from central_protection.protection.zone.hidden_offset import (
+    follow_addition,
+    follow_level,
+    follow_through_fault,
+    held_below,
+)
 from central_protection.protection.zone.inrush import (
     extremes,
     fills_the_pause,
@@ -111,6 +116,8 @@ def _follow_inrush(zone: TransformerDifferential, started: bool, signals: Signal
     follow_pauses(zone.inrush, memory, spill, started)
     may_rise = started and zone.memory.external.mode != Mode.EXTERNAL  # a through fault's CTs pause and decay too
     follow_level(zone.memory.hidden, zone.inrush, memory, spill, may_rise, not _is_fault_outside(zone))
+    feeds_a_feeder = _through_current(zone) > HEAVY + zone.memory.zero_sequence_spill
+    follow_through_fault(zone.memory.hidden, memory, spill, started, feeds_a_feeder)
     follow_addition(zone.memory.hidden, zone.inrush, memory, spill, started, zone.memory.measured)
 
 
@@ -125,10 +132,16 @@ def _is_fault_outside(zone: TransformerDifferential) -> bool:
 @kernel
 def _sound_spill(zone: TransformerDifferential, open_ct: bool) -> float:
     """What may flow in the pauses of inrush without a fault: ratio errors, a saturated CT's, or an open CT's load."""
+    mismatch = _TAP_MARGIN * TAP_RANGE * _through_current(zone)
+    return max(zone.pickup, mismatch, zone.memory.inrush.tail / 2, HEAVY * open_ct)
+
+
+@kernel
+def _through_current(zone: TransformerDifferential) -> float:
     through = 0.0
     for index in range(3):
         through = max(through, zone.restraint[index] - spill_now(zone.spill).fundamental[index] / 2)
-    return max(zone.pickup, _TAP_MARGIN * TAP_RANGE * through, zone.memory.inrush.tail / 2, HEAVY * open_ct)
+    return through
 
 
 @kernel
