@@ -37,12 +37,18 @@ _STEADY_RIPPLE, _DIP_CYCLES = 2.0, 25
 """Per unit: what a limb draws at the half voltage of a dip; and for how long, before its own offset has decayed."""
 _CYCLES_BACK = 2
 """A whole cycle of what was added can be seen from one cycle after its start until so many."""
+_STEPS, _FREQUENCY_STEP = 2, 0.018
+"""Each way from the nominal frequency."""
+_OFF_NOMINAL = 1.5
+"""The nominal one is believed unless another fits so much better."""
 _MOST_MISFIT, _NOISE = 0.2, 0.05
 """Of the added sinusoid."""
 _PULSES_MOVED = 0.5
 """Of their own misfit. A jump of the voltage changes them by about all of it."""
 _LEAST_ADDED = 0.4
 """Per unit: more than inrush loses in two cycles."""
+_LEAST_OFFSET = 2.0
+"""Per unit: more than a CT's error keeps to one side for a whole cycle."""
 _TRUE_PAUSE = 0.05
 """Per unit. A CT that hides an offset puts the pause further off zero."""
 
@@ -52,6 +58,8 @@ class HiddenOffset(Record):
     """What a limb may draw, as the spill's fundamental."""
     lifted_for: int
     """Samples for which an added sinusoid still sets the level aside."""
+    in_dip_for: int
+    """Samples for which the cycles that are compared hold a limb that never paused, and a CT that gives way to it."""
     since_through_fault: bool
     """The spill has flowed without a pause since one, which sets the level aside too."""
     shows_fault: bool
@@ -64,11 +72,14 @@ def follow_level(
 ) -> None:
     """Call once every step."""
     level, largest = 0.0, largest_phase(spill)
+    hidden.in_dip_for = max(hidden.in_dip_for - 1, 0)
     if may_rise and inrush.flowed_for < _DIP_CYCLES * spill.window.length:
         level = min(_OF_TAIL * inrush.tail, _STEADY_RIPPLE)
     for phase in range(3 if inrush.stays_saturated else 0):  # also where a dip came before the first pause
         highest, lowest = extremes(spill, phase)
         level = max(level, _OF_OFFSET * max(lowest, -highest))
+        if max(lowest, -highest) > _LEAST_OFFSET:
+            hidden.in_dip_for = _CYCLES_BACK * spill.window.length
     if may_rise and pauses_steadily(inrush, spill) and is_inrush(detector, inrush, spill, largest, hidden.level):
         level = max(level, _OF_INRUSH * reading_at(spill, spill.position).fundamental[largest])
     if level > hidden.level and is_test_signal(inrush, spill, largest):
@@ -93,11 +104,12 @@ def follow_addition(
     hidden.lifted_for, hidden.shows_fault = max(hidden.lifted_for - 1, 0), False
     if not (started and cycle < inrush.flowed_for < (_CYCLES_BACK + 1) * cycle < measured):
         return
-    largest, added, misfit, offset = _fit(spill, 1.0, -1.0)
+    lag = _lag_of_pulses(spill)
+    largest, added, misfit, offset = _fit(spill, 1.0, -1.0, lag)
     if offset > _MOST_OFFSET * math.sqrt(2) * added:
         return
     if largest > max(detector.least_fault, _LEAST_ADDED) and misfit < _MOST_MISFIT * added:
-        moved = misfit - _PULSES_MOVED * min(_fit(spill, 1.0, 0.0)[2], _fit(spill, 0.0, 1.0)[2])
+        moved = misfit - _PULSES_MOVED * min(_fit(spill, 1.0, 0.0, lag)[2], _fit(spill, 0.0, 1.0, lag)[2])
         if moved < _NOISE * added:
             hidden.lifted_for = cycle
         hidden.shows_fault = moved < 0 and not (
@@ -110,19 +122,32 @@ def held_below(hidden: HiddenOffset, inrush: InrushMemory, spill: Meter, fills_t
     """The fundamental that the spill must exceed."""
     off_zero = max(inrush.off_zero[0], inrush.off_zero[1], inrush.off_zero[2])
     was_just_true = off_zero < _TRUE_PAUSE and inrush.flowed_for < MOVED_PAUSE * spill.window.length
-    if hidden.lifted_for > 0 or hidden.since_through_fault or (fills_the_pause and was_just_true):
+    has_begun_as_fault = hidden.lifted_for > 0 or (fills_the_pause and was_just_true)
+    if hidden.since_through_fault or (has_begun_as_fault and hidden.in_dip_for == 0):
         return 0.0
     return min(hidden.level, _MOST_SWINGING if swings else _MOST_HELD)
 
 
 @kernel
-def _fit(spill: Meter, of_latest: float, of_earlier: float) -> tuple[float, float, float, float]:
+def _lag_of_pulses(spill: Meter) -> int:
+    """Samples in the cycles back, at the frequency at which the pulses cancel best."""
+    best, least = 0, math.inf
+    for step in range(-_STEPS, _STEPS + 1):
+        lag = round(_CYCLES_BACK * spill.window.cycle * (1 + step * _FREQUENCY_STEP))
+        misfit = _fit(spill, 1.0, -1.0, lag)[2] * (1.0 if step == 0 else _OFF_NOMINAL)
+        if misfit < least:
+            best, least = lag, misfit
+    return best
+
+
+@kernel
+def _fit(spill: Meter, of_latest: float, of_earlier: float, lag: int) -> tuple[float, float, float, float]:
     """Fits a sinusoid and a sloping offset to this mix of the latest cycle and the earlier one.
 
     Gives the RMS values of the largest phase's sinusoid, of all three together, of their misfit and of their offsets.
     """
     window, count = spill.window, spill.window.length
-    lag, middle, ramp_squares = round(_CYCLES_BACK * window.cycle), (count - 1) / 2, count * (count * count - 1) / 12
+    middle, ramp_squares = (count - 1) / 2, count * (count * count - 1) / 12
     largest = fitted = misfit = offsets = 0.0
     for phase in range(3):
         # From the middle of the window, the cosine mixes only with the offset, and the sine only with its slope.

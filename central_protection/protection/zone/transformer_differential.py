@@ -66,6 +66,8 @@ _UNSETTLED = 2.0
 """Of the threshold: more than a phasor overshoots while its window fills."""
 _OWN_SHAPE = 2.0
 """Of what the zero sequence may spill. Less may owe its shape to the CTs, or to the jump of the flux in the dip."""
+_STAR_POINT_SHOWS = 1.2
+"""Cycles since the last pause. The zero sequence of an earth fault in the grid has been measured in full by then."""
 _MOST_SECOND = 0.5
 """Of the fundamental. A fault that swings both ways through a saturating CT has less of that harmonic."""
 _BOTH_WAYS = 0.25
@@ -152,7 +154,9 @@ def _operates(zone: TransformerDifferential, index: int, inside: bool) -> bool:
     # Each sign in the shape takes a fault that has lasted for most of a cycle.
     never_pauses = has_own_shape and fills_the_pause(zone.inrush, memory.inrush, spill, index)
     swings = has_own_shape and swings_through_zero(zone.inrush, memory.inrush, spill, index)
-    if zone.differential[index] < held_below(memory.hidden, memory.inrush, spill, never_pauses, swings):
+    star_point_shows = memory.inrush.flowed_for > _STAR_POINT_SHOWS * spill.window.length
+    surely_fills = never_pauses and (star_point_shows or memory.zero_sequence_spill < zone.pickup)
+    if zone.differential[index] < held_below(memory.hidden, memory.inrush, spill, surely_fills, swings):
         inside = has_own_shape = never_pauses = swings = False
     shaped_like_fault = never_pauses or swings or (has_own_shape and memory.hidden.shows_fault)
     restrained = shaped_like_fault or (
