@@ -347,6 +347,8 @@ def _far_end_has_opened(swing: Swing, line: Line, loop: Loop) -> bool:
     rest, since = swing.rests[loop.index], swing.age - _RECENT * line.cycle
     level = abs(loop.fault_voltage)
     if level > max(rest.before - _AT_REST, ARC_VOLTAGE):
-        return level < _UNSTABLE and rest.samples > max(_HOLD * line.cycle, since)
+        # After the end of any other fault than a balanced one ahead, a machine is lingering at its limit.
+        may_be_ours = rest.before > 0 and swing.cleared_above == math.inf
+        return may_be_ours and level < _UNSTABLE and rest.samples > max(_HOLD * line.cycle, since)
     is_frozen = rest.frozen_for > max(_REST_WITHOUT_SWING * line.cycle, since)
     return is_frozen or rest.samples > max(_HOLD * line.cycle, since)

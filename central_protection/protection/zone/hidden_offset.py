@@ -37,7 +37,7 @@ _STEADY_RIPPLE, _DIP_CYCLES = 2.0, 25
 """Per unit: what a limb draws at the half voltage of a dip; and for how long, before its own offset has decayed."""
 _CYCLES_BACK = 2
 """A whole cycle of what was added can be seen from one cycle after its start until so many."""
-_STEPS, _FREQUENCY_STEP = 2, 0.018
+_STEPS, _FREQUENCY_STEP = 3, 0.0125
 """Each way from the nominal frequency."""
 _OFF_NOMINAL = 1.5
 """The nominal one is believed unless another fits so much better."""
@@ -48,7 +48,9 @@ _PULSES_MOVED = 0.5
 _LEAST_ADDED = 0.4
 """Per unit: more than inrush loses in two cycles."""
 _LEAST_OFFSET = 2.0
-"""Per unit: more than a CT's error keeps to one side for a whole cycle."""
+"""Per unit: more than a fault on top of inrush keeps to one side for a whole cycle."""
+_AFTER_DIP = 4
+"""Cycles: the three that are compared, and one for which their verdict stands."""
 _TRUE_PAUSE = 0.05
 """Per unit. A CT that hides an offset puts the pause further off zero."""
 
@@ -58,8 +60,10 @@ class HiddenOffset(Record):
     """What a limb may draw, as the spill's fundamental."""
     lifted_for: int
     """Samples for which an added sinusoid still sets the level aside."""
+    slower: float
+    """By this share than the nominal frequency, when the inrush last paused."""
     in_dip_for: int
-    """Samples for which the cycles that are compared hold a limb that never paused, and a CT that gives way to it."""
+    """Samples after a limb has carried such an offset. A CT that gives way to it feigns a fault's beginning."""
     since_through_fault: bool
     """The spill has flowed without a pause since one, which sets the level aside too."""
     shows_fault: bool
@@ -79,7 +83,7 @@ def follow_level(
         highest, lowest = extremes(spill, phase)
         level = max(level, _OF_OFFSET * max(lowest, -highest))
         if max(lowest, -highest) > _LEAST_OFFSET:
-            hidden.in_dip_for = _CYCLES_BACK * spill.window.length
+            hidden.in_dip_for = _AFTER_DIP * spill.window.length
     if may_rise and pauses_steadily(inrush, spill) and is_inrush(detector, inrush, spill, largest, hidden.level):
         level = max(level, _OF_INRUSH * reading_at(spill, spill.position).fundamental[largest])
     if level > hidden.level and is_test_signal(inrush, spill, largest):
@@ -99,12 +103,14 @@ def follow_through_fault(hidden: HiddenOffset, inrush: InrushMemory, spill: Mete
 def follow_addition(
     hidden: HiddenOffset, detector: InrushDetector, inrush: InrushMemory, spill: Meter, started: bool, measured: int
 ) -> None:
-    """Call once every step. It passes over the window only in the cycles after the pauses have ended."""
+    """Call once every step. It passes over the window only at the end of a pause, and in the cycles after the last."""
     cycle = spill.window.length
     hidden.lifted_for, hidden.shows_fault = max(hidden.lifted_for - 1, 0), False
+    if started and inrush.flowed_for == 1 and pauses_steadily(inrush, spill) and measured > (_CYCLES_BACK + 1) * cycle:
+        hidden.slower = _slowness_of_pulses(spill)
     if not (started and cycle < inrush.flowed_for < (_CYCLES_BACK + 1) * cycle < measured):
         return
-    lag = _lag_of_pulses(spill)
+    lag = round(_CYCLES_BACK * spill.window.cycle * (1 + hidden.slower))
     largest, added, misfit, offset = _fit(spill, 1.0, -1.0, lag)
     if offset > _MOST_OFFSET * math.sqrt(2) * added:
         return
@@ -129,14 +135,14 @@ def held_below(hidden: HiddenOffset, inrush: InrushMemory, spill: Meter, fills_t
 
 
 @kernel
-def _lag_of_pulses(spill: Meter) -> int:
-    """Samples in the cycles back, at the frequency at which the pulses cancel best."""
-    best, least = 0, math.inf
+def _slowness_of_pulses(spill: Meter) -> float:
+    """At which those of the last two cycles cancel best."""
+    best, least = 0.0, math.inf
     for step in range(-_STEPS, _STEPS + 1):
-        lag = round(_CYCLES_BACK * spill.window.cycle * (1 + step * _FREQUENCY_STEP))
+        lag = round(spill.window.cycle * (1 + step * _FREQUENCY_STEP))
         misfit = _fit(spill, 1.0, -1.0, lag)[2] * (1.0 if step == 0 else _OFF_NOMINAL)
         if misfit < least:
-            best, least = lag, misfit
+            best, least = lag / spill.window.cycle - 1, misfit
     return best
 
 

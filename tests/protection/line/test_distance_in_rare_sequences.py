@@ -31,6 +31,10 @@ def first_trip(plan):
         (RareLine.fault_outside_after_reclosing, 20),
         (RareLine.three_fuses_on_an_idle_line, 20),
         (RareLine.earth_fault_during_inrush, 15),
+        (RareLine.fault_on_a_parallel_line_in_a_swing, 20),
+        (RareLine.weak_three_phase_fault_after_an_event, 40),
+        (RareLine.fault_or_fuse_in_a_gap, 60),
+        (RareLine.three_fuses_after_an_event, 30),
     ],
     ids=lambda value: getattr(value, "__name__", ""),
 )

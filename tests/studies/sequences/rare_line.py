@@ -2,7 +2,7 @@
 
 from tests.studies.sequences import switching
 from tests.studies.sequences.judge import Duty, Permit
-from tests.studies.sequences.line import BEYOND_DELAY, IN_SWING, POSSIBLE, Line
+from tests.studies.sequences.line import BEYOND_DELAY, IN_SWING, INVERTER, POSSIBLE, Line
 from tests.studies.sequences.line_plant import DEAD_TIME, EARTH_DELAY, REACHES
 
 
@@ -18,6 +18,10 @@ class RareLine(Line):
             self.fault_outside_after_reclosing,
             self.three_fuses_on_an_idle_line,
             self.earth_fault_during_inrush,
+            self.fault_on_a_parallel_line_in_a_swing,
+            self.weak_three_phase_fault_after_an_event,
+            self.fault_or_fuse_in_a_gap,
+            self.three_fuses_after_an_event,
         )()
 
     def _in_a_swing(self):
@@ -127,3 +131,52 @@ class RareLine(Line):
         within = EARTH_DELAY + BEYOND_DELAY
         self.duties.append(Duty("directional earth fault", number, ("line",), within, self._has_direction))
         self.watch(time + 3 * EARTH_DELAY)  # long enough to tell a late trip from none
+
+    def fault_on_a_parallel_line_in_a_swing(self):
+        draw = self.draw
+        self.build(weakest=60, weakest_remote=60, parallel=True)
+        after, lasts = self._in_a_swing(), draw.between(0.06, 0.4)
+        keys = {"position": draw.between(0.02, 0.98), "phases": draw.phases(draw.one_of("ABC", "ABC", None))}
+        self.fault("fault on the parallel line", lasts, after, at="parallel", resistance=draw.spread(0.3, 15), **keys)
+        self.watch(self.now + 0.5)
+
+    def _at_any_end(self):
+        """Mostly one that feeds a fault with no more than load."""
+        self.build(weakest_remote=40)
+        if self.draw.chance(0.4):
+            self.fed_by_inverters()
+        self.protect()
+
+    def _blow(self, phases, after):
+        time = self.event("blown fuse", phases, after=after)
+        self.circuit["points"]["line"]["failures"].append({"kind": "blown_fuse", "phases": phases, "time": time})
+        self.watch(time + 1.1)
+
+    def weak_three_phase_fault_after_an_event(self):
+        draw = self.draw
+        self._at_any_end()
+        draw.one_of(self.fault_ahead, self.fault_behind, lambda: switching.lost_frames(self, ("line",)))()
+        keys = {"phases": "ABC", "position": draw.spread(0.005, 0.65), "after": draw.spread(0.003, 0.08)}
+        self.remote_trips(self.line_fault("three-phase fault after an event", INVERTER, **keys)[1], earliest=0.1)
+
+    def fault_or_fuse_in_a_gap(self):
+        draw = self.draw
+        self._at_any_end()
+        lasts = draw.spread(0.002, 0.4)
+        switching.lose(self, ("line",), time := self.event("lost frames", f"{lasts * 1e3:.0f} ms", lasts), lasts)
+        after, phases = draw.between(-lasts, 0.05), draw.phases(draw.one_of("ABC", None))
+        at = draw.one_of("own", "own", "ahead", "behind", "fuse")
+        if at == "own":
+            self.line_fault("line fault in a gap", INVERTER, after, phases=phases, position=draw.spread(0.002, 0.65))
+        elif at == "fuse":
+            self._blow(draw.one_of("ABC", "ABC", "A", "BC"), after)
+        else:
+            self._outside(at, min(0.33, max(-after, 0) + 0.1), after, phases=phases, **self._path())
+        self.watch(time + lasts + 0.4)
+
+    def three_fuses_after_an_event(self):
+        self._at_any_end()
+        if self.draw.chance(0.5):
+            del self.station["bays"]["line"]["functions"]["fuse"]
+        self.other_events(1)
+        self._blow("ABC", self.draw.spread(0.005, 0.2))
