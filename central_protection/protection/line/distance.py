@@ -16,6 +16,7 @@ from central_protection.protection.line.disturbance import (
 from central_protection.protection.line.fault_in_swing import follow_fault, note_change
 from central_protection.protection.line.incremental import FITTED_CYCLES, Fit, refit
 from central_protection.protection.line.loops import (
+    FIRST_PHASE_LOOP,
     NO_LOOP,
     least,
     locate,
@@ -106,9 +107,9 @@ def step(relay: Distance, signals: Signals) -> None:
     follow_frequency(event, line, seen, voltages)
     relay.period = event.period
     classify(event, line, seen, relay.currents, relay.voltages)
-    remember(memory.before, line, seen, event)
+    remember(memory.before, line, seen, event, relay.swing.rests[FIRST_PHASE_LOOP].frozen_for > line.cycle)
     follow_voltage(memory.voltage_check, line, seen, event, memory.started != 0)
-    follow_collapse(memory.voltage_check, line, seen, event.turn)
+    follow_collapse(memory.voltage_check, line, seen, event)
     follow_phases(relay.swing, line, seen, event, memory.started != 0)
     follow_swing(relay.swing, line, seen, event, memory.inside, memory.blocked, relay.distorted != 0)
     follow_fault(memory.in_swing, line, seen, relay.swing.age, relay.swing.follows_another)
@@ -154,7 +155,8 @@ def _begin(relay: Distance) -> None:
     begin(memory.event, seen.sound and is_clear, was_dipped)
     was_dead = seen.live == 0 and bay.open_poles | bay.just_closed_poles == ALL_PHASES
     memorise(memory.before, line, seen, memory.event.turn, swinging, was_dead)
-    memory.voltage_check.had_dipped |= was_dipped
+    if was_dipped:
+        memory.voltage_check.had_dipped, memory.voltage_check.gone_for = True, 0
     if memory.before.two_phased:  # inrush may leave a phase idle too, but is no sinusoid
         reading = now(relay.current)
         memory.before.two_phased = not distorted_phases(relay.currents, memory.event.period, reading, line.min_current)

@@ -24,6 +24,8 @@ _REACTIVE, _NO_LOAD = 0.82, 0.57
 """Sines. A fault adds a current that lags by more than the first. With the load it still lags by the second."""
 _TRICKLE = 0.003
 """Of the rated current: more than noise, and less than charges a short line."""
+_WINDOW = 1.25
+"""Cycles after a discontinuity, until the phasors hold nothing of what went before."""
 _ALARM_CYCLES = 25
 
 
@@ -68,15 +70,17 @@ def follow_voltage(check: VoltageCheck, line: Line, seen: Sequences, event: Dist
 def note_load(check: VoltageCheck, seen: Sequences) -> None:
     """Call while the voltage is sound."""
     check.voltage = seen.polarising * (1 / size(seen.polarising))
-    check.load, check.answered, check.had_dipped = seen.i1 * check.voltage.conjugate(), False, False
+    check.load = seen.i1 * check.voltage.conjugate()
 
 
 @kernel
-def follow_collapse(check: VoltageCheck, line: Line, seen: Sequences, turn: complex) -> None:
+def follow_collapse(check: VoltageCheck, line: Line, seen: Sequences, event: Disturbance) -> None:
     """Call once a sample. The current is a machine's or an inverter's, so it need not be above load."""
-    check.voltage *= turn
+    check.voltage *= event.turn
     if seen.sound:
-        note_load(check, seen)
+        check.answered = check.had_dipped = False
+        if event.age > _WINDOW * line.cycle:
+            note_load(check, seen)
     check.gone_for = 0 if size(seen.u1) > _LOW * line.phase_voltage else check.gone_for + 1
     if 0 < check.gone_for < _ANSWER_CYCLES * line.cycle:
         current = seen.i1 * check.voltage.conjugate()
@@ -84,6 +88,8 @@ def follow_collapse(check: VoltageCheck, line: Line, seen: Sequences, turn: comp
         of_machine = sign * rise.imag > _REACTIVE * size(rise) and abs(current.imag) > _NO_LOAD * size(current)
         of_inverter = size(rise) > _ANSWER * line.rated_current and abs(current.imag) > _REACTIVE * size(current)
         check.answered = size(rise) > line.min_current / 2 and (of_machine or of_inverter or check.had_dipped)
+    elif check.answered and event.age == int(_WINDOW * line.cycle):  # that may have been a clearing
+        check.answered = size(seen.i1 * check.voltage.conjugate() - check.load) > line.min_current / 2
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 from central_protection.measurement.meter import size
 from central_protection.protection.line.disturbance import BEHIND, LONG_AGO, UNKNOWN_SIDE, Disturbance
-from central_protection.protection.line.loops import COLLAPSED, Line, Sequences, dot
+from central_protection.protection.line.loops import COLLAPSED, MEASURABLE, Line, Sequences, dot
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.record import Record
 
@@ -49,8 +49,8 @@ def bridge_gap(before: Prefault, line: Line, turn: complex) -> None:
 
 
 @kernel
-def remember(before: Prefault, line: Line, seen: Sequences, event: Disturbance) -> None:
-    """Call once a sample."""
+def remember(before: Prefault, line: Line, seen: Sequences, event: Disturbance, is_still: bool) -> None:
+    """Call once a sample. If the impedance `is_still`, no CVT is ringing, and even a small voltage is true."""
     flows = seen.live != 0 and seen.i1 != 0
     if before.remembered_for > 0:
         before.remembered_for -= 1
@@ -62,7 +62,7 @@ def remember(before: Prefault, line: Line, seen: Sequences, event: Disturbance) 
         if has_reversed and event.side_is_old and event.side == BEHIND and event.age == 3 * line.cycle // 2:
             event.side = UNKNOWN_SIDE
         before.fault_share = 1 - before.load / seen.i1 if flows and event.from_load else 1 + 0j
-    elif size(seen.polarising) > COLLAPSED * line.phase_voltage:
+    elif size(seen.polarising) > (MEASURABLE if is_still else COLLAPSED) * line.phase_voltage:
         before.reference = seen.polarising
         before.in_swing &= not seen.sound
     else:

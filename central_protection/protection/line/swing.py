@@ -323,7 +323,7 @@ def evidence_of(
     may_be_outside |= 0 < swing.faulted_phases < ALL_PHASES and _bypasses(line, seen)
     if is_shorted(swing, line, seen, loop, True, seen.asymmetric or not may_be_outside):
         return Evidence.ARC
-    if shows_fault(fault) and not seen.asymmetric:
+    if shows_fault(fault) and not (seen.asymmetric or 0 < swing.faulted_phases < ALL_PHASES):
         return Evidence.FALL
     is_recent = swing.mode != Mode.SWINGING and swing.age / line.cycle - rested < _RECENT
     return Evidence.REST if rested > (_rest_without_swing(swing, line) if is_recent else UNBLOCK) else Evidence.NONE

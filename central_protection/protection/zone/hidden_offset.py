@@ -51,6 +51,8 @@ _LEAST_OFFSET = 2.0
 """Per unit: more than a fault on top of inrush keeps to one side for a whole cycle."""
 _AFTER_DIP = 4
 """Cycles: the three that are compared, and one for which their verdict stands."""
+_SETTLING = 2
+"""Cycles after a through fault in which its CTs and its poles' parting feign pauses."""
 _TRUE_PAUSE = 0.05
 """Per unit. A CT that hides an offset puts the pause further off zero."""
 
@@ -64,6 +66,7 @@ class HiddenOffset(Record):
     """By this share than the nominal frequency, when the inrush last paused."""
     in_dip_for: int
     """Samples after a limb has carried such an offset. A CT that gives way to it feigns a fault's beginning."""
+    settles_for: int
     since_through_fault: bool
     """The spill has flowed without a pause since one, which sets the level aside too."""
     shows_fault: bool
@@ -96,7 +99,8 @@ def follow_level(
 def follow_through_fault(hidden: HiddenOffset, inrush: InrushMemory, spill: Meter, started: bool, flows: bool) -> None:
     """Call once every step. Such a fault leaves the core part of its voltage, so inrush soon pauses again."""
     goes_on = hidden.since_through_fault and started and not pauses_steadily(inrush, spill)
-    hidden.since_through_fault = flows or goes_on
+    hidden.settles_for = _SETTLING * spill.window.length if flows else max(hidden.settles_for - 1, 0)
+    hidden.since_through_fault = hidden.settles_for > 0 or goes_on
 
 
 @kernel

@@ -58,6 +58,39 @@ def test_a_fault_outside_in_a_swing_hides_none_on_the_line(at, phases, number):
     assert 0 < first_trip(plan) - time < 0.1
 
 
+@pytest.mark.parametrize("phases", ["AG", "BC"])
+@pytest.mark.parametrize("number", range(6))
+def test_a_fault_on_the_parallel_line_in_a_slip_hides_none_on_our_own(phases, number):
+    plan = plant(number)
+    plan.build(weakest=30, weakest_remote=30, parallel=True)
+    plan.protect()
+    plan.swinging(slips=True)
+    plan.fault("fault on the parallel line", 0.3, 0.7, at="parallel", position=0.7, phases=phases, resistance=1)
+    _, time = plan.fault("line fault", after=-0.2, at="own", position=0.3, phases=phases)
+    assert 0 < first_trip(plan) - time < 0.1
+
+
+@pytest.mark.parametrize("at", ["ahead", "behind"])
+@pytest.mark.parametrize("number", range(8))
+def test_a_resistive_three_phase_fault_just_after_another_need_not_rest_for_five_cycles(at, number):
+    plan = plant(number)
+    plan.build(weakest=20, weakest_remote=60)
+    plan.protect()
+    plan.fault(f"fault {at}", 0.07, at=at, position=0.1, phases="BC")
+    _, time = plan.fault("line fault", after=0.015, at="own", position=0.2, phases="ABC", resistance=7)
+    assert 0 < first_trip(plan) - time < 0.06
+
+
+@pytest.mark.parametrize("number", range(8))
+def test_a_close_fault_follows_one_on_the_bus_without_any_voltage_between(number):
+    plan = plant(number)
+    plan.build(weakest=100, weakest_remote=60)
+    plan.protect()
+    plan.fault("fault behind", 0.09, at="behind", position=0.0, phases="ABC", resistance=0.3)
+    _, time = plan.fault("line fault", after=0.003, at="own", position=0.01, phases="ABC")
+    assert 0 < first_trip(plan) - time < 0.08
+
+
 @pytest.mark.parametrize(("after", "within"), [(0.01, 0.04), (0.1, 0.44)])
 @pytest.mark.parametrize("number", range(4))
 def test_a_fault_at_the_far_end_after_closing_is_left_to_zone_2_once_the_line_has_held(after, within, number):

@@ -149,6 +149,15 @@ def test_a_fault_while_energising_trips_within_25_ms(core, fault, later, x_over_
     assert 0 < run(hv, 0 * hv).trip_time - 0.2 - later <= 0.025
 
 
+@pytest.mark.parametrize("frequency", [48, 48.6, 51.4, 52])
+@pytest.mark.parametrize("angle", range(0, 360, 20))
+def test_a_fault_in_heavy_inrush_off_the_nominal_frequency_trips_within_40_ms(frequency, angle):
+    shape = {"angle": angle, "frequency": frequency, "x_over_r": 10}
+    drawn = wave((0.07025, three(0)), (0.13, 2 * np.array([0, 1, -1]) * np.exp(-1.3j)), **shape)[1:]
+    hv = after(0.2, inrush(0.2, 9, angle, (-0.4, 0.8, -0.4), tau=0.3, frequency=frequency) + drawn)
+    assert 0.27 < run(hv, 0 * hv).trip_time <= 0.31
+
+
 @pytest.mark.parametrize("angle", range(0, 180, 45))
 def test_a_fault_far_smaller_than_the_inrush_trips_within_40_ms(angle):
     drawn = wave((0.1, three(0)), (0.1, three(0.55, -30)), angle=angle)

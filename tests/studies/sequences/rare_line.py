@@ -157,7 +157,9 @@ class RareLine(Line):
         self._at_any_end()
         draw.one_of(self.fault_ahead, self.fault_behind, lambda: switching.lost_frames(self, ("line",)))()
         keys = {"phases": "ABC", "position": draw.spread(0.005, 0.65), "after": draw.spread(0.003, 0.08)}
-        self.remote_trips(self.line_fault("three-phase fault after an event", INVERTER, **keys)[1], earliest=0.1)
+        _, time = self.line_fault("three-phase fault after an event", INVERTER, **keys)
+        self.remote_trips(time, earliest=0.1)
+        self.watch(time + 1)
 
     def fault_or_fuse_in_a_gap(self):
         draw = self.draw

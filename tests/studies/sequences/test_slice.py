@@ -1,6 +1,9 @@
 import pytest
 
 from tests.studies.sequences.cases import FAMILIES, conduct, drawn, numbers
+from tests.studies.sequences.draw import Draw
+from tests.studies.sequences.judge import judge
+from tests.studies.sequences.rare_line import RareLine
 
 LATE = {
     "three limbs draw inrush beside a winding fault": (57, 386),
@@ -48,6 +51,10 @@ RARE = {
     "a bank rings near half the sample rate": (300, 898),
     "a swing stands still after an earth fault has been cleared": (300, 8432),
     "the far end's opening in a slip departs in the sound phases": (300, 5282),
+    "a weak source feeds a three-phase fault that began just after a gap": (400, 2527),
+    "inverters feed one that began as a fault ahead ended": (400, 2912),
+    "a bank discharges into a fault just after one beside it was switched": (400, 2608),
+    "a machine lingers at its limit after a fault behind": (401, 767),
     "a turn fault is smaller than the errors of CTs that inrush has saturated": (200, 4716),
 }
 
@@ -69,8 +76,9 @@ ONCE_HELD_OUT = {
     "earth faults ahead and behind are not one fault of two phases": (3, 8179),
     "a bank discharges into a fault on another feeder": (4, 113),
     "a bank that rings does not make an idle line seem open": (4, 4124),
-    "a source is switched in at a swing's apex": (0, 1_002_045),
-    "three fuses blow while 1 % of the rated current flows": (0, 1_000_102),
+    "a resistive three-phase fault comes just after one behind": (5, 3042),
+    "inverters alone feed a fault, and their negative sequence meets only load": (5, 8717),
+    "a turn fault comes during a feeder fault soon after energising": (5, 5826),
 }
 
 
@@ -86,10 +94,31 @@ def test_a_late_sequence_is_at_least_not_missed(seed, number):
     pytest.xfail(wrong[0][2])
 
 
-def test_a_far_fault_in_a_swing_whose_voltage_rises_as_the_far_end_opens_trips_when_the_block_ends():
-    plan = drawn(1_001_532, 0, held_out=True)
-    plan.watch((fault := plan.sequence[-1][0]) + 2.6)
-    assert fault + 0.4 < plan.run().commands[0].time < fault + 2.5
+def held_out_rare(sequence, seed, number):
+    """Drawn as that case was while the family had nine sequences."""
+    plan = RareLine(Draw(number, seed, True))
+    plan.draw.one_of(*range(9))
+    sequence(plan)
+    return plan
+
+
+@pytest.mark.parametrize(
+    ("sequence", "seed", "number"),
+    [
+        pytest.param(RareLine.switching_in_a_swing, 0, 1_002_045, id="a source is switched in at a swing's apex"),
+        pytest.param(RareLine.three_fuses_on_an_idle_line, 0, 1_000_102, id="1 % of the rated current flows"),
+        pytest.param(RareLine.earth_faults_on_both_sides, 5, 1_001_417, id="inverters feed both"),
+    ],
+)
+def test_a_rare_sequence_on_another_circuit(sequence, seed, number):
+    plan = held_out_rare(sequence, seed, number)
+    assert judge(plan, plan.run()).wrong == []
+
+
+def test_a_far_fault_in_a_swing_whose_voltage_rises_as_the_far_end_opens_trips_after_it_has_rested():
+    plan = held_out_rare(RareLine.resistive_fault_in_a_swing, 0, 1_001_532)
+    fault = plan.sequence[-1][0]
+    assert fault + 0.4 < plan.run().commands[0].time < fault + 0.75
 
 
 def test_a_weak_source_feeds_a_close_fault_just_after_another():
