@@ -81,7 +81,10 @@ def side_agrees(
             return True
         if swinging and event.age < _BACKUP_CYCLES * line.cycle:
             return False
-        return is_overdue and (lies_along(loop, sign) or size(loop.voltage) > COLLAPSED * loop.rated_voltage)
+        # Without a later discontinuity that fault still stands, and a machine that it speeds up turns its voltage.
+        may_be_over = event.side_is_old or event.age > _BACKUP_CYCLES * line.cycle
+        is_left = size(loop.voltage) > COLLAPSED * loop.rated_voltage
+        return is_overdue and (lies_along(loop, sign) or (may_be_over and is_left))
     if before.in_swing and event.side == UNKNOWN_SIDE and not (is_overdue and sign > 0):
         if event.stood_ahead and sign > 0 and lies_along(loop, sign):
             return True

@@ -35,7 +35,7 @@ from central_protection.protection.line.lost_voltage import (
 )
 from central_protection.protection.line.measuring import faulted_phases, measure_zones, select_loops
 from central_protection.protection.line.out_of_step import Passage, has_slipped
-from central_protection.protection.line.prefault import bridge_gap, memorise, remember
+from central_protection.protection.line.prefault import bridge_gap, memorise, recall, remember
 from central_protection.protection.line.swing import (
     Evidence,
     Mode,
@@ -109,7 +109,7 @@ def step(relay: Distance, signals: Signals) -> None:
     classify(event, line, seen, relay.currents, relay.voltages)
     remember(memory.before, line, seen, event, relay.swing.rests[FIRST_PHASE_LOOP].frozen_for > line.cycle)
     follow_voltage(memory.voltage_check, line, seen, event, memory.started != 0)
-    follow_collapse(memory.voltage_check, line, seen, event)
+    _follow_collapse(relay)
     follow_phases(relay.swing, line, seen, event, memory.started != 0)
     follow_swing(relay.swing, line, seen, event, memory.inside, memory.blocked, relay.distorted != 0)
     follow_fault(memory.in_swing, line, seen, relay.swing.age, relay.swing.follows_another)
@@ -160,6 +160,17 @@ def _begin(relay: Distance) -> None:
     if memory.before.two_phased:  # inrush may leave a phase idle too, but is no sinusoid
         reading = now(relay.current)
         memory.before.two_phased = not distorted_phases(relay.currents, memory.event.period, reading, line.min_current)
+
+
+@kernel
+def _follow_collapse(relay: Distance) -> None:
+    """A bank's ringing can hide the discontinuity of a weak end's fault. The collapse then stands in for it."""
+    memory, line = relay.memory, relay.line
+    check, had_answered = memory.voltage_check, memory.voltage_check.answered
+    follow_collapse(check, line, relay.seen, memory.event)
+    if check.answered and not had_answered and memory.before.remembered_for == 0 and relay.swing.mode == Mode.STEADY:
+        recall(memory.before, line, check.voltage * line.phase_voltage)
+        await_evidence(relay.swing, line, relay.loops)
 
 
 @kernel

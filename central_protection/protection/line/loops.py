@@ -248,7 +248,7 @@ def reactance(line: Line, voltage: complex, drop: complex) -> float:
 
 @kernel
 def distrust_fault_current(line: Line, loop: Loop) -> None:
-    """A saturating CT turns the estimate of that current, so the plain reactance counts if it lies further off."""
+    """Where the estimate of that current may be turned, the plain reactance counts if it lies further off."""
     by_reactance = reactance(line, loop.voltage, loop.drop)
     if abs(by_reactance) > abs(loop.location):
         loop.location = by_reactance

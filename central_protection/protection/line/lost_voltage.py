@@ -1,11 +1,9 @@
 """Tells a fault from blown VT fuses while the currents show no unbalance. `vt_supervision` does so for longer."""
 
-import math
-
 from central_protection.measurement.meter import size
 from central_protection.protection.bay import BayState, Position
 from central_protection.protection.line.disturbance import AFTERMATH, AHEAD, Disturbance
-from central_protection.protection.line.loops import COLLAPSED, MEASURABLE, Line, Loop, Sequences
+from central_protection.protection.line.loops import COLLAPSED, MEASURABLE, Line, Loop, Sequences, may_be_faulted
 from central_protection.protection.line.prefault import Prefault
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.record import Record
@@ -21,7 +19,9 @@ _LOW = 0.2
 _ANSWER, _ANSWER_CYCLES = 0.25, 2
 """Of the rated current. An inverter turns its current by more when its voltage collapses, and so soon."""
 _REACTIVE, _NO_LOAD = 0.82, 0.57
-"""Sines. A fault adds a current that lags by more than the first. With the load it still lags by the second."""
+"""Sines. A fault adds a current that lags by more than the first. If it is small, the sum must lag by the second."""
+_TURNS = 0.3
+"""Of the current: what an error of the frequency turns it by while the voltage fades."""
 _TRICKLE = 0.003
 """Of the rated current: more than noise, and less than charges a short line."""
 _WINDOW = 1.25
@@ -37,6 +37,8 @@ class VoltageCheck(Record):
     """The direction of the last sound voltage, run on; and the current against it then."""
     gone_for: int
     """Samples since the voltage collapsed."""
+    has_changed: bool
+    """So did the current."""
     answered: bool
     """A reactive current began as it did. No fuse makes one, whether or not a discontinuity was seen."""
     had_dipped: bool
@@ -68,7 +70,7 @@ def follow_voltage(check: VoltageCheck, line: Line, seen: Sequences, event: Dist
 
 @kernel
 def note_load(check: VoltageCheck, seen: Sequences) -> None:
-    """Call while the voltage is sound."""
+    """Call while the voltage has its true angle."""
     check.voltage = seen.polarising * (1 / size(seen.polarising))
     check.load = seen.i1 * check.voltage.conjugate()
 
@@ -79,17 +81,32 @@ def follow_collapse(check: VoltageCheck, line: Line, seen: Sequences, event: Dis
     check.voltage *= event.turn
     if seen.sound:
         check.answered = check.had_dipped = False
-        if event.age > _WINDOW * line.cycle:
-            note_load(check, seen)
+    # One or two fuses leave the voltage its angle.
+    is_fuse = _has_residual(line, seen) and not seen.asymmetric and size(seen.u1) > _LOW * line.phase_voltage
+    if ((seen.sound and not may_be_faulted(line, seen)) or is_fuse) and event.age > _WINDOW * line.cycle:
+        note_load(check, seen)
     check.gone_for = 0 if size(seen.u1) > _LOW * line.phase_voltage else check.gone_for + 1
     if 0 < check.gone_for < _ANSWER_CYCLES * line.cycle:
-        current = seen.i1 * check.voltage.conjugate()
-        rise, sign = current - check.load, math.copysign(1.0, current.imag)
-        of_machine = sign * rise.imag > _REACTIVE * size(rise) and abs(current.imag) > _NO_LOAD * size(current)
-        of_inverter = size(rise) > _ANSWER * line.rated_current and abs(current.imag) > _REACTIVE * size(current)
-        check.answered = size(rise) > line.min_current / 2 and (of_machine or of_inverter or check.had_dipped)
+        check.has_changed = check.voltage == 0 or _differs_from_load(check, line, seen)
+        check.answered = check.has_changed and (check.had_dipped or _is_fault_current(check, line, seen))
     elif check.answered and event.age == int(_WINDOW * line.cycle):  # that may have been a clearing
-        check.answered = size(seen.i1 * check.voltage.conjugate() - check.load) > line.min_current / 2
+        check.answered = _differs_from_load(check, line, seen)
+
+
+@kernel
+def _differs_from_load(check: VoltageCheck, line: Line, seen: Sequences) -> bool:
+    return size(seen.i1 * check.voltage.conjugate() - check.load) > max(line.min_current / 2, _TURNS * size(seen.i1))
+
+
+@kernel
+def _is_fault_current(check: VoltageCheck, line: Line, seen: Sequences) -> bool:
+    """A machine adds a reactive current to the load, and an inverter gives one in its place."""
+    current = seen.i1 * check.voltage.conjugate()
+    rise = current - check.load
+    is_added = abs(rise.imag) > _REACTIVE * size(rise)
+    if size(rise) > _ANSWER * line.rated_current:
+        return is_added or abs(current.imag) > _REACTIVE * size(current)
+    return is_added and abs(current.imag) > _NO_LOAD * size(current)
 
 
 @kernel
@@ -117,7 +134,7 @@ def is_credible(
     if balanced > COLLAPSED * line.phase_voltage:
         return check.explained or rested > line.cycle
     like_a_line = abs(loop.fault_voltage) * loop.rated_voltage < _LIKE_A_LINE * size(loop.voltage)
-    is_left = balanced > MEASURABLE * line.phase_voltage and like_a_line and rested > line.cycle
+    is_left = balanced > MEASURABLE * line.phase_voltage and like_a_line and rested > line.cycle and check.has_changed
     return check.explained and (is_left or (event.side == AHEAD and before.in_swing))
 
 

@@ -143,6 +143,9 @@ def _locate(relay: Distance, loop: Loop, is_main: bool) -> None:
             mend_earth_loop(line, seen, relay.loops, loop)
         elif is_main or not seen.unbalanced:
             mend_phase_loop(line, seen, relay.loops, loop)
+    departed = relay.swing.faulted_phases
+    if by_sequence and loop.index < FIRST_PHASE_LOOP and departed != ALL_PHASES and departed & ~phases_of(loop.index):
+        distrust_fault_current(line, loop)  # it holds that of a fault in another phase too
     loop.compensated_location = loop.location
     if relay.method != Method.INCREMENTAL:
         locate(line, loop, plain)

@@ -42,6 +42,12 @@ def memorise(before: Prefault, line: Line, seen: Sequences, turn: complex, in_sw
 
 
 @kernel
+def recall(before: Prefault, line: Line, voltage: complex) -> None:
+    """For a reference that has followed a collapse, and lost its angle."""
+    before.reference, before.remembered_for = voltage, _REMEMBERED_CYCLES * line.cycle
+
+
+@kernel
 def bridge_gap(before: Prefault, line: Line, turn: complex) -> None:
     """Runs the reference on over samples that were not judged, since a fault in them may have left no voltage."""
     before.reference *= turn

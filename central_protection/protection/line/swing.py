@@ -214,7 +214,7 @@ def _drifts(swing: Swing, line: Line, seen: Sequences, unsettled: bool, period: 
 @kernel
 def note_gap(swing: Swing, line: Line, missed: int) -> None:
     swing.watched_for *= missed < _RECENT * line.cycle
-    swing.since_load += missed + (_HOLD * line.cycle if swing.watched_for == 0 else line.cycle)
+    swing.since_load += 2 * _SWING_GROWS * line.cycle if swing.watched_for == 0 else missed + line.cycle
     swing.age = swing.asymmetric_for = swing.drifting_for = 0
     swing.voltage = swing.current = 0j
     for rest in swing.rests:
@@ -332,7 +332,7 @@ def evidence_of(
 @kernel
 def _rest_without_swing(swing: Swing, line: Line) -> float:
     """Cycles. The sooner a machine has got from load into a zone, the faster it must still be moving."""
-    return min(max((swing.since_load / line.cycle / _SWING_GROWS) ** 2, _REST_WHEN_STEADY), _REST_WITHOUT_SWING)
+    return min(max((swing.since_load / line.cycle / _SWING_GROWS) ** 2, _REST_WHEN_STEADY), _REST_UNEXPLAINED)
 
 
 @kernel
