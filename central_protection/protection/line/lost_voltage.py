@@ -16,10 +16,11 @@ _LIKE_A_LINE = 0.5
 """The sine of the angle between a fault's impedance and the line's. That of load is larger."""
 _LOW = 0.2
 """Of the rated voltage: more than three blown fuses leave."""
-_ANSWER, _ANSWER_CYCLES = 0.25, 2
-"""Of the rated current. An inverter turns its current by more when its voltage collapses, and so soon."""
-_REACTIVE, _NO_LOAD = 0.82, 0.57
-"""Sines. A fault adds a current that lags by more than the first. If it is small, the sum must lag by the second."""
+_ANSWER = 0.25
+"""Of the rated current: more than a bank or a reactor adds."""
+_ANSWER_CYCLES = 2
+_REACTIVE, _NO_LOAD = 0.82, 0.7
+"""Sines. A fault adds a current that lags by more than the first. A load lags by less than the second."""
 _TURNS = 0.3
 """Of the current: what an error of the frequency turns it by while the voltage fades."""
 _TRICKLE = 0.003
@@ -38,9 +39,9 @@ class VoltageCheck(Record):
     gone_for: int
     """Samples since the voltage collapsed."""
     has_changed: bool
-    """So did the current."""
+    """The current differed from the load then."""
     answered: bool
-    """A reactive current began as it did. No fuse makes one, whether or not a discontinuity was seen."""
+    """It became that of a fault. No fuse does that, whether or not a discontinuity was seen."""
     had_dipped: bool
     """A fault stood when the last discontinuity came. Its resistance may have turned the voltage to any angle."""
     refused_for: int
@@ -103,10 +104,8 @@ def _is_fault_current(check: VoltageCheck, line: Line, seen: Sequences) -> bool:
     """A machine adds a reactive current to the load, and an inverter gives one in its place."""
     current = seen.i1 * check.voltage.conjugate()
     rise = current - check.load
-    is_added = abs(rise.imag) > _REACTIVE * size(rise)
-    if size(rise) > _ANSWER * line.rated_current:
-        return is_added or abs(current.imag) > _REACTIVE * size(current)
-    return is_added and abs(current.imag) > _NO_LOAD * size(current)
+    is_added = abs(rise.imag) > _REACTIVE * size(rise) and size(rise) > _ANSWER * line.rated_current
+    return is_added or abs(current.imag) > _NO_LOAD * size(current)
 
 
 @kernel
