@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.studies.sequences import switching
 from tests.studies.sequences.draw import Draw
 from tests.studies.sequences.judge import judge
 from tests.studies.sequences.rare_line import RareLine
@@ -88,6 +89,38 @@ def test_a_close_fault_follows_one_on_the_bus_without_any_voltage_between(number
     plan.protect()
     plan.fault("fault behind", 0.09, at="behind", position=0.0, phases="ABC", resistance=0.3)
     _, time = plan.fault("line fault", after=0.003, at="own", position=0.01, phases="ABC")
+    assert 0 < first_trip(plan) - time < 0.08
+
+
+@pytest.mark.parametrize("number", range(12))
+def test_a_machine_that_speeds_up_during_a_long_fault_behind_does_not_turn_it_forward(number):
+    plan = plant(number)
+    plan.build(weakest=40, weakest_remote=30)
+    plan.protect()
+    plan.swinging(slips=False)
+    plan.fault("fault behind", 0.38, 0.001, at="behind", position=0.3, phases="ABC", resistance=0.5)
+    assert first_trip(plan) > plan.now
+
+
+@pytest.mark.parametrize("number", range(8))
+def test_three_fuses_that_blow_one_by_one_without_supervision(number):
+    plan = plant(number)
+    plan.build(weakest=60, weakest_remote=60)
+    plan.protect()
+    del plan.station["bays"]["line"]["functions"]["fuse"]
+    for phase in "BAC":
+        plan.blow(phase, 0.4)
+    assert wrong(plan) == []
+
+
+@pytest.mark.parametrize("number", range(8))
+def test_inverters_feed_a_three_phase_fault_while_a_bank_rings(number):
+    plan = plant(number)
+    plan.build(weakest_remote=40)
+    plan.fed_by_inverters()
+    plan.protect()
+    switching.bank(plan, "bus", 25e6)
+    _, time = plan.fault("line fault", after=0.05, at="own", position=0.1, phases="ABC")
     assert 0 < first_trip(plan) - time < 0.08
 
 

@@ -147,7 +147,7 @@ class RareLine(Line):
             self.fed_by_inverters()
         self.protect()
 
-    def _blow(self, phases, after):
+    def blow(self, phases, after):
         time = self.event("blown fuse", phases, after=after)
         self.circuit["points"]["line"]["failures"].append({"kind": "blown_fuse", "phases": phases, "time": time})
         self.watch(time + 1.1)
@@ -171,7 +171,7 @@ class RareLine(Line):
         if at == "own":
             self.line_fault("line fault in a gap", INVERTER, after, phases=phases, position=draw.spread(0.002, 0.65))
         elif at == "fuse":
-            self._blow(draw.one_of("ABC", "ABC", "A", "BC"), after)
+            self.blow(draw.one_of("ABC", "ABC", "A", "BC"), after)
         else:
             self._outside(at, min(0.33, max(-after, 0) + 0.1), after, phases=phases, **self._path())
         self.watch(time + lasts + 0.4)
@@ -181,4 +181,4 @@ class RareLine(Line):
         if self.draw.chance(0.5):
             del self.station["bays"]["line"]["functions"]["fuse"]
         self.other_events(1)
-        self._blow("ABC", self.draw.spread(0.005, 0.2))
+        self.blow("ABC", self.draw.spread(0.005, 0.2))
