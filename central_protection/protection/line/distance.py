@@ -18,6 +18,7 @@ from central_protection.protection.line.incremental import FITTED_CYCLES, Fit, r
 from central_protection.protection.line.loops import (
     FIRST_PHASE_LOOP,
     NO_LOOP,
+    WINDOW,
     least,
     locate,
     may_be_faulted,
@@ -61,8 +62,6 @@ _FARTHEST_FIT = 1.5
 """Of the line. A fit that lies further off is not of the fault that a quick zone has found."""
 
 # Cycles.
-_WINDOW = 1.25
-"""Until the phasors hold nothing of what went before."""
 _ENTRY, _ENTRY_IF_SATURATED = 2.5, 5.0
 """That a fault's impedance may take to reach its zone."""
 _DATED = 8
@@ -178,7 +177,7 @@ def _keep_first_currents(relay: Distance) -> None:
     memory = relay.memory
     if memory.fault_age == relay.line.cycle // 2 + 1:  # the side has just been found
         memory.first_side = memory.event.side
-    is_full = memory.fault_age > _WINDOW * relay.line.cycle
+    is_full = memory.fault_age > WINDOW * relay.line.cycle
     for phase in range(3):
         run_on = memory.first_currents[phase] * memory.event.turn
         memory.first_currents[phase] = run_on if is_full else relay.currents.phasors[phase]
@@ -214,7 +213,7 @@ def _judge(relay: Distance, signals: Signals, refitted: bool) -> None:
 def _run_timers(relay: Distance, signals: Signals, refitted: bool) -> int:
     """Returns the phases that have started."""
     memory, fit, cycle = relay.memory, relay.fit, relay.line.cycle
-    may_start = relay.method != Method.INCREMENTAL or memory.event.age >= _WINDOW * cycle
+    may_start = relay.method != Method.INCREMENTAL or memory.event.age >= WINDOW * cycle
     started, memory.inside, memory.blocked = 0, False, False
     for index in range(len(relay.zones)):
         zone, timer = relay.zones[index], memory.zones[index]
@@ -300,7 +299,7 @@ def _count_slips(relay: Distance, signals: Signals) -> None:
         state.passage, state.slips = Passage.WAITING, 0
         return
     loop = opposite(least(now(relay.current).fundamental))  # clear of any open pole
-    if has_slipped(state, relay.loops.each[loop], memory.event.age > _WINDOW * relay.line.cycle):
+    if has_slipped(state, relay.loops.each[loop], memory.event.age > WINDOW * relay.line.cycle):
         locate(relay.line, relay.loops.each[loop], 0j)
         _trip(relay, signals, OUT_OF_STEP, loop, ALL_PHASES, True)
         memory.final = True

@@ -13,12 +13,10 @@ import math
 from enum import IntEnum
 
 from central_protection.measurement.meter import size
-from central_protection.protection.line.loops import Line, Sequences, cross, dot, may_be_faulted
+from central_protection.protection.line.loops import WINDOW, Line, Sequences, cross, dot, may_be_faulted
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.record import Record
 
-_WINDOW = 1.25
-"""Cycles. A fault would show in the impedance by then."""
 _FIRST_TRIED, _LAST_TRIED = 2, 7
 """Cycles: from when the filters have settled, until the slip may have changed its pace."""
 _FASTEST_SLIP = 0.45
@@ -102,7 +100,7 @@ def follow_fault(fault: FaultInSwing, line: Line, seen: Sequences, age: int, may
     """Call once a sample, with the samples since the discontinuity."""
     _follow(fault.voltage, line, seen.u1)
     _follow(fault.current, line, seen.i1)
-    if fault.is_awaited and age > _WINDOW * line.cycle:
+    if fault.is_awaited and age > WINDOW * line.cycle:
         fault.is_awaited = may_be_faulted(line, seen)
     if age < _FIRST_TRIED * line.cycle:
         return

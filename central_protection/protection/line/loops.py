@@ -14,6 +14,8 @@ LOOP_NAMES = ("AG", "BG", "CG", "AB", "BC", "CA")
 NO_LOOP, FIRST_PHASE_LOOP, LOOPS = -1, 3, 6
 EARTH_LOOPS, PHASE_LOOPS, ALL_LOOPS = 0b000111, 0b111000, 0b111111
 """Masks."""
+WINDOW = 1.25
+"""Cycles until the phasors hold nothing of what went before."""
 _LEAST_UNBALANCE = 0.15
 """Of the positive sequence. Off nominal frequency, or in a swing, up to a third of this leaks."""
 _SUPPRESSED = 0.5

@@ -3,7 +3,15 @@
 from central_protection.measurement.meter import size
 from central_protection.protection.bay import BayState, Position
 from central_protection.protection.line.disturbance import AFTERMATH, AHEAD, Disturbance
-from central_protection.protection.line.loops import COLLAPSED, MEASURABLE, Line, Loop, Sequences, may_be_faulted
+from central_protection.protection.line.loops import (
+    COLLAPSED,
+    MEASURABLE,
+    WINDOW,
+    Line,
+    Loop,
+    Sequences,
+    may_be_faulted,
+)
 from central_protection.protection.line.prefault import Prefault
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.record import Record
@@ -25,8 +33,6 @@ _TURNS = 0.3
 """Of the current: what an error of the frequency turns it by while the voltage fades."""
 _TRICKLE = 0.003
 """Of the rated current: more than noise, and less than charges a short line."""
-_WINDOW = 1.25
-"""Cycles after a discontinuity, until the phasors hold nothing of what went before."""
 _ALARM_CYCLES = 25
 
 
@@ -84,13 +90,13 @@ def follow_collapse(check: VoltageCheck, line: Line, seen: Sequences, event: Dis
         check.answered = check.had_dipped = False
     # One or two fuses leave the voltage its angle.
     is_fuse = _has_residual(line, seen) and not seen.asymmetric and size(seen.u1) > _LOW * line.phase_voltage
-    if ((seen.sound and not may_be_faulted(line, seen)) or is_fuse) and event.age > _WINDOW * line.cycle:
+    if ((seen.sound and not may_be_faulted(line, seen)) or is_fuse) and event.age > WINDOW * line.cycle:
         note_load(check, seen)
     check.gone_for = 0 if size(seen.u1) > _LOW * line.phase_voltage else check.gone_for + 1
     if 0 < check.gone_for < _ANSWER_CYCLES * line.cycle:
         check.has_changed = check.voltage == 0 or _differs_from_load(check, line, seen)
         check.answered = check.has_changed and (check.had_dipped or _is_fault_current(check, line, seen))
-    elif check.answered and event.age == int(_WINDOW * line.cycle):  # that may have been a clearing
+    elif check.answered and event.age == int(WINDOW * line.cycle):  # that may have been a clearing
         check.answered = _differs_from_load(check, line, seen)
 
 
