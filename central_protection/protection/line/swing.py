@@ -7,7 +7,6 @@ A stable swing stands still at its apex, so rest alone is no evidence. Rest at t
 electrical centre gets so low only in a slip, and a slip does not stop there.
 """
 
-import math
 from enum import IntEnum
 from typing import Annotated
 
@@ -124,8 +123,9 @@ class Swing(Record):
     from_load: bool
     follows_another: bool
     """The last discontinuity came soon after another, as the far end's opening does after a fault."""
+    follows_fault_behind: bool
     cleared_above: float
-    """Volts. If that other one was a fault behind, only its clearing raises the voltage so far."""
+    """Volts. Only the clearing of that fault behind raises the voltage so far."""
     hold: int
     age: int
     """Samples since the last discontinuity or gap."""
@@ -226,7 +226,8 @@ def note_discontinuity(swing: Swing, line: Line, seen: Sequences, from_load: boo
     """A fault that stands keeps its phases."""
     swing.from_load = from_load or (swing.mode == Mode.FIRST_FAULT and last.age < _QUICKEST_CLEARING * line.cycle)
     swing.follows_another = last.age < _HOLD * line.cycle
-    swing.cleared_above = size(seen.u1) + _FALL * line.phase_voltage if last.side == BEHIND else math.inf
+    swing.follows_fault_behind = last.side == BEHIND
+    swing.cleared_above = size(seen.u1) + _FALL * line.phase_voltage
     is_faulted = swing.asymmetric_for > _SETTLED * line.cycle or not (seen.sound or swing.mode == Mode.SWINGING)
     swing.faulted_phases *= is_faulted
 
@@ -319,7 +320,8 @@ def evidence_of(
         if _far_end_has_opened(swing, line, loop):
             return Evidence.REST
         is_frozen = frozen > _FROZEN and swing.age / line.cycle - frozen < _FREEZES_WITHIN
-        may_be_outside = not (is_ahead(fault.place) or (is_frozen and size(seen.u1) < swing.cleared_above))
+        is_cleared = swing.follows_fault_behind and size(seen.u1) >= swing.cleared_above
+        may_be_outside = not (is_ahead(fault.place) or (is_frozen and not is_cleared))
     may_be_outside |= 0 < swing.faulted_phases < ALL_PHASES and _bypasses(line, seen)
     if is_shorted(swing, line, seen, loop, True, seen.asymmetric or not may_be_outside):
         return Evidence.ARC
@@ -348,7 +350,7 @@ def _far_end_has_opened(swing: Swing, line: Line, loop: Loop) -> bool:
     level = abs(loop.fault_voltage)
     if level > max(rest.before - _AT_REST, ARC_VOLTAGE):
         # After the end of any other fault than a balanced one ahead, a machine is lingering at its limit.
-        may_be_ours = rest.before > 0 and swing.cleared_above == math.inf
+        may_be_ours = rest.before > 0 and not swing.follows_fault_behind
         return may_be_ours and level < _UNSTABLE and rest.samples > max(_HOLD * line.cycle, since)
     is_frozen = rest.frozen_for > max(_REST_WITHOUT_SWING * line.cycle, since)
     return is_frozen or rest.samples > max(_HOLD * line.cycle, since)
