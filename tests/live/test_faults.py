@@ -198,13 +198,13 @@ def test_a_burst_that_overflows_the_ring(rig):
         assert 17_000 - rig.rise("interface_dropped_frames_total") <= rig.rise("sv_foreign_frames_total") <= 16_384
 
 
-@pytest.mark.parametrize("seconds", [3600, -3600])
-def test_a_step_of_the_wall_clock_changes_only_time_stamps(rig, seconds):
-    with rig.case():
-        rig.clock.step(seconds)
-        assert f"{seconds:+}.000 s" in rig.wait_for("alarm", reason="clock_stepped")["detail"]
-        assert rig.rise("clock_steps_total") == 1
-        assert not rig.disturbed()
+def test_a_step_of_the_wall_clock_changes_only_time_stamps(rig):
+    for seconds in (3600, -3600):
+        with rig.case():
+            rig.clock.step(seconds)
+            assert f"{seconds:+}.000 s" in rig.wait_for("alarm", reason="clock_stepped")["detail"]
+            assert rig.rise("clock_steps_total") == 1
+            assert not rig.disturbed()
 
 
 @pytest.mark.parametrize("seconds", [0.45, -0.45])

@@ -2,6 +2,7 @@
 
 A real step moves both what the process reads and the kernel's stamps on frames. A preloaded library does the first.
 For the second a frame is sent with SO_TXTIME, which veth hands to the receiving ring as the time of its arrival.
+Some kernels pass on no time from before boot, so step the clock forwards before stepping it far back.
 """
 
 import os
@@ -37,12 +38,12 @@ class SteppedClock:
         """A socket on field0, for `send`."""
         tap = network.tap()
         tap.setsockopt(socket.SOL_SOCKET, _SO_TXTIME, struct.pack("iI", time.CLOCK_REALTIME, 0))
-        an_hour_ago = int(time.time()) - 3600  # some kernels take a time near 1970 for one since boot
+        in_an_hour = int(time.time()) + 3600
         with network.tap("relay0", _EXPERIMENTAL) as far_end:
             far_end.setsockopt(socket.SOL_SOCKET, SO_TIMESTAMPNS, 1)
-            _send(tap, b"\xff" * 12 + _EXPERIMENTAL.to_bytes(2), an_hour_ago * 10**9)
+            _send(tap, b"\xff" * 12 + _EXPERIMENTAL.to_bytes(2), in_an_hour * 10**9)
             [(*_, stamp)] = far_end.recvmsg(64, 64)[1]
-        if struct.unpack("qq", stamp) != (an_hour_ago, 0):
+        if struct.unpack("qq", stamp) != (in_an_hour, 0):
             missing("this kernel's veth does not pass on a frame's time")
         return tap
 
