@@ -116,12 +116,11 @@ def step(stage: Overcurrent, signals: Signals) -> None:
         # A start may linger, but not begin, on the load that is left when a reverse fault has gone.
         permitted = judge_phases(stage.direction, stage.memory.direction, reading.phasor, started)
         permitted &= above | signals.start
-    if stage.inrush.enabled:
-        permitted &= _unblocked(stage, started, signals)
+    free = _unblocked(stage, started, signals) if stage.inrush.enabled else ALL_PHASES
     for index in range(3):
         if started >> index & 1 or _is_timing(stage.memory.phases[index]):
-            operate |= _time(stage, index, values[index], permitted >> index & 1 != 0) << index
-    signals.start, signals.operate = permitted, operate
+            operate |= _time(stage, index, values[index], permitted >> index & 1 != 0, free >> index & 1 != 0) << index
+    signals.start, signals.operate = permitted & free, operate
 
 
 @entry
@@ -144,11 +143,10 @@ def earth_step(earth: EarthFault, signals: Signals) -> None:
             and earth_fault_is_behind(stage.direction, memory.direction, reading.phasor, phasor)
         )
         held = guard_holds(earth.reversal, memory.reversal, behind)
-    if stage.inrush.enabled:
-        permitted &= _unblocked(stage, int(started), signals) != 0
+    free = not stage.inrush.enabled or _unblocked(stage, int(started), signals) != 0
     # The timer runs under the guard, which so adds nothing to a longer delay.
-    operates = (started or _is_timing(memory.phases[0])) and _time(stage, 0, value, permitted)
-    signals.start, signals.operate = EARTH * (permitted and not held), EARTH * (operates and not held)
+    operates = (started or _is_timing(memory.phases[0])) and _time(stage, 0, value, permitted, free)
+    signals.start, signals.operate = EARTH * (permitted and free and not held), EARTH * (operates and not held)
 
 
 @kernel
@@ -183,8 +181,10 @@ def _is_timing(phase: PhaseTimer) -> bool:
 
 
 @kernel
-def _time(stage: Overcurrent, index: int, value: float, permitted: bool) -> bool:
+def _time(stage: Overcurrent, index: int, value: float, permitted: bool, is_free_of_inrush: bool) -> bool:
     phase, above, source = stage.memory.phases[index], stage.memory.comparators[index].above, stage.current
+    # Harmonics that come after the stage has started are those of a saturating CT. They hold the trip, not the timer.
+    permitted &= is_free_of_inrush or phase.accepted
     if stage.memory.beside_inrush.risen >> index & 1 and permitted and not phase.accepted:
         start_timer(phase.timer, 0)  # inrush hides the inception
     elif wants_start(phase, above, permitted):
@@ -194,7 +194,9 @@ def _time(stage: Overcurrent, index: int, value: float, permitted: bool) -> bool
     if stage.reset_constant > 0:
         braking = 0.0 if above else multiple * multiple  # current in the wrong direction does not brake
         reset_increment = max(1 - braking, 1e-9) / stage.reset_constant
-    return time_phase(phase, stage.timing, above, permitted, _increment(stage, multiple), reset_increment)
+    time_phase(phase, stage.timing, above, permitted, _increment(stage, multiple), reset_increment)
+    phase.operated &= is_free_of_inrush
+    return phase.operated
 
 
 @kernel

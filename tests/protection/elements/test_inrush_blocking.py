@@ -58,6 +58,22 @@ def test_cross_blocking(cross_block):
     )
 
 
+@pytest.mark.parametrize("stage", [PHASES, EARTH])
+@pytest.mark.parametrize(("lasts", "trips_after"), [(0.1, 0.3), (0.35, 0.41)])
+def test_harmonics_that_come_after_the_start_hold_the_trip_but_not_the_timer(stage, lasts, trips_after):
+    fault = three(2000) * [1, 0, 0]
+    currents = wave((0.1, three(0)), (0.6, fault))
+    first, last = 640, 640 + round(lasts * 4000)
+    currents[first:last] = wave((0.1, three(0)), (0.6, fault), harmonics={2: 0.4})[first:last]
+    assert trips_after <= run(stage | {"delay": 0.3}, currents).trip_time - 0.1 < trips_after + 0.028
+
+
+@given(st.sampled_from([PHASES, EARTH]), st.floats(-90, 90))
+def test_the_inrush_that_follows_a_cleared_fault_does_not_finish_its_time(stage, angle):
+    currents = np.r_[wave((0.1, three(0)), (0.1, three(2000) * [1, 1, 0])), inrush(0.6, 5000, angle)]
+    assert not run(stage | {"delay": 0.3}, currents).trips
+
+
 def test_a_fault_during_inrush_trips():
     currents = energised(0) + wave((0.3, three(0)), (0.4, three(3000) * [0, 1, 0]))
     assert 0.35 <= run(PHASES, currents).trip_time < 0.35 + 3 * 0.02
