@@ -6,6 +6,7 @@ from central_protection.protection.function import ALL_PHASES, Signals, now
 from central_protection.protection.line.distance_state import Distance
 from central_protection.protection.line.distortion import distorted_phases
 from central_protection.protection.line.disturbance import (
+    BEHIND,
     begin,
     classify,
     departs,
@@ -13,10 +14,9 @@ from central_protection.protection.line.disturbance import (
     restart,
     turn_in,
 )
-from central_protection.protection.line.fault_in_swing import follow_fault, note_change
+from central_protection.protection.line.fault_in_swing import Place, follow_fault, note_change
 from central_protection.protection.line.incremental import FITTED_CYCLES, Fit, refit
 from central_protection.protection.line.loops import (
-    FIRST_PHASE_LOOP,
     NO_LOOP,
     WINDOW,
     least,
@@ -98,7 +98,7 @@ def step(relay: Distance, signals: Signals) -> None:
     if sudden or relay.swing.mode == Mode.SWINGING or may_be_faulted(line, seen):
         measure(line, seen, relay.currents, relay.voltages, relay.method == Method.INCREMENTAL, relay.loops)
     if relay.loops.near or was_near:
-        follow_rests(relay.swing, line, relay.loops)
+        follow_rests(relay.swing, line, seen, relay.loops)
     if sudden:
         _begin(relay)
     if memory.fault_age < _DATED * line.cycle:
@@ -106,7 +106,7 @@ def step(relay: Distance, signals: Signals) -> None:
     follow_frequency(event, line, seen, voltages)
     relay.period = event.period
     classify(event, line, seen, relay.currents, relay.voltages)
-    remember(memory.before, line, seen, event, relay.swing.rests[FIRST_PHASE_LOOP].frozen_for > line.cycle)
+    remember(memory.before, line, seen, event, relay.swing.frozen.samples > line.cycle)
     follow_voltage(memory.voltage_check, line, seen, event, memory.started != 0)
     _follow_collapse(relay)
     follow_phases(relay.swing, line, seen, event, memory.started != 0)
@@ -126,9 +126,11 @@ def _resume(relay: Distance, missed: int) -> None:
         # The memory was emptied, but a fault that began in the gap may have left no voltage to go by.
         memory.event.period, memory.before.reference = relay.period, relay.seen.polarising
         note_load(memory.voltage_check, relay.seen)
+    note_change(memory.in_swing, False)
+    if memory.event.side == BEHIND:  # that fault may still stand
+        memory.in_swing.place = Place.ELSEWHERE
     restart(memory.event, relay.current.meter)
     note_gap(relay.swing, relay.line, missed)
-    note_change(memory.in_swing, False)
     memory.fault_age = memory.event.age
     memory.voltage_check.explained |= relay.seen.sound  # the currents may have changed meanwhile
     for timer in memory.zones:

@@ -39,6 +39,8 @@ _HIGHEST = 1.2
 """Of the rated voltage. If the line's drop leaves more than this for the remote bus, its current does not get there."""
 _CENTRE_KEEPS = 0.8
 """Of its voltage, when a source or a line is switched."""
+_CENTRE_TURNS = 0.05
+"""Of the rated voltage: what it loses besides near 180 degrees, if that turns the far source by six degrees."""
 FAR_END, _POINTS = 0.9, 45
 """Of the line: a fault further off passes for one beyond it. And the points before that which are tried."""
 
@@ -172,7 +174,7 @@ def _place_of(fault: FaultInSwing, line: Line, seen: Sequences, age: int) -> Pla
     if is_on_the_line and size(remote) > _HIGHEST * line.phase_voltage:
         return Place.ON_THE_LINE
     centre, swing_centre = cross(drop, seen.u1) / size(drop), cross(swing_drop, swing_voltage) / size(swing_drop)
-    may_be_switching = abs(centre) > _CENTRE_KEEPS * abs(swing_centre) - error
+    may_be_switching = abs(centre) > _CENTRE_KEEPS * abs(swing_centre) - error - _CENTRE_TURNS * line.phase_voltage
     if may_be_switching or _is_across(swing_voltage - swing_drop, -change, math.pi / 2, angle_error, error):
         return Place.UNKNOWN
     if not _is_across(remote, change, math.pi / 2, angle_error, error):

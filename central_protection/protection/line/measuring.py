@@ -13,6 +13,7 @@ from central_protection.protection.line.direction import (
 )
 from central_protection.protection.line.distance_state import Distance
 from central_protection.protection.line.distortion import distorted_phases
+from central_protection.protection.line.disturbance import AHEAD
 from central_protection.protection.line.fault_in_swing import FAR_END, Place, is_ahead
 from central_protection.protection.line.loops import (
     ALL_LOOPS,
@@ -202,9 +203,23 @@ def _has_another_phase(relay: Distance, loop: Loop) -> bool:
 
 
 @kernel
+def _may_be_off_the_line(relay: Distance) -> bool:
+    """In a swing, a fault elsewhere can hold the impedance in any zone. But it draws little through this line."""
+    seen, memory = relay.seen, relay.memory
+    if seen.asymmetric or seen.open_poles:
+        return False
+    if 0 < relay.swing.faulted_phases < ALL_PHASES:
+        return size(seen.i2) + size(seen.i0) < relay.line.min_current
+    # Under an earlier fault the swing takes another course, and the change from that says little.
+    return memory.in_swing.place == Place.ELSEWHERE and memory.event.side != AHEAD and not relay.swing.follows_another
+
+
+@kernel
 def _is_short_of(relay: Distance, zone: Zone, loop: Loop, margin: float) -> bool:
     """Whether the fault itself is, and not just its impedance."""
     place = relay.memory.in_swing.place
+    if relay.swing.mode == Mode.SWINGING and zone.sign > 0 and zone.reach < 1 and _may_be_off_the_line(relay):
+        return False
     if is_ahead(place) and loop.index == relay.main and not relay.seen.asymmetric and relay.evidence != Evidence.REST:
         if place == Place.ON_THE_LINE or (zone.reach > 1 and relay.evidence == Evidence.FALL):
             return zone.sign > 0
@@ -228,7 +243,8 @@ def _place(relay: Distance, loop: Loop) -> None:
         load_loop(relay.comparators, line, loop.index, phases, relay.currents, relay.voltages, remembered, event.turn)
     is_doubtful = not is_main or _has_another_phase(relay, loop)
     if is_doubtful or (swinging and not loop.is_compensated and evidence != Evidence.REST):
-        is_askew = swinging and is_main and relay.seen.asymmetric and not loop.is_compensated
+        is_unbalanced = relay.seen.asymmetric or 0 < relay.swing.faulted_phases < ALL_PHASES
+        is_askew = swinging and is_main and is_unbalanced and not loop.is_compensated
         infeed = infeed_margin(relay.swing, loop, is_askew, swinging or not is_main)
     for index in range(len(relay.zones)):
         zone, timer = relay.zones[index], memory.zones[index]

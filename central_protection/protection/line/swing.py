@@ -11,6 +11,7 @@ from enum import IntEnum
 from typing import Annotated
 
 from central_protection.measurement.meter import size
+from central_protection.measurement.sequence import positive_sequence
 from central_protection.protection.function import ALL_PHASES
 from central_protection.protection.line.disturbance import AFTERMATH, BEHIND, Disturbance
 from central_protection.protection.line.fault_in_swing import FaultInSwing, Place, is_ahead, shows_fault
@@ -26,6 +27,7 @@ from central_protection.protection.line.loops import (
     Loop,
     Loops,
     Sequences,
+    cross,
     may_be_faulted,
     phases_of,
 )
@@ -68,8 +70,8 @@ _SETTLED = 1.75
 """A balanced change looks unbalanced until it has left the filters, and a breaker's poles part one by one."""
 _QUICKEST_CLEARING = 1.5
 """A second discontinuity that comes sooner is not the end of a fault."""
-_HOLD = 25
-"""Longer than the apex of a swing."""
+_HOLD, _FROZEN_AT_APEX = 25, 13
+"""Longer than a swing rests at its apex, and than it stands frozen there."""
 _RECENT = 7
 """A fault has come to rest by then, after a discontinuity or a gap."""
 _FIRST_REST, _REST_WHEN_STEADY, _REST_AFTER_FALL = 0.35, 0.5, 1.0
@@ -108,14 +110,19 @@ class _Rest(Record):
 
     level: float
     samples: int
-    frozen_at: complex
-    frozen_for: int
-    """The impedance, as a share of the line's, and the samples for which it has not moved at all."""
     before: float
     """Its size before the discontinuity."""
     snapshot: float
     step: float
     """How far it moved in the last half cycle."""
+
+
+class _Standstill(Record):
+    """Of the positive-sequence impedance, as line and resistance. Both stay when a faulted machine runs away."""
+
+    location: float
+    resistance: float
+    samples: int
 
 
 class Swing(Record):
@@ -137,6 +144,9 @@ class Swing(Record):
     faulted_phases: int
     """Mask of those that have departed since the fault began."""
     rests: Annotated[Table[_Rest], LOOPS]
+    frozen: _Standstill
+    resting: _Standstill
+    """It has not moved at all; and not by much."""
     since_snapshot: int
     voltage: complex
     current: complex
@@ -215,10 +225,10 @@ def _drifts(swing: Swing, line: Line, seen: Sequences, unsettled: bool, period: 
 def note_gap(swing: Swing, line: Line, missed: int) -> None:
     swing.watched_for *= missed < _RECENT * line.cycle
     swing.since_load += 2 * _SWING_GROWS * line.cycle if swing.watched_for == 0 else missed + line.cycle
-    swing.age = swing.asymmetric_for = swing.drifting_for = 0
+    swing.age = swing.asymmetric_for = swing.drifting_for = swing.frozen.samples = swing.resting.samples = 0
     swing.voltage = swing.current = 0j
     for rest in swing.rests:
-        rest.samples, rest.frozen_for, rest.before = 0, 0, 0.0
+        rest.samples, rest.before = 0, 0.0
 
 
 @kernel
@@ -241,11 +251,23 @@ def await_evidence(swing: Swing, line: Line, loops: Loops) -> None:
         # When an unbalanced fault is cleared in a slip, the voltage of a loop may fall too.
         may_be_clearing = was_faulted and swing.mode == Mode.SWINGING
         swing.rests[index].before = 0.0 if may_be_clearing else abs(loops.each[index].fault_voltage)
-        swing.rests[index].samples = swing.rests[index].frozen_for = 0
+        swing.rests[index].samples = 0
+    swing.frozen.samples = swing.resting.samples = 0
 
 
 @kernel
-def follow_rests(swing: Swing, line: Line, loops: Loops) -> None:
+def _follow_standstill(still: _Standstill, seen: Sequences, drop: complex, most_volts: float) -> None:
+    lead = cross(drop, seen.i1)
+    still.samples = still.samples + 1 if lead > 0 else 0
+    if lead > 0 and size(seen.u1 - still.location * drop - still.resistance * seen.i1) > most_volts:
+        still.location, still.resistance, still.samples = cross(seen.u1, seen.i1) / lead, cross(drop, seen.u1) / lead, 0
+
+
+@kernel
+def follow_rests(swing: Swing, line: Line, seen: Sequences, loops: Loops) -> None:
+    drop = positive_sequence(loops.drops, line.operator) if loops.near else 0j
+    _follow_standstill(swing.frozen, seen, drop, _STILL * (line.phase_voltage + size(seen.u1)))
+    _follow_standstill(swing.resting, seen, drop, _AT_REST * line.phase_voltage)
     takes_snapshot = swing.age % (line.cycle // 2) == 0
     for index in range(LOOPS):
         rest, loop = swing.rests[index], loops.each[index]
@@ -253,12 +275,6 @@ def follow_rests(swing: Swing, line: Line, loops: Loops) -> None:
         rest.samples += 1
         if not loops.near >> index & 1 or abs(level - rest.level) > _AT_REST:
             rest.level, rest.samples = level, 0
-        rest.frozen_for += 1
-        moved = size(loop.voltage - rest.frozen_at * loop.drop)
-        if not loops.near >> index & 1:
-            rest.frozen_for = 0
-        elif moved > _STILL * (loop.rated_voltage + size(loop.voltage)):
-            rest.frozen_at, rest.frozen_for = loop.voltage / loop.drop, 0
         if takes_snapshot:
             rest.snapshot, rest.step = level, abs(level - rest.snapshot)
 
@@ -314,11 +330,13 @@ def evidence_of(
         return Evidence.JUMP
     if is_concerned and loop.is_compensated and min(swing.age, swing.asymmetric_for) > _SETTLED * line.cycle:
         return Evidence.UNBALANCE
-    frozen = swing.rests[loop.index].frozen_for / line.cycle
+    frozen = swing.frozen.samples / line.cycle
     may_be_outside = fault.place == Place.ELSEWHERE
+    # The fault itself makes no discontinuity near 180 degrees, where it draws next to no current.
+    may_be_radial = swing.follows_another or (frozen > _HOLD and not may_be_outside)
+    if may_be_radial and not seen.asymmetric and _far_end_has_opened(swing, line, loop):
+        return Evidence.REST
     if swing.follows_another and not seen.asymmetric:
-        if _far_end_has_opened(swing, line, loop):
-            return Evidence.REST
         is_frozen = frozen > _FROZEN and swing.age / line.cycle - frozen < _FREEZES_WITHIN
         is_cleared = swing.follows_fault_behind and size(seen.u1) >= swing.cleared_above
         may_be_outside = not (is_ahead(fault.place) or (is_frozen and not is_cleared))
@@ -348,9 +366,10 @@ def _far_end_has_opened(swing: Swing, line: Line, loop: Loop) -> bool:
     """Then all stands still, and the fault's voltage mostly falls. A clearing raises it, and leaves the swing."""
     rest, since = swing.rests[loop.index], swing.age - _RECENT * line.cycle
     level = abs(loop.fault_voltage)
+    has_rested = max(rest.samples, swing.resting.samples) > max(_HOLD * line.cycle, since)
     if level > max(rest.before - _AT_REST, ARC_VOLTAGE):
         # After the end of any other fault than a balanced one ahead, a machine is lingering at its limit.
         may_be_ours = rest.before > 0 and not swing.follows_fault_behind
-        return may_be_ours and level < _UNSTABLE and rest.samples > max(_HOLD * line.cycle, since)
-    is_frozen = rest.frozen_for > max(_REST_WITHOUT_SWING * line.cycle, since)
-    return is_frozen or rest.samples > max(_HOLD * line.cycle, since)
+        is_frozen = swing.frozen.samples > max(_FROZEN_AT_APEX * line.cycle, since)
+        return may_be_ours and level < _UNSTABLE and (is_frozen or has_rested)
+    return has_rested or swing.frozen.samples > max(_REST_WITHOUT_SWING * line.cycle, since)

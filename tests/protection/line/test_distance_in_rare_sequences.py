@@ -46,6 +46,33 @@ def test_no_trip_is_false_late_or_missed(sequence, cases):
     assert {number: verdict for number, plan in plans.items() if (verdict := wrong(plan))} == {}
 
 
+@pytest.mark.parametrize(
+    ("sequence", "number"),
+    [
+        pytest.param(RareLine.fault_on_a_parallel_line_in_a_swing, 208, id="two phases at its far end"),
+        pytest.param(RareLine.fault_on_a_parallel_line_in_a_swing, 456, id="one phase, cleared near 180 degrees"),
+        pytest.param(RareLine.fault_on_a_parallel_line_in_a_swing, 457, id="three phases, taken for blown fuses"),
+        pytest.param(RareLine.switching_in_a_swing, 609, id="a source is closed in at 180 degrees"),
+    ],
+)
+def test_an_event_off_the_line_in_a_slip_trips_nothing(sequence, number):
+    plan = RareLine(Draw(number, 7, True))
+    sequence(plan)
+    assert plan.run().commands == []
+
+
+@pytest.mark.parametrize(("outside", "position"), [("AG", 0.8), ("BC", 0.55), ("ABC", 0.55)])
+@pytest.mark.parametrize("number", range(6))
+def test_a_fault_on_the_parallel_line_in_a_swing_hides_none_on_the_line(outside, position, number):
+    plan = plant(number)
+    plan.build(weakest=60, weakest_remote=60, parallel=True)
+    plan.protect()
+    plan.swinging(slips=False)
+    plan.fault("fault on the parallel line", 0.4, 0.4, at="parallel", position=position, phases=outside, resistance=1)
+    _, time = plan.fault("line fault", after=-0.25, at="own", position=0.3, phases="ABC", resistance=0.2)
+    assert 0 < first_trip(plan) - time < 0.1
+
+
 @pytest.mark.parametrize("at", ["ahead", "behind"])
 @pytest.mark.parametrize("phases", ["AG", "ABC"])
 @pytest.mark.parametrize("number", range(6))

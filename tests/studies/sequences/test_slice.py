@@ -79,6 +79,10 @@ ONCE_HELD_OUT = {
     "a resistive three-phase fault comes just after one behind": (5, 3042),
     "inverters alone feed a fault, and their negative sequence meets only load": (5, 8717),
     "a turn fault comes during a feeder fault soon after energising": (5, 5826),
+    "a CT saturates after a stage with inrush blocking has started": (6, 3),
+    "it does so within two cycles": (6, 4978),
+    "a close fault behind in a slip ends without a discontinuity": (6, 1_000_197),
+    "a three-phase fault on the parallel line holds the impedance in zone 1": (6, 1_001_203),
 }
 
 
