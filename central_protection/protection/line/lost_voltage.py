@@ -24,8 +24,8 @@ _LIKE_A_LINE = 0.5
 """The sine of the angle between a fault's impedance and the line's. That of load is larger."""
 _LOW = 0.2
 """Of the rated voltage: more than three blown fuses leave."""
-_ANSWER = 0.25
-"""Of the rated current: more than a bank or a reactor adds."""
+_ANSWER, _SMALL_ANSWER = 0.25, 0.5
+"""Of the rated current: more than a bank or a reactor adds. Or of the current, from inverters far below that rating."""
 _ANSWER_CYCLES = 2
 _REACTIVE, _NO_LOAD = 0.82, 0.7
 """Sines. A fault adds a current that lags by more than the first. A load lags by less than the second."""
@@ -110,7 +110,8 @@ def _is_fault_current(check: VoltageCheck, line: Line, seen: Sequences) -> bool:
     """A machine adds a reactive current to the load, and an inverter gives one in its place."""
     current = seen.i1 * check.voltage.conjugate()
     rise = current - check.load
-    is_added = abs(rise.imag) > _REACTIVE * size(rise) and size(rise) > _ANSWER * line.rated_current
+    least = min(_ANSWER * line.rated_current, max(_SMALL_ANSWER * size(current), line.min_current))
+    is_added = abs(rise.imag) > _REACTIVE * size(rise) and size(rise) > least
     return is_added or abs(current.imag) > _NO_LOAD * size(current)
 
 

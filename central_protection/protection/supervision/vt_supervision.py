@@ -35,6 +35,10 @@ _BEFORE_COLLAPSE = 0.7
 """The largest sample a cycle before. The fastest pole slip takes several cycles from there to zero."""
 _UNBALANCED = 0.12
 """Of negative sequence: more than any load causes."""
+_LEFT_BY_A_FUSE = 0.35
+"""Along the phase's own direction. What the burdens feed it from the other phases mostly points the other way."""
+_BACK = 0.85
+"""More than they feed it even during a fault."""
 _SOUND_POSITIVE, _SOUND_NEGATIVE = 0.3, 0.08
 """All three phases are there, whatever their level."""
 
@@ -44,6 +48,8 @@ _DRIFT = 0.005
 """Of the nominal frequency: what a current may turn by in a gap."""
 _LOAD_UNBALANCE = 0.1
 """Of the positive-sequence current."""
+_STIRRED, _STIRRED_LOAD = 0.05, 0.005
+"""Of `min_current` and of the load: more than noise. A fuse changes the current's unbalance by nothing at all."""
 
 # Cycles.
 _TO_SEAL = 3
@@ -52,8 +58,8 @@ _SWITCHING = 10
 """After a pole has opened, for a CVT and the far end to follow."""
 _POLE_SCATTER = 0.75
 """When a line is switched off, its last phase follows the first within this."""
-_TO_FAIL_WITHOUT_LOAD = 25
-"""An earth fault elsewhere, which looks the same in a bay without current, has been cleared by then."""
+_TO_OUTLAST_A_FAULT = 25
+"""An earth fault elsewhere, which looks the same if it does not change the current, has been cleared by then."""
 _TO_CLEAR = 10
 """The main protection and its breaker have cleared a fault elsewhere by then."""
 _TO_RECOVER = 2
@@ -79,6 +85,7 @@ class _Memory(Record):
     steady_current_for: int
     steady_voltage_for: PerPhase[int]
     sound_for: int
+    back_for: int
     implausible_for: int
     fault_current_for: int
 
@@ -100,7 +107,9 @@ class VtSupervision(Record):
     explained: bool
     """The currents changed, or a pole opened, and the voltage has not been sound since."""
     lost_phases: int
-    """Mask of those without voltage, while the current last looked like load."""
+    """Mask of those that have been without voltage in this failure, while the current looked like load."""
+    unbalance_before: float
+    """Amperes, when the voltage was last sound."""
     knows_load: bool
     load: complex
     since_load: int
@@ -139,18 +148,20 @@ def _next_mode(stage: VtSupervision, cycle: int) -> Mode:
     memory, mode, is_off = stage.memory, stage.mode, stage.bay.open_poles == ALL_PHASES
     if mode != Mode.HEALTHY and stage.age > cycle and memory.sound_for > _TO_RECOVER * cycle and _has_all_phases(stage):
         return Mode.HEALTHY
+    if stage.bay.voltage_failed and 2 * memory.back_for > cycle and (memory.sound_for or not stage.is_load):
+        return Mode.HEALTHY  # what is still low, a fault has taken
     if memory.implausible_for > (_TO_RECOVER * cycle if mode == Mode.DEAD_LINE else stage.delay):
         return Mode.FAILED
     if mode == Mode.HEALTHY and not stage.explained and _has_dipped(stage):
         if stage.carries_load and (_has_residual(stage) or _has_collapsed(stage, cycle)):
             return Mode.SUSPECT
-        may_be_idle = not (stage.carries_load or is_off) and _has_residual(stage)
+        may_be_idle = stage.is_load and not (stage.carries_load or is_off) and _has_residual(stage)
         if may_be_idle and _one_phase_carries_on(stage, cycle) and _one_phase_is_long_lost(stage):
             return Mode.UNPROVEN
     elif mode == Mode.SUSPECT:
         if stage.current_changed:
             return Mode.HEALTHY
-        if stage.age >= _TO_SEAL * cycle:
+        if stage.age >= (_TO_SEAL if stage.lost_phases else _TO_OUTLAST_A_FAULT) * cycle:
             return Mode.FAILED
     elif mode == Mode.UNPROVEN:
         if not (stage.is_load or is_off) and _may_flow_behind_a_fuse(stage, cycle):
@@ -158,7 +169,7 @@ def _next_mode(stage: VtSupervision, cycle: int) -> Mode:
         if stage.is_gone or is_off or _is_fault_current(stage):
             return Mode.HEALTHY
         is_loaded = stage.carries_load and memory.steady_current_for > _TO_SEAL * cycle
-        if is_loaded or (stage.age > _TO_FAIL_WITHOUT_LOAD * cycle and _one_phase_carries_on(stage, cycle)):
+        if is_loaded or (stage.age > _TO_OUTLAST_A_FAULT * cycle and _one_phase_carries_on(stage, cycle)):
             return Mode.FAILED
     elif mode == Mode.FAILED and stage.is_gone and is_off:
         # With all three lost, a load that has merely stopped looks the same.
@@ -185,10 +196,12 @@ def _observe(stage: VtSupervision, cycle: int, run: int) -> None:
         stage.load, stage.since_load, stage.knows_load = current, 0, True
         stage.current_changed = _changing_phases(stage.current, stage.min_current) != 0
     changing = _changing_phases(stage.voltage, _GONE / stage.per_volt) if not stage.carries_load else 0
+    if memory.sound_for:
+        stage.unbalance_before = unbalance
+    _follow_lost_phases(
+        stage, abs(unbalance - stage.unbalance_before) > _STIRRED * stage.min_current + _STIRRED_LOAD * load
+    )
     for phase in range(3):
-        if stage.mode == Mode.UNPROVEN and stage.is_load and not stage.current_changed:
-            is_lost = now(stage.voltage).rms[phase] * stage.per_volt < _BEFORE_COLLAPSE
-            stage.lost_phases = stage.lost_phases & ~(1 << phase) | is_lost << phase
         memory.steady_voltage_for[phase] = (
             0 if changing >> phase & 1 or run == 0 else memory.steady_voltage_for[phase] + 1
         )
@@ -200,6 +213,30 @@ def _observe(stage: VtSupervision, cycle: int, run: int) -> None:
     open_pole = bay.open_poles != 0 and bay.open_poles != ALL_PHASES
     lost = (negative > _UNBALANCED and stage.is_load) or (positive < _GONE and stage.carries_load)
     memory.implausible_for = memory.implausible_for + 1 if lost and not open_pole else 0
+
+
+@kernel
+def _follow_lost_phases(stage: VtSupervision, is_stirred: bool) -> None:
+    if stage.mode == Mode.HEALTHY:
+        stage.lost_phases = stage.memory.back_for = 0
+        return
+    if stage.is_load and not stage.current_changed:
+        stage.lost_phases |= ALL_PHASES if stage.is_gone else 0 if is_stirred else _lacking_phases(stage)
+    low = 0
+    for phase in range(3):
+        low |= (now(stage.voltage).fundamental[phase] * stage.per_volt < _BACK) << phase
+    stage.memory.back_for = stage.memory.back_for + 1 if stage.lost_phases and not stage.lost_phases & low else 0
+
+
+@kernel
+def _lacking_phases(stage: VtSupervision) -> int:
+    """A mask. An earth fault on a parallel line may not change the current either, but mostly leaves some voltage."""
+    voltages = now(stage.voltage).phasor
+    own, lacking = positive_sequence(voltages, stage.operator), 0
+    for phase in range(3):
+        lacking |= ((voltages[phase] * own.conjugate()).real * stage.per_volt < _LEFT_BY_A_FUSE * size(own)) << phase
+        own *= stage.operator.conjugate()
+    return lacking
 
 
 @kernel

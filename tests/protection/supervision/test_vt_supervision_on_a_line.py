@@ -6,7 +6,7 @@ import pytest
 from central_protection.testset.network import Circuit, protect, simulate
 from tests.support.bench import Run
 from tests.support.lines import LINE_CAPACITANCE, LINE_Z0, LINE_Z1, distance, line_station, single_line
-from tests.support.signals import stream
+from tests.support.signals import polar, stream, three, wave
 
 STATION = line_station({"main": distance([{"reach": 0.8}]), "fuses": {"type": "vt_supervision"}})
 
@@ -146,3 +146,64 @@ def test_fuses_that_leave_half_the_voltage_raise_the_alarm_without_load():
     voltages[800:, :2] = voltages[800:, 2:] / 2
     voltages[800:880, :2] = 0
     assert Run(STATION, stream(terminal.currents, voltages)).reasons("alarm") == ["vt_failure"]
+
+
+def beside_a_faulted_line(sir, lasts, *faults, position=0.5):
+    """Midway along the parallel line, between equal sources, an earth fault draws nothing through this one."""
+    line = {"z1": LINE_Z1, "z0": LINE_Z0}
+    source = {"z1": sir * LINE_Z1, "z0": sir * LINE_Z0}
+    circuit = Circuit(
+        buses=dict.fromkeys(("bus", "near", "far"), "230 kV"),
+        sources={"grid": {"bus": "bus", "angle": 10 + 10 * sir, **source}, "remote": {"bus": "far", **source}},
+        breakers={"line": {"between": ["bus", "near"]}},
+        lines={"line": {"between": ["near", "far"], **line}, "parallel": {"between": ["bus", "far"], **line}},
+        points={"MU01": {"breaker": "line", "voltage": "near"}},
+        faults=[
+            {"at": "parallel", "position": position, "phases": "AG", "time": 0.3, "until": 0.3 + lasts},
+            *({"at": "line", "position": 0.3, "phases": phases, "time": time} for time, phases in faults),
+        ],
+    )
+    return protect(STATION, circuit, 0.8)
+
+
+def test_an_earth_fault_on_the_parallel_line_is_no_fuse():
+    outcome = beside_a_faulted_line(0.5, 0.3)
+    assert [event.event for event in outcome.events] == ["blocked", "unblocked"]
+
+
+@pytest.mark.parametrize("phases", ["AG", "BG", "BC", "ABC"])
+@pytest.mark.parametrize("time", [0.34, 0.38, 0.41, 0.44])
+def test_it_hides_no_fault_on_the_line(phases, time):
+    assert 0 < beside_a_faulted_line(0.5, 0.1, (time, phases)).commands[0].time - time < 0.08
+
+
+@pytest.mark.parametrize("position", [0.45, 0.55])
+@pytest.mark.parametrize("phases", ["AG", "AB", "ABC"])
+def test_a_trickle_of_unbalance_tells_it_from_a_fuse_however_deep_the_dip(phases, position):
+    outcome = beside_a_faulted_line(2, 0.1, (0.39, phases), position=position)
+    assert outcome.events[0].event == "blocked"
+    assert 0 < outcome.commands[0].time - 0.39 < 0.09
+
+
+@pytest.mark.parametrize("phases", ["BG", "BC"])
+@pytest.mark.parametrize("time", [0.38, 0.41, 0.44])
+def test_if_it_leaves_as_little_as_a_fuse_the_block_ends_when_that_phase_is_back(phases, time):
+    outcome = beside_a_faulted_line(2, 0.1, (time, phases))
+    assert "vt_failure" in [event.reason for event in outcome.events if event.event == "alarm"]
+    assert 0 < outcome.commands[0].time - max(time, 0.41) < 0.09
+
+
+def test_two_faults_that_leave_no_negative_sequence_voltage_are_no_fuse():
+    """B is earthed behind, and C and A are joined ahead."""
+    healthy, dipped = three(230e3 / 3**0.5), 230e3 / 3**0.5 * (three(0.5) - three(0.4)[1])
+    voltages = wave((0.2, healthy), (0.08, healthy * [1, 0.1, 1]), (0.3, dipped))
+    currents = wave((0.2, three(300)), (0.08, np.array([300, -1500, 300])), (0.3, np.array([-3600j, -1500, 3300j])))
+    waiting = line_station({"main": distance([{"reach": 0.8, "delay": 1}]), "fuses": {"type": "vt_supervision"}})
+    assert Run(waiting, stream(currents, voltages)).of("blocked") == []
+
+
+@pytest.mark.parametrize(("amperes", "trips"), [(polar(500, -33), True), (polar(360, 3), False)])
+def test_inverters_that_answer_a_collapse_with_little_more_than_load_show_a_fault(amperes, trips):
+    voltages = wave((0.3, three(230e3 / 3**0.5)), (0.3, three(0)))
+    currents = wave((0.3, three(1) * polar(360, 3)), (0.3, three(1) * amperes))
+    assert (Run(STATION, stream(currents, voltages)).trip_time < 0.38) == trips
