@@ -31,6 +31,7 @@ from central_protection.protection.elements.direction import (
     judge_earth,
     judge_phases,
     looks_like_open_pole,
+    polarising_current,
 )
 from central_protection.protection.elements.inrush_blocking import (
     InrushBlock,
@@ -138,7 +139,7 @@ def earth_step(earth: EarthFault, signals: Signals) -> None:
         permitted = judge_earth(stage.direction, memory.direction, reading.phasor, phasor, started, open_poles)
         permitted = permitted and (memory.comparators[0].above or signals.start != 0)
         behind = (
-            value > earth.reversal.least_current
+            (value > earth.reversal.least_current or polarising_current(stage.direction, reading.phasor) > stage.pickup)
             and not (permitted or open_poles or looks_like_open_pole(stage.direction, reading.phasor))
             and earth_fault_is_behind(stage.direction, memory.direction, reading.phasor, phasor)
         )

@@ -178,6 +178,12 @@ def earth_fault_is_behind(
 
 
 @kernel
+def polarising_current(direction: Direction, currents: Table[complex]) -> float:
+    """Three times the negative sequence, if that gives the direction. A sound line may carry hardly any other."""
+    return 3 * size(negative_sequence(currents, direction.operator)) if direction.polarisation == _NEGATIVE else 0.0
+
+
+@kernel
 def looks_like_open_pole(direction: Direction, currents: Table[complex]) -> bool:
     """Two phases carry current, and have lost no voltage to it as they would to a fault."""
     voltages, largest = now(direction.voltage).phasor, _largest(currents)

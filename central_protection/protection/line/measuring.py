@@ -56,6 +56,8 @@ from central_protection.realtime.compiler import kernel
 _RESET_SCALE = 1.05
 _BOLTED = 0.04
 """Of the rated voltage. A fault beyond the line leaves so little on it only in passing."""
+_BEHIND = -0.05
+"""Of the line: more than an error of measurement."""
 _MORE_THAN_LOAD = 0.5
 """Of the rated current. No load draws this through a loop whose voltage a fault behind has taken."""
 _LEAST_FUNDAMENTAL, _LEAST_METERED = 0.35, 0.5
@@ -95,6 +97,7 @@ def select_loops(relay: Distance) -> None:
         shorted = dipped >> index & 1 != 0 and (
             was_shorted >> index & 1 != 0 or is_shorted(swing, line, seen, loop, False, concerned >> index & 1 != 0)
         )
+        shorted |= possible >> index & 1 != 0 and index != main and _has_departed_ahead(relay, index)
         if (shorted or index == main) and loops.near >> index & 1 and _flows(relay, index):
             _locate(relay, loop, index == main)
             relay.shorted |= shorted << index
@@ -102,6 +105,14 @@ def select_loops(relay: Distance) -> None:
                 relay.main, relay.evidence = main, evidence_of(swing, line, seen, loop, is_concerned, memory.in_swing)
     if relay.evidence == Evidence.UNBALANCE and swing.mode == Mode.STEADY and swing.faulted_phases:
         swing.faulted_phases |= phases_of(main)  # its discontinuity may have been lost in that of an earlier event
+
+
+@kernel
+def _has_departed_ahead(relay: Distance, loop: int) -> bool:
+    """While a fault behind is the main one. The departure shows the new fault's loop, whatever its resistance."""
+    event, swing = relay.memory.event, relay.swing
+    is_ahead_of_it = swing.follows_fault_behind and event.side == AHEAD and swing.mode != Mode.SWINGING
+    return is_ahead_of_it and event.phases == phases_of(loop) and swing.rests[loop].samples > relay.line.cycle
 
 
 @kernel
@@ -158,6 +169,9 @@ def _locate(relay: Distance, loop: Loop, is_main: bool) -> None:
 def _faces(relay: Distance, loop: Loop, polarising: complex, sign: float, has_started: bool) -> bool:
     memory, line, seen = relay.memory, relay.line, relay.seen
     swinging = relay.swing.mode == Mode.SWINGING
+    # A second fault ahead takes over the polarising voltage and the unbalance, but the first one's loop lies behind.
+    if sign > 0 and relay.swing.follows_fault_behind and loop.location < _BEHIND and seen.asymmetric:
+        return False
     if not unbalance_agrees(line, seen, sign):
         # That may come from a second fault on the other side, if this loop has one of its own.
         load = _MORE_THAN_LOAD * line.rated_current * loop.rated_voltage / line.phase_voltage

@@ -57,6 +57,15 @@ def test_a_fault_ahead_that_follows_one_behind_trips(fault_at, latest):
     assert all(0 < time - fault_at < latest for time in trip_times(sound_circuit(FIRST_OPENS, fault_at)))
 
 
+def test_a_fault_behind_that_draws_only_negative_sequence_arms_it():
+    """Its zero sequence may not pass along the sound circuit until the first end has opened."""
+    faults = [{"phases": "BC", "at": "sending", "time": AT, "until": 0.2}, {"phases": "AG", "at": 0.3, "time": 0.22}]
+    seen = simulate(double_line(faults=faults), 0.5)["sending", 1]
+    by_zero_sequence, by_negative_sequence = trip_times(stream(seen.currents, seen.voltages))
+    assert by_zero_sequence < 0.25
+    assert 0.2 + GUARD < by_negative_sequence < 0.24 + GUARD
+
+
 def test_the_guard_adds_nothing_to_a_longer_delay():
     frames = sound_circuit(FIRST_OPENS, 0.2)
     assert trip_times(frames, delay=0.15) == trip_times(frames, delay=0.15, reversal_time=0) != [None, None]

@@ -53,9 +53,10 @@ def test_no_trip_is_false_late_or_missed(sequence, cases):
         pytest.param(RareLine.fault_on_a_parallel_line_in_a_swing, 456, id="one phase, cleared near 180 degrees"),
         pytest.param(RareLine.fault_on_a_parallel_line_in_a_swing, 457, id="three phases, taken for blown fuses"),
         pytest.param(RareLine.switching_in_a_swing, 609, id="a source is closed in at 180 degrees"),
+        *(pytest.param(RareLine.any_faults_on_both_sides, number, id="both sides") for number in (36, 94, 217, 906)),
     ],
 )
-def test_an_event_off_the_line_in_a_slip_trips_nothing(sequence, number):
+def test_an_event_off_the_line_trips_nothing(sequence, number):
     plan = RareLine(Draw(number, 7, True))
     sequence(plan)
     assert plan.run().commands == []
@@ -188,3 +189,14 @@ def test_closing_a_dead_line_on_to_a_three_phase_fault_of_some_resistance(number
     plan.fault("fault on the dead line", at="own", position=0.1, phases="ABC", resistance=10)
     plan.switch("close", "line", closed := plan.event("line on", after=0.1))
     assert 0 < first_trip(plan) - closed < 0.045
+
+
+@pytest.mark.parametrize("number", range(8))
+@pytest.mark.parametrize(("at", "trips"), [("own", True), ("ahead", False)])
+def test_a_resistive_fault_between_phases_comes_while_one_behind_stands(at, trips, number):
+    plan = plant(number)
+    plan.build(weakest=30, weakest_remote=60)
+    plan.protect()
+    plan.fault("fault behind", 0.3, at="behind", position=0.4, phases="BC")
+    _, time = plan.fault("second fault", after=-0.23, at=at, position=0.1, phases="CA", resistance=10)
+    assert (first_trip(plan) - time < 0.08) == trips

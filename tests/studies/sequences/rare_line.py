@@ -82,6 +82,14 @@ class RareLine(Line):
         self._outside(first, lasts, phases=phases[0] + "G", **self._path())
         self._outside(second, lasts, draw.between(0, 0.07) - lasts, phases=phases[1] + "G", **self._path())
 
+    def any_faults_on_both_sides(self):
+        draw = self.draw
+        self.build(weakest=100, weakest_remote=100)
+        self.protect()
+        lasts, (first, second) = draw.between(0.15, 0.3), draw.shuffled(("ahead", "behind"))
+        self._outside(first, lasts, phases=draw.phases(), **self._path())
+        self._outside(second, lasts, draw.between(0.01, 0.12) - lasts, phases=draw.phases(), **self._path())
+
     def resistive_fault_beyond_inverters(self):
         """Its impedance may truly be in zone 1, and still it must not trip."""
         draw = self.draw
