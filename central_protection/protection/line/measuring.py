@@ -218,10 +218,13 @@ def _has_another_phase(relay: Distance, loop: Loop) -> bool:
 
 @kernel
 def _may_be_off_the_line(relay: Distance) -> bool:
-    """In a swing, a fault elsewhere can hold the impedance in any zone. But it draws little through this line."""
+    """A fault elsewhere can take a swing or a heavy load into any zone. But it draws little through this line."""
     seen, memory = relay.seen, relay.memory
     if seen.asymmetric or seen.open_poles:
         return False
+    is_unchanged = not seen.voltage_unbalanced and memory.before.is_unchanged
+    if is_unchanged or relay.swing.mode != Mode.SWINGING:
+        return is_unchanged
     if 0 < relay.swing.faulted_phases < ALL_PHASES:
         return size(seen.i2) + size(seen.i0) < relay.line.min_current
     # Under an earlier fault the swing takes another course, and the change from that says little.
@@ -232,8 +235,6 @@ def _may_be_off_the_line(relay: Distance) -> bool:
 def _is_short_of(relay: Distance, zone: Zone, loop: Loop, margin: float) -> bool:
     """Whether the fault itself is, and not just its impedance."""
     place = relay.memory.in_swing.place
-    if relay.swing.mode == Mode.SWINGING and zone.sign > 0 and zone.reach < 1 and _may_be_off_the_line(relay):
-        return False
     if is_ahead(place) and loop.index == relay.main and not relay.seen.asymmetric and relay.evidence != Evidence.REST:
         if place == Place.ON_THE_LINE or (zone.reach > 1 and relay.evidence == Evidence.FALL):
             return zone.sign > 0
@@ -275,6 +276,8 @@ def _place(relay: Distance, loop: Loop) -> None:
         # No shape of zone allows for such an infeed.
         if zone.blocks_swings and not has_outlasted and (swinging or is_doubtful or _is_two_to_earth(relay, loop)):
             sure &= _is_short_of(relay, zone, loop, infeed + margin)
+        if sure and zone.blocks_swings and not has_outlasted and zone.sign > 0 and zone.reach < 1:
+            sure = not _may_be_off_the_line(relay)
         timer.inside |= inside
         timer.sure |= sure
         has_evidence = has_outlasted or evidence != Evidence.NONE

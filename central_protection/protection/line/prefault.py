@@ -2,7 +2,7 @@
 
 from central_protection.measurement.meter import size
 from central_protection.protection.line.disturbance import BEHIND, LONG_AGO, UNKNOWN_SIDE, Disturbance
-from central_protection.protection.line.loops import COLLAPSED, MEASURABLE, Line, Sequences, dot
+from central_protection.protection.line.loops import COLLAPSED, MEASURABLE, WINDOW, Line, Sequences, dot
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.record import Record
 
@@ -10,6 +10,8 @@ _REMEMBERED_CYCLES = 4
 """A CVT's transient is over by then, and the network's angles have not yet moved."""
 _UNWATCHED_CYCLES = 3
 """After a gap. A fault that begins before a discontinuity can be seen has filled the window by then."""
+_UNCHANGED = 0.08
+"""Of the current. Even an inverter at full load answers a fault with twice that."""
 _REVERSED = -0.5
 """The cosine of an angle by which no saturating CT turns a current."""
 
@@ -24,6 +26,8 @@ class Prefault(Record):
     """The positive sequence before the discontinuity. The current is run on."""
     fault_share: complex
     """The change of the positive-sequence current over that current."""
+    is_unchanged: bool
+    """That change was next to nothing once the window had filled, and the voltage has not been sound since."""
     remembered_for: int
     in_swing: bool
     """The voltage may have been at any angle to the source behind, so it cannot polarise."""
@@ -52,6 +56,7 @@ def bridge_gap(before: Prefault, line: Line, turn: complex) -> None:
     """Runs the reference on over samples that were not judged, since a fault in them may have left no voltage."""
     before.reference *= turn
     before.remembered_for, before.fault_share = _UNWATCHED_CYCLES * line.cycle * (before.reference != 0), 1 + 0j
+    before.is_unchanged = False
 
 
 @kernel
@@ -74,3 +79,7 @@ def remember(before: Prefault, line: Line, seen: Sequences, event: Disturbance, 
     else:
         before.reference = before.lead * seen.i1 if flows else 0j
     before.lead = before.reference / seen.i1 if flows else 0j
+    if event.age <= WINDOW * line.cycle:
+        before.is_unchanged = before.remembered_for > 0 and size(before.fault_share) < _UNCHANGED
+    else:
+        before.is_unchanged &= not seen.sound

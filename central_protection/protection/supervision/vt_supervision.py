@@ -324,18 +324,12 @@ def _one_phase_is_long_lost(stage: VtSupervision) -> bool:
 
 @kernel
 def _may_flow_behind_a_fuse(stage: VtSupervision, cycle: int) -> bool:
-    """A current that began after the loss, in a lost phase. If a fault elsewhere draws it, that is soon cleared."""
-    flows_for, currents = stage.memory.fault_current_for, now(stage.current).rms
-    voltages = now(stage.voltage).rms
+    """A current that began well after a phase was lost. If a fault elsewhere draws it, that is soon cleared."""
+    flows_for, voltages = stage.memory.fault_current_for, now(stage.voltage).rms
     highest = max(voltages[0], voltages[1], voltages[2]) * stage.per_volt
     is_back = highest > _BEFORE_COLLAPSE and not _has_residual(stage)
-    if is_back or stage.age - flows_for < _TO_SEAL * cycle or flows_for > _TO_CLEAR * cycle:
-        return False
-    largest = max(currents[0], currents[1], currents[2])
-    for phase in range(3):
-        if stage.lost_phases >> phase & 1 and 2 * currents[phase] > largest:
-            return True
-    return False
+    is_recent = stage.age - flows_for >= _TO_SEAL * cycle and flows_for <= _TO_CLEAR * cycle
+    return stage.lost_phases != 0 and is_recent and not is_back
 
 
 @kernel

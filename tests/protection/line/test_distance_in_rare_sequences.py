@@ -3,6 +3,7 @@
 import pytest
 
 from tests.studies.sequences import switching
+from tests.studies.sequences.cases import drawn
 from tests.studies.sequences.draw import Draw
 from tests.studies.sequences.judge import judge
 from tests.studies.sequences.rare_line import RareLine
@@ -200,3 +201,10 @@ def test_a_resistive_fault_between_phases_comes_while_one_behind_stands(at, trip
     plan.fault("fault behind", 0.3, at="behind", position=0.4, phases="BC")
     _, time = plan.fault("second fault", after=-0.23, at=at, position=0.1, phases="CA", resistance=10)
     assert (first_trip(plan) - time < 0.08) == trips
+
+
+@pytest.mark.parametrize("phases", ["AG", "BC", "ABC"])
+def test_a_fault_on_the_parallel_line_that_changes_no_current_hides_none_on_the_line(phases):
+    plan = drawn(1_001_887, 8, held_out=True)
+    _, time = plan.fault("line fault", after=-0.15, at="own", position=0.3, phases=phases, resistance=0.2)
+    assert 0 < first_trip(plan) - time < 0.1

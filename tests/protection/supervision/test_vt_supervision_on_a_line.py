@@ -207,3 +207,8 @@ def test_inverters_that_answer_a_collapse_with_little_more_than_load_show_a_faul
     voltages = wave((0.3, three(230e3 / 3**0.5)), (0.3, three(0)))
     currents = wave((0.3, three(1) * polar(360, 3)), (0.3, three(1) * amperes))
     assert (Run(STATION, stream(currents, voltages)).trip_time < 0.38) == trips
+
+
+def test_a_solid_earth_fault_elsewhere_hides_none_in_the_other_phases_of_an_idle_line():
+    faults = [fault(0.2, "sending", until=0.36), fault(0.3, 0.2, "BC")]
+    assert 0.3 < run(seen(0.6, switching=IDLE, faults=faults)).trip_time < 0.47

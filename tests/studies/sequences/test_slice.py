@@ -83,6 +83,9 @@ ONCE_HELD_OUT = {
     "it does so within two cycles": (6, 4978),
     "a close fault behind in a slip ends without a discontinuity": (6, 1_000_197),
     "a three-phase fault on the parallel line holds the impedance in zone 1": (6, 1_001_203),
+    "one there takes a heavy load into zone 1": (8, 1_001_887),
+    "a fault behind in another phase does not release an idle line's blown fuse": (8, 8489),
+    "nor does one ahead": (8, 3079),
 }
 
 
