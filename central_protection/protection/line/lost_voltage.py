@@ -50,6 +50,7 @@ class VoltageCheck(Record):
     """It became that of a fault. No fuse does that, whether or not a discontinuity was seen."""
     had_dipped: bool
     """A fault stood when the last discontinuity came. Its resistance may have turned the voltage to any angle."""
+    dipped_for: int
     refused_for: int
     idle_for: int
 
@@ -90,8 +91,13 @@ def follow_collapse(check: VoltageCheck, line: Line, seen: Sequences, event: Dis
         check.answered = check.had_dipped = False
     # One or two fuses leave the voltage its angle.
     is_fuse = _has_residual(line, seen) and not seen.asymmetric and size(seen.u1) > _LOW * line.phase_voltage
+    is_fuse &= not check.had_dipped  # an earth fault that spreads to all phases passes through that
     if ((seen.sound and not may_be_faulted(line, seen)) or is_fuse) and event.age > WINDOW * line.cycle:
         note_load(check, seen)
+    # A collapse passes through the window sooner, so this was a fault, whose end need not have made a discontinuity.
+    is_dipped = check.explained and not (seen.sound or is_fuse) and size(seen.u1) > _LOW * line.phase_voltage
+    check.dipped_for = check.dipped_for + 1 if is_dipped else 0
+    check.had_dipped |= check.dipped_for > _ANSWER_CYCLES * line.cycle
     check.gone_for = 0 if size(seen.u1) > _LOW * line.phase_voltage else check.gone_for + 1
     if 0 < check.gone_for < _ANSWER_CYCLES * line.cycle:
         check.has_changed = check.voltage == 0 or _differs_from_load(check, line, seen)

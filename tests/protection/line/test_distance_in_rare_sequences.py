@@ -63,6 +63,12 @@ def test_an_event_off_the_line_trips_nothing(sequence, number):
     assert plan.run().commands == []
 
 
+def test_a_weak_end_feeds_a_three_phase_fault_that_begins_as_an_earth_fault_ahead_ends():
+    plan = RareLine(Draw(198, 9, True))
+    plan.weak_three_phase_fault_after_an_event()
+    assert wrong(plan) == []
+
+
 @pytest.mark.parametrize(("outside", "position"), [("AG", 0.8), ("BC", 0.55), ("ABC", 0.55)])
 @pytest.mark.parametrize("number", range(6))
 def test_a_fault_on_the_parallel_line_in_a_swing_hides_none_on_the_line(outside, position, number):
