@@ -131,6 +131,8 @@ def _resume(relay: Distance, missed: int) -> None:
         memory.in_swing.place = Place.ELSEWHERE
     restart(memory.event, relay.current.meter)
     note_gap(relay.swing, relay.line, missed)
+    if memory.tripped & ~relay.bay.open_poles == 0:  # the trip has done its work, and must not come back
+        memory.tripped, memory.final = 0, False
     memory.fault_age = memory.event.age
     memory.voltage_check.explained |= relay.seen.sound  # the currents may have changed meanwhile
     for timer in memory.zones:

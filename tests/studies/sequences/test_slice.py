@@ -86,6 +86,7 @@ ONCE_HELD_OUT = {
     "one there takes a heavy load into zone 1": (8, 1_001_887),
     "a fault behind in another phase does not release an idle line's blown fuse": (8, 8489),
     "nor does one ahead": (8, 3079),
+    "a trip that is running out does not come back after lost frames": (10, 3969),
 }
 
 
