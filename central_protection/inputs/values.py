@@ -206,7 +206,7 @@ def parse_endpoint(given: Any) -> tuple[str, int]:
     return host.strip("[]"), int(port)
 
 
-SAMPLE_RATES = (4000, 4800, 12800, 14400, 15360)
+SAMPLE_RATES = (4000, 4800, 5760, 12800, 14400, 15360)
 
 Name = Annotated[str, Described(parse_name, form=TextForm("a name"))]
 VisibleString = Annotated[str, Described(parse_visible_string, form=TextForm("a name in ASCII"))]
