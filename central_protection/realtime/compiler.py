@@ -8,13 +8,14 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, Generic, ParamSpec, TypeVar
 
-from numba import cfunc
-from numba.core import event, types
+from numba.core import types
 
-from central_protection.realtime.cache import folder_for, has_code, source_key, using
-from central_protection.realtime.kernels import OPTIONS, EntryPipeline, register
+from central_protection.realtime.cache import CacheFile, warn_unusable
+from central_protection.realtime.kernels import register
 from central_protection.realtime.lowering import numba_type
+from central_protection.realtime.machine_code import build
 from central_protection.realtime.record import Record, address, shape_of
+from central_protection.realtime.source_key import source_key
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -41,17 +42,17 @@ class Entry(Generic[P, T]):
         self.name = f"{function.__module__}:{function.__name__}"
         source = Path(function.__code__.co_filename)
         # Now, as the files may have been upgraded by the time that a reload first needs this entry.
-        self._cache_key = f"{source.stem}.{function.__name__}", source_key(source)
+        self._identity = source_key(source), function.__code__.co_firstlineno
+        self._short_name = f"{source.stem}.{function.__name__}"
         annotations = dict(function.__annotations__)
         self._result = annotations.pop("return")
         self._parameters = list(annotations.values())
+        self._code: bytes | None = None
+        self._loaded: Any = None
 
     @cached_property
-    def _compiled(self) -> Any:
-        result = types.void if self._result is None else numba_type(shape_of(self._result))
-        signature = result(*(numba_type(shape_of(parameter)) for parameter in self._parameters))
-        with _compiling, using(folder_for(*self._cache_key)), event.install_listener("numba:run_pass", _Announcer()):
-            return cfunc(signature, cache=True, pipeline_class=EntryPipeline, **OPTIONS)(self._function)
+    def cache_file(self) -> CacheFile:
+        return CacheFile(self._short_name, self._identity)
 
     @cached_property
     def _callable(self) -> Any:
@@ -60,12 +61,49 @@ class Entry(Generic[P, T]):
 
     @property
     def is_at_hand(self) -> bool:
-        """Loaded, or in the cache."""
-        return "_compiled" in vars(self) or has_code(folder_for(*self._cache_key))
+        """It needs no compiling."""
+        if self._loaded is None and self._code is None:
+            self._code = self.cache_file.read()
+        return self._loaded is not None or self._code is not None
 
     def load(self) -> int:
         """Compiles or loads the function now, and returns its address."""
-        return int(self._compiled.address)
+        if self._loaded is None:
+            with _compiling:
+                if not self._load_what_is_at_hand():
+                    with self.cache_file.turn_to_compile():
+                        if not self._load_what_is_at_hand():  # another process may have had its turn first
+                            self._compile()
+        return int(self._loaded.address)
+
+    def export(self) -> bytes | None:
+        """Its code, for `adopt` in another process. Compiles it if need be."""
+        if not self.is_at_hand:
+            self.load()
+        return self._code
+
+    def adopt(self, code: bytes) -> None:
+        if not self.is_at_hand:
+            self._code = code
+            self.cache_file.write(code)  # the other process could not, and this one has a log in which to say why
+
+    def _load_what_is_at_hand(self) -> bool:
+        if self._loaded is None and self.is_at_hand:
+            try:
+                self._loaded, _ = build(self._function, self._signature(), self._code)
+            except Exception as error:  # a pickle can raise anything, as after an upgrade of a library
+                warn_unusable(f"loading it raised {type(error).__name__}")
+        return self._loaded is not None
+
+    def _compile(self) -> None:
+        announce_compiling()
+        self._loaded, self._code = build(self._function, self._signature())
+        if self._code is not None:
+            self.cache_file.write(self._code)
+
+    def _signature(self) -> Any:
+        result = types.void if self._result is None else numba_type(shape_of(self._result))
+        return result(*(numba_type(shape_of(parameter)) for parameter in self._parameters))
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> T:
         values = []
@@ -78,14 +116,6 @@ class Entry(Generic[P, T]):
 
 
 entry = Entry
-
-
-class _Announcer(event.Listener):
-    def on_start(self, _: Any) -> None:
-        announce_compiling()
-
-    def on_end(self, _: Any) -> None:
-        pass
 
 
 @cache
