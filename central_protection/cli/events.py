@@ -15,9 +15,9 @@ from central_protection.cli.output import err
 from central_protection.inputs.errors import InputError, quoted, suggest
 from central_protection.inputs.values import Kind, parse_quantity
 from central_protection.records.csv_text import csv_row
-from central_protection.records.event_log import EventLog, LoggedEvent, Query
+from central_protection.records.event_log import EventLog, LoggedEvent, Query, looks_like_log
 from central_protection.records.files import refuse_overwriting, replacing
-from central_protection.service.data_directory import EVENT_LOG, default_path
+from central_protection.service.data_directory import EVENT_LOG, default_path, path_before_move
 
 _KINDS = ("start", "trip", "reset", "close", "blocked", "unblocked", "alarm", "alarm_cleared", "settings")
 _COLUMNS = ("time", "t", "event", "source", "function", "phases", "bays", "reason", "stream", "detail")
@@ -52,10 +52,12 @@ def _find_log(place: Path | None, data_dir: Path | None) -> EventLog:
         path = data_dir / EVENT_LOG
     elif place is None:
         raise InputError("events", "it is not said which log to read", "give the data directory, or the station file")
-    elif place.suffix.lower() in (".sqlite", ".db"):
+    elif place.suffix.lower() in (".sqlite", ".db") or looks_like_log(place):
         path = place
+    elif place.is_file():
+        path = (path_before_move(place) or default_path(place)) / EVENT_LOG
     else:
-        path = (default_path(place) if place.is_file() else place) / EVENT_LOG
+        path = place / EVENT_LOG
     if not path.is_file():
         raise InputError(path, "there is no event log here", "give the directory that the daemon has as --data-dir")
     return EventLog(path)

@@ -3,7 +3,7 @@
 import json
 import sqlite3
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -13,6 +13,7 @@ from central_protection.inputs.errors import InputError
 
 FORMAT_VERSION = 1
 _PAGE = 2000
+_MAGIC = b"SQLite format 3\0"
 _SCHEMA = f"""
 BEGIN;
 CREATE TABLE events (
@@ -36,6 +37,15 @@ _LASTING = ("trip", "close", "settings")
 
 class DamagedLogError(InputError):
     pass
+
+
+def looks_like_log(path: Path) -> bool:
+    """Not for the writer's process, in which closing the file would drop SQLite's locks."""
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(len(_MAGIC)) == _MAGIC
+    return False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,6 +155,15 @@ class EventLogWriter:
             if (count := self._count + len(rows)) > most:
                 self._drop(count - most, most)
         self._count = min(count, most)
+
+    def checkpoint(self) -> bool:
+        """Takes the events from the write-ahead file into the log's own, so that a copy of that alone has them.
+
+        It waits for nobody. False if a reader is in the way; the events are safe all the same.
+        """
+        with _explained(self._path, "write"):
+            busy, written, taken = self._database.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchone()
+        return not busy and taken == written
 
     def _drop(self, excess: int, most: int) -> None:
         """Lasting events go only while they fill more than half the log."""

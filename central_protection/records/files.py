@@ -1,5 +1,6 @@
-"""Writes a file whole or not at all."""
+"""Writes a file whole or not at all, and so that it outlasts a power cut."""
 
+import errno
 import os
 import secrets
 from collections.abc import Iterator
@@ -26,12 +27,35 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
                 file.flush()
                 os.fsync(file.fileno())
             draft.replace(target)
+            sync_folder(target.parent)
         finally:
             draft.unlink(missing_ok=True)
     except BrokenPipeError:
         raise
     except OSError as error:
         raise file_error(path, error, "write") from None
+
+
+def sync_folder(folder: Path) -> None:
+    """A file's own sync does not cover its name. Raises OSError."""
+    try:
+        descriptor = os.open(folder, os.O_RDONLY | os.O_DIRECTORY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+    except OSError as error:
+        # A folder may be writable and not readable, and some file systems have no sync for folders.
+        if error.errno not in (errno.EACCES, errno.EINVAL, errno.ENOTSUP):
+            raise
+
+
+def make_folder(folder: Path) -> None:
+    """With its parents, unless it is there. Raises OSError."""
+    new = [one for one in (folder, *folder.parents) if not one.exists()]
+    folder.mkdir(parents=True, exist_ok=True)
+    for one in new:
+        sync_folder(one.parent)
 
 
 def refuse_overwriting(output: Path | None, *inputs: Path) -> None:

@@ -10,6 +10,7 @@ from pathlib import Path
 from central_protection.inputs.errors import file_error
 from central_protection.records.comtrade_writer import write_record
 from central_protection.records.fault_record import FaultRecord
+from central_protection.records.files import make_folder
 
 _STAMP = "%Y%m%dT%H%M%S_%fZ"
 _TICK = 1_000_000
@@ -62,7 +63,7 @@ class RecordFolder:
         plain = re.sub(r"[^\w-]+", "-", title).encode()[:120].decode(errors="ignore")
         name = first = f"{record.trigger.astimezone(UTC).strftime(_STAMP)}_{plain}"
         try:
-            self.path.mkdir(parents=True, exist_ok=True)
+            make_folder(self.path)
         except OSError as error:
             raise file_error(self.path, error, "make") from None
         copies = 1

@@ -11,6 +11,7 @@ from pathlib import Path
 from central_protection.engine.observe.events import Event
 from central_protection.inputs.errors import InputError, file_error
 from central_protection.records.event_log import DamagedLogError, EventLogWriter
+from central_protection.records.files import sync_folder
 from central_protection.service.alarms import Alarms
 from central_protection.service.data_directory import EVENT_LOG, DataDirectory
 from central_protection.service.view import ServiceView
@@ -29,6 +30,7 @@ class Reporter:
         self._view, self._directory, self._alarms, self._show = view, directory, alarms, show
         self._path = directory.path / EVENT_LOG
         self._writer: EventLogWriter | None = None
+        self._checkpoint_due = True  # a killed daemon may have left events in the write-ahead file
         self._arrived: deque[Event] = deque(maxlen=_BACKLOG)
         self._unsaved: deque[Event] = deque(maxlen=_BACKLOG)
         self._disk, self._output = Worker("event log", _BACKLOG), Worker("output", _BACKLOG)
@@ -47,9 +49,10 @@ class Reporter:
 
     def supervise(self) -> None:
         """Call about once a second."""
+        failed = self._writer is None or any(reason == _ALARM for _, reason in self._view.alarms)
         if self._disk.busy_for > DISK_PATIENCE:
             self._alarms.set(_ALARM, f"{self._path}: the disk does not answer")
-        elif self._disk.idle and (self._writer is None or any(reason == _ALARM for _, reason in self._view.alarms)):
+        elif self._disk.idle and (failed or self._checkpoint_due):
             self._disk.submit(self._store)
         if self._output.idle:
             self._alarms.set("output_blocked", None)
@@ -71,6 +74,9 @@ class Reporter:
                 most = self._view.station.settings.event_log.max_events
                 writer.append([event.as_dict() for event in self._unsaved], most)
                 self._unsaved.clear()
+                self._checkpoint_due = True
+            if self._checkpoint_due:
+                self._checkpoint_due = not writer.checkpoint()
                 self._alarms.set(_ALARM, None)
         except DamagedLogError:
             self._close()
@@ -98,6 +104,7 @@ class Reporter:
             for suffix in ("-wal", "-shm", ""):
                 if (part := Path(f"{self._path}{suffix}")).exists():
                     part.rename(f"{aside}{suffix}")
+            sync_folder(aside.parent)
         except OSError as error:
             return str(file_error(self._path, error, "move the damaged log, nor write"))
         return f"{self._path}: it was damaged and is kept as {aside.name}; a new log begins"

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import shutil
 import sqlite3
 import threading
 import time
@@ -11,6 +12,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from central_protection.engine.observe.events import Event
+from central_protection.inputs.errors import InputError
 from central_protection.records.event_log import EventLog, EventLogWriter
 from central_protection.service import reporter
 from central_protection.service.alarms import Alarms
@@ -131,6 +133,59 @@ def test_an_event_is_in_the_log_before_it_is_shown(tmp_path):
         desk.reporter.report([one])
     assert desk.reporter.finish(time.monotonic() + PATIENCE)
     assert seen == [True] * 4
+
+
+def in_a_copy(folder, name="copy.sqlite"):
+    copy = shutil.copy(folder / "events.sqlite", folder / name)
+    return [one["t"] for one in command("events", copy, "--json").events()]
+
+
+def report_and_wait(desk, events):
+    desk.reporter.report(events)
+    wait_until(lambda: events[-1] in desk.shown, "the output")
+
+
+@pytest.mark.parametrize("name", ["copy.sqlite", "events.sqlite.bak"])
+def test_a_copy_of_the_file_alone_has_every_event_that_was_shown(tmp_path, name):
+    desk = Desk(tmp_path)
+    for count, one in enumerate(EVENTS, 1):
+        report_and_wait(desk, [one])
+        assert in_a_copy(tmp_path, name) == list(range(count))
+
+
+def test_a_reader_that_stays_costs_no_event_and_the_file_catches_up_when_it_leaves(tmp_path):
+    desk = Desk(tmp_path)
+    report_and_wait(desk, EVENTS[:1])
+    with closing(sqlite3.connect(tmp_path / "events.sqlite")) as reader:
+        reader.execute("BEGIN")
+        reader.execute("SELECT * FROM events").fetchall()
+        report_and_wait(desk, EVENTS[1:])
+        assert (logged(tmp_path), in_a_copy(tmp_path), desk.view.alarms) == ([0, 1, 2, 3], [0], {})
+    wait_until(lambda: desk.reporter.supervise() or in_a_copy(tmp_path) == [0, 1, 2, 3], "the checkpoint")
+
+
+def test_what_a_killed_daemon_left_in_the_write_ahead_file_is_taken_in_at_the_start(tmp_path):
+    (killed := tmp_path / "killed").mkdir()
+    with closing(EventLogWriter(tmp_path / "events.sqlite")) as writer:
+        writer.append([one.as_dict() for one in EVENTS], 1000)
+        for name in ("events.sqlite", "events.sqlite-wal"):
+            shutil.copy(tmp_path / name, killed)
+    assert in_a_copy(killed) == []
+    desk = Desk(killed)
+    wait_until(lambda: desk.reporter.supervise() or in_a_copy(killed) == [0, 1, 2, 3], "the checkpoint")
+
+
+def test_a_checkpoint_that_fails_is_an_alarm_and_repeats_no_event(tmp_path, monkeypatch):
+    def fail(_):
+        raise InputError(tmp_path, "the disk is full")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(EventLogWriter, "checkpoint", fail)
+        desk = Desk(tmp_path)
+        report_and_wait(desk, EVENTS)
+        desk.wait_for_alarms("event_log_failed")
+    desk.wait_for_alarms()
+    assert in_a_copy(tmp_path) == [0, 1, 2, 3]
 
 
 def test_blocked_output_does_not_stop_the_log(tmp_path, monkeypatch):
