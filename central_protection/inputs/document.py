@@ -23,6 +23,9 @@ _TOO_DEEP = f"nested deeper than the limit of {MOST_DEPTH}", "check the brackets
 _BEYOND_ASCII = re.compile(r".?[^\x00-\x7f]{1,200}")
 """Longer than any name. Composing a long run of accents at once takes quadratic time."""
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff]")
+_WHOLE_PART = re.compile(r"[-+]?(?:[0-9]+|[1-9][0-9]{0,2}(?:\.[0-9]{3})+)")
+_DECIMALS = re.compile("[0-9]+(?:[^0-9.].*)?")
+_LONGEST_NUMBER = 100
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
@@ -32,6 +35,8 @@ class Mapping(dict[str, Any]):
 
 class Sequence(list[Any]):
     lines: dict[str | int, int]
+    split_numbers: dict[int, str]
+    """By the index of its first half, each text like `1,5 s` that YAML has taken for two items."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +53,17 @@ class Document:
             node, line = node[key], node.lines[key]
         keys = "".join(f"[{key + 1}]" if isinstance(key, int) else f".{_printable(key)}" for key in path)
         return self.name + (f", line {line}" if line else "") + (f" ({keys.removeprefix('.')})" if keys else "")
+
+    def split_number_at(self, path: KeyPath) -> str | None:
+        """A text like `1,5 s` that YAML has split, in the list at `path` or as the item there."""
+        node = self.content
+        for key in path:
+            if isinstance(node, Sequence) and isinstance(key, int) and key < len(node) and isinstance(node[key], str):
+                return node.split_numbers.get(key) or node.split_numbers.get(key - 1)
+            if key not in getattr(node, "lines", ()):
+                return None
+            node = node[key]
+        return next(iter(node.split_numbers.values()), None) if isinstance(node, Sequence) else None
 
 
 def _printable(key: str) -> str:
@@ -154,8 +170,12 @@ class _Builder:
 
     def sequence(self, depth: int) -> Sequence:
         items = Sequence()
-        items.lines = {}
+        items.lines, items.split_numbers = {}, {}
+        before = None
         while not isinstance(event := next(self.events), yaml.SequenceEndEvent):
+            if _is_split_number(before, event):
+                items.split_numbers[len(items) - 1] = f"{items[-1]},{event.value}"
+            before = event
             items.lines[len(items)] = event.start_mark.line + 1
             items.append(self.node(event, depth + 1))
         return items
@@ -163,15 +183,23 @@ class _Builder:
     def mapping(self, depth: int) -> Mapping:
         items = Mapping()
         items.lines = {}
+        before, last_key = None, ""
         while not isinstance(event := next(self.events), yaml.MappingEndEvent):
             key = self.node(event, depth + 1)
             if not isinstance(key, str):
                 raise self.error(event, "a key must be a name", "check the colons and brackets")
+            value_event = next(self.events)
+            if _is_split_number(before, event) and getattr(value_event, "value", None) == "":
+                # `{delay: 0,5 s}` has no key `5 s`. Put together again, the value is refused for its comma.
+                items[last_key] += f",{key}"
+                before = event if len(items[last_key]) < _LONGEST_NUMBER else None
+                continue
+            before, last_key = value_event, key
             if key in items:
                 cause = f"the key {quoted(key)} is repeated (first on line {items.lines[key]})"
                 raise self.error(event, cause, "remove or rename one")
             items.lines[key] = event.start_mark.line + 1
-            items[key] = self.node(next(self.events), depth + 1)
+            items[key] = self.node(value_event, depth + 1)
             if key == "<<" and not all(isinstance(base, Mapping) for base in _listed(items[key])):
                 raise self.error(event, "<< merges mappings only", "give it an alias of one")
         for base in _listed(items.pop("<<", [])):
@@ -179,6 +207,15 @@ class _Builder:
                 if key not in items:
                     items[key], items.lines[key] = base[key], base.lines[key]
         return items
+
+
+def _is_split_number(first: Any, second: Any) -> bool:
+    """Whether these two are digits with nothing but a comma between them."""
+    if not all(isinstance(event, yaml.ScalarEvent) and not event.style for event in (first, second)):
+        return False
+    end, start = first.end_mark, second.start_mark
+    touch = (end.line, end.column + 1) == (start.line, start.column)
+    return bool(touch and _WHOLE_PART.fullmatch(first.value) and _DECIMALS.fullmatch(second.value))
 
 
 def _listed(value: Any) -> list[Any]:

@@ -1,5 +1,6 @@
 """Settings models, and the one message that a failed validation becomes."""
 
+import logging
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, Self, TypeVar, get_args, get_origin
@@ -8,9 +9,13 @@ from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, mod
 from pydantic_core import ErrorDetails
 
 from central_protection.inputs.document import Document
+from central_protection.inputs.doubts import doubts
 from central_protection.inputs.errors import InputError, KeyPath, SettingError, quoted, suggest
 
 M = TypeVar("M", bound="Model")
+_FEW_CHOICES = 4
+"""So few are all shown: the nearest spelling of `BAC` is `ABC`, which turns the other way."""
+_log = logging.getLogger(__name__)
 
 
 class Model(BaseModel):
@@ -28,6 +33,9 @@ class Model(BaseModel):
         tidy = {}
         for key, value in given.items():
             if key not in cls.model_fields:
+                if value is None and str(key)[:1].isdigit():
+                    remedy = "if a decimal comma stands before it, use a decimal point"
+                    raise SettingError(key, f"{quoted(key)} is not a key; {remedy}")
                 raise SettingError(key, f"unknown key {quoted(key)}; {suggest(key, cls.model_fields)}")
             annotation = cls.model_fields[key].annotation
             if value is None and _is_section(annotation):
@@ -63,7 +71,8 @@ def choose(key: str, given: str, choices: tuple[str, ...]) -> str:
     for choice in choices:
         if choice.casefold() == given.strip().casefold():
             return choice
-    raise SettingError(key, f"{quoted(given)} is not a known {key}; {suggest(given, choices)}")
+    remedy = suggest(given if len(choices) > _FEW_CHOICES or key == "type" else "", choices)
+    raise SettingError(key, f"{quoted(given)} is not a known {key}; {remedy}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,11 +96,21 @@ def by_type(models: Mapping[str, type[Model]], misplaced: Mapping[str, str]) -> 
 
 
 def validate(model: type[M], document: Document) -> M:
-    """Raises InputError for the first thing wrong."""
+    """Raises InputError for the first thing wrong, and logs a warning for each value that has two readings."""
+    settings = validate_quietly(model, document)
+    for path, message in doubts(settings, document):
+        _log.warning("%s: %s", document.place(path), message)
+    return settings
+
+
+def validate_quietly(model: type[M], document: Document) -> M:
+    """For a caller that reports the `doubts` itself."""
     try:
         return model.model_validate(document.content)
     except ValidationError as error:
         path, message = _explain(error.errors()[0])
+        if joined := document.split_number_at(path):
+            message += f" ({quoted(joined)} is read as two values; if that is a decimal comma, use a decimal point)"
         raise InputError(document.place(path), message) from None
 
 

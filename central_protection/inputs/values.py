@@ -9,6 +9,8 @@ from typing import Annotated, Any
 from pydantic import PlainValidator
 
 from central_protection.inputs.errors import quoted
+from central_protection.inputs.separators import separator_remedy, without_thousands_marks
+from central_protection.inputs.spellings import rating_named, usual_spelling
 
 
 @dataclass(frozen=True)
@@ -17,12 +19,23 @@ class Kind:
     units: dict[str, float]
     """Factors to the first unit, which is that of a bare number."""
 
+    @property
+    def bare_unit(self) -> str:
+        return next(iter(self.units))
+
+    def unit(self, written: str) -> str | None:
+        """Its name for a unit in any spelling. None if it has no such unit."""
+        if written in AMBIGUOUS_UNITS:
+            return None
+        wanted = usual_spelling(written).casefold()
+        return next((name for name in self.units if name.casefold() == wanted), None)
+
 
 CURRENT = Kind("a current", {"A": 1, "kA": 1e3, "mA": 1e-3})
 VOLTAGE = Kind("a voltage", {"V": 1, "kV": 1e3, "mV": 1e-3})
-TIME = Kind("a time", {"s": 1, "ms": 1e-3, "us": 1e-6, "min": 60})
+TIME = Kind("a time", {"s": 1, "ms": 1e-3, "us": 1e-6, "min": 60, "h": 3600})
 FREQUENCY = Kind("a frequency", {"Hz": 1})
-IMPEDANCE = Kind("an impedance", {"ohm": 1})
+IMPEDANCE = Kind("an impedance", {"ohm": 1, "kohm": 1e3})
 POWER = Kind("a power", {"VA": 1, "kVA": 1e3, "MVA": 1e6})
 ANGLE = Kind("an angle", {"deg": 1, "°": 1})
 RATIO = Kind("a ratio", {"": 1, "%": 0.01, "pu": 1})
@@ -31,8 +44,23 @@ NUMBER_PATTERN = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 WHOLE_PATTERN = "-?[0-9]+|0[xX][0-9a-fA-F]+"
 AMBIGUOUS_UNITS = ("MA", "MV", "Ma", "Mv")
 """Milli or mega: no guessing."""
-_QUANTITY = re.compile(rf"([-+]?{NUMBER_PATTERN})\s*([^\s0-9.,]*)")
+_QUANTITY = re.compile(rf"([-+]?{NUMBER_PATTERN})\s*([^0-9,]*)")
+_QUOTIENT = re.compile(rf"({NUMBER_PATTERN})\s*([a-zA-Z]*)\s*[/:]\s*({NUMBER_PATTERN})\s*([a-zA-Z]*)")
 _MAC_PATTERN = "[0-9a-fA-F]{2}([-:][0-9a-fA-F]{2}){5}"
+
+
+@dataclass(frozen=True)
+class Usual:
+    """The ranges outside which a valid value is more likely a slip of the unit, and gets a warning."""
+
+    bare: tuple[float, float]
+    with_unit: tuple[float, float] | None = None
+    """None if a written unit settles it."""
+
+
+def usually(least: float, most: float) -> Usual:
+    """Whether or not the unit is written."""
+    return Usual((least, most), (least, most))
 
 
 @dataclass(frozen=True)
@@ -43,6 +71,14 @@ class QuantityForm:
     per_unit: tuple[float, float] | None = None
     """The range, if it may be given per unit of a rating instead."""
     only: tuple[int, ...] = ()
+    usual: Usual | None = None
+    is_rating: bool = False
+    """It may be given as the ratio of a CT or VT."""
+
+    @property
+    def takes_quotient(self) -> bool:
+        """Whether it may be written like `400/5`. Only the ratio of a CT or VT has such a range."""
+        return self.kind is RATIO and self.most >= 1e5
 
 
 @dataclass(frozen=True)
@@ -50,6 +86,15 @@ class WholeForm:
     least: int
     most: int
     or_none: bool = False
+    scl_digits: int = 0
+    """How many hexadecimal digits SCL writes it with; 0 if it is decimal there too."""
+
+
+@dataclass(frozen=True)
+class ChoiceForm:
+    choices: tuple[str, ...]
+    pattern: str
+    """All that is understood, in lower case and without escapes."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +109,7 @@ class TextForm:
 class Described(PlainValidator):
     """A validator that says what it accepts, for the JSON Schema and the settings reference."""
 
-    form: QuantityForm | WholeForm | TextForm = field(kw_only=True)
+    form: QuantityForm | WholeForm | TextForm | ChoiceForm = field(kw_only=True)
 
 
 def _text(given: Any, expected: str) -> str:
@@ -73,20 +118,22 @@ def _text(given: Any, expected: str) -> str:
     return str(given).strip()
 
 
-def _factor(unit: str, kind: Kind) -> float | None:
-    if unit in AMBIGUOUS_UNITS:
-        return None
-    return next((factor for name, factor in kind.units.items() if name.casefold() == unit.casefold()), None)
-
-
-def _split(given: Any, kind: Kind) -> tuple[float, str]:
-    text = _text(given, kind.noun).replace("\N{MINUS SIGN}", "-")
+def split_quantity(given: Any, kind: Kind) -> tuple[str, str]:
+    """The number and the unit, as written."""
+    text = " ".join(_text(given, kind.noun).replace("\N{MINUS SIGN}", "-").split())
     match = _QUANTITY.fullmatch(text)
     if not match:
-        example = f"1.5 {next(iter(kind.units))}".strip()
-        remedy = "use a decimal point and no separators, as in" if re.search(r"\d[, ]\d", text) else "write it like"
-        raise ValueError(f"{quoted(text)} is not {kind.noun}; {remedy} {example}")
-    return float(match[1]), match[2]
+        remedy = separator_remedy(text) or f"write it like 1.5 {kind.bare_unit}".strip()
+        if re.search("[0-9a-zA-Z] ?[/:] ?[0-9]", text):
+            remedy = f"give one {'primary value' if kind in (CURRENT, VOLTAGE) else 'value'}: {remedy}"
+        raise ValueError(f"{quoted(text)} is not {kind.noun}; {remedy}")
+    return match[1], match[2]
+
+
+def quotient_sides(given: Any, kind: Kind) -> tuple[str, str] | None:
+    """Both sides of `400/5 A`, each with its unit. None if it is no quotient."""
+    match = _QUOTIENT.fullmatch(_text(given, kind.noun))
+    return (f"{match[1]} {match[2] or match[4]}".strip(), f"{match[3]} {match[4]}".strip()) if match else None
 
 
 def _in_range(value: float, given: Any, least: float, most: float, unit: str) -> float:
@@ -95,19 +142,48 @@ def _in_range(value: float, given: Any, least: float, most: float, unit: str) ->
     return value
 
 
+def _wrong_unit(given: Any, unit: str, kind: Kind, *more: str) -> ValueError:
+    other = next((other.noun for other in _KINDS if other.unit(unit) is not None), None)
+    if rated := rating_named(unit):
+        other = f"a multiple of a rated {'current' if rated == 'A' else 'voltage'}"
+    cause = f"{quoted(given)} is {other}, not {kind.noun}" if other else f"{quoted(unit)} is not a known unit"
+    remedy = f"use {', '.join(name or 'a plain number' for name in (*kind.units, *more))}"
+    if kind is TIME and unit.lower().startswith(("cy", "per")):
+        remedy += " (a cycle is 20 ms at 50 Hz, and 16.67 ms at 60 Hz)"
+    return ValueError(f"{cause}; {remedy}")
+
+
 def parse_quantity(given: Any, kind: Kind, least: float, most: float) -> float:
-    number, unit = _split(given, kind)
-    factor = _factor(unit, kind) if unit else 1
-    if factor is None:
-        other = next((other.noun for other in _KINDS if _factor(unit, other)), None)
-        cause = f"{quoted(given)} is {other}, not {kind.noun}" if other else f"{quoted(unit)} is not a known unit"
-        raise ValueError(f"{cause}; use {', '.join(name or 'a plain number' for name in kind.units)}")
-    return _in_range(number * factor, given, least, most, next(iter(kind.units)))
+    number, written = split_quantity(given, kind)
+    unit = kind.unit(written) if written else kind.bare_unit
+    if unit is None:
+        raise _wrong_unit(given, written, kind)
+    try:
+        return _in_range(float(number) * kind.units[unit], given, least, most, kind.bare_unit)
+    except ValueError as error:
+        if without_thousands_marks(number):
+            raise ValueError(f"{error}, with no point between thousands") from None
+        if not written and len(kind.units) > 1:
+            raise ValueError(f"{error}, or add its unit ({', '.join(filter(None, kind.units))})") from None
+        raise
 
 
-def quantity(kind: Kind, least: float, most: float) -> PlainValidator:
+def _parse_quotient(given: Any, sides: tuple[str, str], least: float, most: float) -> float:
+    kind = VOLTAGE if sides[0].lower().endswith("v") else CURRENT
+    primary, secondary = (parse_quantity(side, kind, 1e-9, 1e9) for side in sides)
+    return _in_range(primary / secondary, given, least, most, "")
+
+
+def quantity(kind: Kind, least: float, most: float, usual: Usual | None = None) -> PlainValidator:
     """A float in the kind's first unit."""
-    return Described(lambda given: parse_quantity(given, kind, least, most), form=QuantityForm(kind, least, most))
+    form = QuantityForm(kind, least, most, usual=usual)
+
+    def validate(given: Any) -> float:
+        if form.takes_quotient and (sides := quotient_sides(given, kind)):
+            return _parse_quotient(given, sides, least, most)
+        return parse_quantity(given, kind, least, most)
+
+    return Described(validate, form=form)
 
 
 @dataclass(frozen=True)
@@ -125,9 +201,14 @@ def level(kind: Kind) -> PlainValidator:
     outright, per_unit = (1e-3, 2e6), (1e-4, 1e3)
 
     def validate(given: Any) -> Level:
-        unit = _split(given, kind)[1]
-        if unit and _factor(unit, RATIO):
+        number, unit = split_quantity(given, kind)
+        if rating_named(unit) == kind.bare_unit:
+            share = float(number) * (RATIO.units["%"] if unit.startswith("%") else 1)
+            return Level(_in_range(share, given, *per_unit, "pu"), per_unit=True)
+        if unit and RATIO.unit(unit):
             return Level(parse_quantity(given, RATIO, *per_unit), per_unit=True)
+        if unit and not kind.unit(unit):
+            raise _wrong_unit(given, unit, kind, "pu", "%", "xIn" if kind is CURRENT else "xUn")
         return Level(parse_quantity(given, kind, *outright))
 
     return Described(validate, form=QuantityForm(kind, *outright, per_unit))
@@ -136,21 +217,25 @@ def level(kind: Kind) -> PlainValidator:
 def parse_integer(given: Any, least: int, most: int) -> int:
     text = _text(given, "a whole number")
     if not re.fullmatch(WHOLE_PATTERN, text):
-        raise ValueError(f"{quoted(text)} is not a whole number; write digits, or 0x before hexadecimal")
+        remedy = "write digits, or 0x before hexadecimal"
+        if digits := re.fullmatch("(?:16#|[$#])?([0-9a-f]{1,8})h?", text, re.IGNORECASE):
+            remedy = f"if it is hexadecimal, write 0x{digits[1]}"
+        raise ValueError(f"{quoted(text)} is not a whole number; {remedy}")
     value = int(text, 16 if "x" in text.lower() else 10)
     if not least <= value <= most:
         raise ValueError(f"{text} is out of range; give {least} to {most}")
     return value
 
 
-def whole(least: int, most: int) -> PlainValidator:
-    return Described(lambda given: parse_integer(given, least, most), form=WholeForm(least, most))
+def whole(least: int, most: int, scl_digits: int = 0) -> PlainValidator:
+    form = WholeForm(least, most, scl_digits=scl_digits)
+    return Described(lambda given: parse_integer(given, least, most), form=form)
 
 
-def whole_or_none(least: int, most: int) -> PlainValidator:
+def whole_or_none(least: int, most: int, scl_digits: int = 0) -> PlainValidator:
     return Described(
         lambda given: None if str(given).lower() == "none" else parse_integer(given, least, most),
-        form=WholeForm(least, most, or_none=True),
+        form=WholeForm(least, most, or_none=True, scl_digits=scl_digits),
     )
 
 
@@ -214,13 +299,15 @@ Mac = Annotated[int, Described(_parse_mac, form=TextForm("a MAC address", _MAC_P
 Endpoint = Annotated[
     tuple[str, int], Described(parse_endpoint, form=TextForm("HOST:PORT", ".+:[0-9]{1,5}", "{0[0]}:{0[1]}".format))
 ]
-AppId = Annotated[int, whole(0, 0xFFFF)]
+AppId = Annotated[int, whole(0, 0xFFFF, scl_digits=4)]
 ConfRev = Annotated[int, whole(0, 2**32 - 1)]
-Vlan = Annotated[int | None, whole_or_none(0, 4094)]
+Vlan = Annotated[int | None, whole_or_none(0, 4094, scl_digits=3)]
 Priority = Annotated[int, whole(0, 7)]
 SampleRate = Annotated[int, one_of(FREQUENCY, *SAMPLE_RATES)]
 NominalFrequency = Annotated[int, one_of(FREQUENCY, 50, 60)]
 Seconds = Annotated[float, quantity(TIME, 0, 86_400)]
+ShortSeconds = Annotated[float, quantity(TIME, 0, 86_400, Usual((0, 1), (1e-3, 5)))]
+"""For a time that is of use only if it is well under a second."""
 ResetRatio = Annotated[float, quantity(RATIO, 0.5, 1)]
 Degrees = Annotated[float, quantity(ANGLE, -360, 360)]
 CurrentLevel = Annotated[Level, level(CURRENT)]

@@ -1,9 +1,10 @@
 """Settings that are valid but probably not what was meant."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from central_protection.inputs.errors import KeyPath, quoted
 from central_protection.station.grading import grading_warnings
+from central_protection.station.reading_warnings import reading_warnings
 from central_protection.station.station import Station
 
 PlacedWarning = tuple[KeyPath, str]
@@ -11,13 +12,24 @@ PlacedWarning = tuple[KeyPath, str]
 
 def setting_warnings(station: Station) -> list[str]:
     """One message for each, with its place in the file."""
+    readings = dict(reading_warnings(station))
     warnings = (
-        *_streams(station),
+        *readings.items(),
+        *(warning for warning in _streams(station) if warning[0] not in readings),
         *_modes(station),
         *_goose(station),
         *_functions(station),
         *grading_warnings(station.settings),
     )
+    return _placed(station, warnings)
+
+
+def ambiguous_values(station: Station) -> list[str]:
+    """Just those warnings that say a value may be misread."""
+    return _placed(station, reading_warnings(station))
+
+
+def _placed(station: Station, warnings: Iterable[PlacedWarning]) -> list[str]:
     return [f"{station.document.place(path)}: {message}" for path, message in warnings]
 
 

@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
 from central_protection.inputs.errors import SettingError, quoted, suggest
 from central_protection.inputs.model import Model, by_type
+from central_protection.inputs.ratings import rating
 from central_protection.inputs.values import (
     CURRENT,
     TIME,
@@ -19,9 +20,11 @@ from central_protection.inputs.values import (
     NominalFrequency,
     Priority,
     SampleRate,
+    Usual,
     Vlan,
     format_version,
     quantity,
+    usually,
     whole,
 )
 from central_protection.protection.function import BayFunction, ZoneFunction
@@ -59,8 +62,8 @@ class StreamSettings(Model):
     conf_rev: ConfRev | None = None
     sample_rate: SampleRate | None = None
     channels: ChannelMap | None = None
-    current_scale: Annotated[float, quantity(CURRENT, 1e-9, 1e3)] = 1e-3
-    voltage_scale: Annotated[float, quantity(VOLTAGE, 1e-9, 1e3)] = 1e-2
+    current_scale: Annotated[float, quantity(CURRENT, 1e-9, 1e3, Usual((0, 0.5)))] = 1e-3
+    voltage_scale: Annotated[float, quantity(VOLTAGE, 1e-9, 1e3, Usual((0, 0.5)))] = 1e-2
     max_bridged_samples: Annotated[int, whole(0, 16)] | None = None
     silence_timeout: Annotated[float, quantity(TIME, 0.005, 0.4)] = 0.05
 
@@ -147,8 +150,8 @@ class BaySettings(Model):
     voltage_stream: Name | None = None
     channels: ChannelMap | None = None
     invert_current: bool = False
-    rated_current: Annotated[float, quantity(CURRENT, 0.01, 1e6)]
-    rated_voltage: Annotated[float, quantity(VOLTAGE, 1, 2e6)] | None = None
+    rated_current: Annotated[float, rating(CURRENT, 0.01, 1e6, usually(10, 50e3))]
+    rated_voltage: Annotated[float, rating(VOLTAGE, 1, 2e6, Usual((1e3, 1.2e6), (380, 1.2e6)))] | None = None
     fed_by: Annotated[list[Name], BeforeValidator(_one_or_more)] | None = None
     min_trip_pulse: Annotated[float, quantity(TIME, 0, 60)] = 0.1
     mode: Literal["on", "test", "off"] = "on"

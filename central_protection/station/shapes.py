@@ -14,10 +14,13 @@ from pydantic import BeforeValidator, PlainValidator
 from pydantic.fields import FieldInfo
 
 from central_protection.inputs.model import ByType, Model
+from central_protection.inputs.ratings import ROOT_THREE_PATTERN
+from central_protection.inputs.spellings import UNIT_SPELLINGS, multiple_pattern
 from central_protection.inputs.values import (
     AMBIGUOUS_UNITS,
     NUMBER_PATTERN,
     WHOLE_PATTERN,
+    ChoiceForm,
     Described,
     Kind,
     Level,
@@ -70,10 +73,15 @@ def any_case(words: Iterable[str]) -> str:
 
     def either(letter: str) -> str:
         if letter.upper() != letter.lower():
-            return f"[{letter.upper()}{letter.lower()}]"
+            return f"[{''.join(dict.fromkeys(letter.upper() + letter.lower() + letter))}]"
         return re.sub(r"[\\^$.*+?()[\]{}|]", r"\\\g<0>", letter)
 
     return "|".join("".join(map(either, word)) for word in words)
+
+
+def _in_any_case(pattern: str) -> str:
+    """From one in lower case that has no escapes."""
+    return re.sub("[a-z]", lambda letter: any_case(letter[0]), pattern)
 
 
 def text_matching(pattern: str) -> Schema:
@@ -175,6 +183,9 @@ def _validated(validator: PlainValidator, annotation: Any) -> Shape:
     form = validator.form if isinstance(validator, Described) else TextForm("text")
     if isinstance(form, QuantityForm):
         return _quantity(form)
+    if isinstance(form, ChoiceForm):
+        schema = {"anyOf": [{"enum": list(form.choices)}, text_matching(_in_any_case(form.pattern))]}
+        return Shape(_either(f"`{word}`" for word in form.choices), schema)
     if isinstance(form, WholeForm):
         words = f"a whole number, {form.least} to {form.most}" if form.least < form.most else str(form.least)
         text = text_matching(WHOLE_PATTERN + (f"|{any_case(['none'])}" if form.or_none else ""))
@@ -190,7 +201,14 @@ def _quantity(form: QuantityForm) -> Shape:
     sign = "[-+\N{MINUS SIGN}]?" if form.least < 0 else r"\+?"
     ambiguous = "|".join(unit for unit in AMBIGUOUS_UNITS if unit.casefold() in map(str.casefold, units))
     number = rf"(?:{'|'.join(map(str, form.only))})(?:\.0*)?" if form.only else NUMBER_PATTERN
-    text = text_matching(rf"{sign}{number}\s*{f'(?!{ambiguous})' if ambiguous else ''}(?:{any_case(units)})?")
+    spellings = any_case(spelling for unit in units for spelling in (unit, *UNIT_SPELLINGS.get(unit, ())))
+    if form.per_unit:
+        spellings += f"|{_in_any_case(multiple_pattern(form.kind.bare_unit))}"
+    pattern = rf"{sign}{number}\s*{f'(?!{ambiguous})' if ambiguous else ''}(?:{spellings})?"
+    if form.is_rating or form.takes_quotient:
+        side = rf"{NUMBER_PATTERN}\s*[a-zA-Z]*(?:{_in_any_case(ROOT_THREE_PATTERN)}\s*[a-zA-Z]*)?"
+        pattern += rf"|{side}\s*[/:]\s*{side}"
+    text = text_matching(pattern)
     # The YAML language server shows this in place of the pattern.
     text["patternErrorMessage"] = f"Expected {form.kind.noun}: a plain number, or one in {_either(units)}."
     if form.only:
@@ -199,6 +217,8 @@ def _quantity(form: QuantityForm) -> Shape:
     words = f"{form.kind.noun}, {_amount(form.least, form.kind)} to {_amount(form.most, form.kind)}"
     if form.per_unit:
         words += ", or {:g} to {:g} pu".format(*form.per_unit)
+    if form.is_rating or form.takes_quotient:
+        words += f", or written like `{'22 kV/110 V' if form.kind.bare_unit == 'V' else '400/5'}`"
     return Shape(words, text | {"type": ["number", "string"], "minimum": form.least, "maximum": form.most}, form)
 
 

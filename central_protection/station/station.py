@@ -9,7 +9,7 @@ from pathlib import Path
 
 from central_protection.inputs.document import Document, parse_document, read_document
 from central_protection.inputs.errors import InputError, KeyPath, SettingError, quoted, suggest
-from central_protection.inputs.model import validate
+from central_protection.inputs.model import validate_quietly
 from central_protection.measurement.ct_core import CtModel
 from central_protection.protection.bay import Bay, BayState
 from central_protection.protection.function import Element, Quantity, Source
@@ -43,7 +43,7 @@ class Station:
 
     def __init__(self, document: Document) -> None:
         self.document = document
-        self.settings = settings = validate(StationSettings, document)
+        self.settings = settings = validate_quietly(StationSettings, document)
         self.name = settings.name
         used = (sv_id for bay in settings.bays.values() for sv_id in (bay.stream, bay.voltage_stream) if sv_id)
         self.streams = {sv_id: settings.streams.get(sv_id, StreamSettings()) for sv_id in used}

@@ -1,6 +1,7 @@
 """Station, scenario and plan files, through the commands that read them."""
 
 import json
+import re
 from contextlib import suppress
 from functools import cache
 from itertools import islice
@@ -77,6 +78,14 @@ _SYNTAX = [
     '"\\U0011ffff"',
     '"\\ud800"',
 ]
+_TYPED_NUMBERS = [
+    *("1,5", "0,5", "1,500", "1.500", "1.234,5", "1 500", "1,2,3", "0010", "4000", "400A", "300", "0.3", "1.2"),
+    *("400/1", "400/0", "0/5", "400:5", "22000/110", "22 kV/110", "1e999/1e999", "22/\N{SQUARE ROOT}3/110/sqrt3"),
+]
+_TYPED_UNITS = [
+    *("", "", "", "", "A", "kA", "V", "kV", "ms", "sec", "h", "%", "p.u.", "xIn", "x Un", "% In", "cycles"),
+    *("\N{MULTIPLICATION SIGN}In", "\N{OHM SIGN}", "\N{MICRO SIGN}s", "\N{DEGREE SIGN}"),
+]
 
 
 @cache
@@ -88,6 +97,15 @@ def _places(node):
     for key in node if isinstance(node, dict) else range(len(node)) if isinstance(node, list) else ():
         yield node, key
         yield from _places(node[key])
+
+
+def _retyped(rng, text):
+    """One number as somebody else would type it. This is on the text, as YAML splits some of these."""
+    if not (numbers := list(re.finditer(r"(?<![\w.$])[0-9][0-9.]*(?: [a-zA-Z%]+)?", text))):
+        return text
+    old = rng.choice(numbers)
+    new = rng.choice([old[0].split()[0], *_TYPED_NUMBERS]) + rng.choice(["", " "]) + rng.choice(_TYPED_UNITS)
+    return text[: old.start()] + new + text[old.end() :]
 
 
 def _change(rng, content):
@@ -115,13 +133,17 @@ def _change(rng, content):
 
 def _write(rng, path, sample, model):
     content = json.loads(_as_json(sample))
-    if rng.random() < 0.5:
+    chance = rng.random()
+    if chance < 0.4:
         for _ in times(rng):
             push_to_limit(rng, model, content, lambda key: key != "derived")  # that may rightly take hours
-    else:
+    elif chance < 0.8:
         for _ in times(rng):
             _change(rng, content)
-    text = yaml.dump(content, Dumper=yaml.CSafeDumper, sort_keys=False, allow_unicode=rng.random() < 0.5)
+    style = {"allow_unicode": rng.random() < 0.5, "default_flow_style": rng.choice([False, None])}
+    text = yaml.dump(content, Dumper=yaml.CSafeDumper, sort_keys=False, **style)
+    if chance >= 0.8:
+        text = _retyped(rng, re.sub("'([0-9][0-9.]*)'", r"\1", text))
     if rng.random() < 0.1:
         at = rng.choice([at for at, letter in enumerate(" " + text) if letter in " \n"])
         text = text[:at] + rng.choice(_SYNTAX) + text[at:]

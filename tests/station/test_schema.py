@@ -205,4 +205,4 @@ def test_the_reference_has_every_type_with_a_link_to_its_page():
     text = reference_text()
     assert [name for name in ALL_FUNCTIONS if f"### `{name}`\n\nExplained in [" not in text] == []
     assert "| `half_width` | an angle, 1 deg to 90 deg | `85 deg` |" in text
-    assert "| `rated_current` | a current, 10 mA to 1000 kA | required |" in text
+    assert "| `rated_current` | a current, 10 mA to 1000 kA, or written like `400/5` | required |" in text

@@ -85,7 +85,7 @@ def test_a_file_saved_another_way_means_the_same(tmp_path, data):
         ("1.2 kA", "1 pu", 9, "is a ratio, not a current"),
         ("frequency", "Frequency", 3, "did you mean 'frequency'?"),
         ("50 Hz", "55 Hz", 3, "choose from 50, 60"),
-        ("4800", "5000", 5, "choose from 4000, 4800, 12800, 14400, 15360"),
+        ("4800", "5000", 5, "choose from 4000, 4800, 5760, 12800, 14400, 15360"),
         ("version: 1", "version: 2", 1, "install a newer one"),
         ("  feeder-1:", "  no:", 12, "'no' is repeated (first on line 7)"),
         ("feeders: [feeder-1]", "feeders: [feeder1]", 20, "no bay 'feeder1'; did you mean 'feeder-1'?"),

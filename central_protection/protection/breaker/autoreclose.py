@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from central_protection.inputs.errors import SettingError, quoted, suggest
-from central_protection.inputs.values import TIME, CurrentLevel, Level, Name, quantity
+from central_protection.inputs.values import TIME, CurrentLevel, Level, Name, Usual, quantity
 from central_protection.protection.bay import Bay, TripKind
 from central_protection.protection.breaker.reclosing_cycle import (
     Completion,
@@ -33,7 +33,7 @@ _LONGEST_GAP = 0.1
 """Seconds without good samples that a cycle outlasts. A breaker cannot close and open again unseen in less."""
 _STALE = 60.0
 """Seconds after which a saved open pole has surely been dealt with."""
-DeadTime = Annotated[float, quantity(TIME, 0.05, 3600)]
+DeadTime = Annotated[float, quantity(TIME, 0.05, 3600, Usual((0, 180)))]
 
 _EXPLANATIONS = {
     Objection.SHOTS_USED: "the fault came back after the last shot",
@@ -60,7 +60,7 @@ class AutorecloseSettings(BayFunction):
     dead_times: Annotated[list[DeadTime], Field(min_length=1, max_length=MOST_SHOTS)]
     single_pole_dead_time: Annotated[float, quantity(TIME, 0.15, 10)] | None = None
     started_by: Annotated[list[Name], Field(min_length=1)] | None = None
-    reclaim_time: Annotated[float, quantity(TIME, 0.1, 3600)] = 10.0
+    reclaim_time: Annotated[float, quantity(TIME, 0.1, 3600, Usual((0, 300)))] = 10.0
     breaker_timeout: Annotated[float, quantity(TIME, 0.02, 60)] = 0.5
     min_current: CurrentLevel = Level(0.1, per_unit=True)
     require_arc: bool = False

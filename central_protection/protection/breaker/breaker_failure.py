@@ -8,7 +8,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from central_protection.inputs.errors import SettingError
-from central_protection.inputs.values import CurrentLevel, Name, Seconds
+from central_protection.inputs.values import CurrentLevel, Name, ShortSeconds
 from central_protection.measurement.meter import history_at
 from central_protection.protection.bay import Bay, BayState, TripKind
 from central_protection.protection.elements.delayed_stage import Comparator, compare
@@ -109,9 +109,9 @@ def _flowing(stage: BreakerFailure) -> int:
 
 class BreakerFailureSettings(BayFunction):
     pickup: CurrentLevel
-    delay: Seconds
+    delay: ShortSeconds
     trips: Annotated[list[Name], Field(min_length=1)]
-    retrip_delay: Seconds | None = None
+    retrip_delay: ShortSeconds | None = None
     seal_in: bool = False
     node_class = "RBRF"
     trip_kind = TripKind.BACKUP

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import model_validator
 
 from central_protection.inputs.errors import SettingError
-from central_protection.inputs.values import TIME, CurrentLevel, ResetRatio, Seconds, quantity
+from central_protection.inputs.values import TIME, CurrentLevel, ResetRatio, Seconds, Usual, quantity
 from central_protection.measurement.clipping import unbalance_may_be_false
 from central_protection.measurement.inception import samples_since_inception
 from central_protection.measurement.meter import just_retuned, size
@@ -121,10 +121,10 @@ def _increment(stage: NegativeSequence, unbalance: float) -> float:
 
 class NegativeSequenceSettings(BayFunction):
     pickup: CurrentLevel
-    k: Annotated[float, quantity(TIME, 0.001, 10_000)] | None = None
+    k: Annotated[float, quantity(TIME, 0.001, 10_000, Usual((0, 1000)))] | None = None
     delay: Seconds | None = None
     min_time: Seconds = 0.0
-    max_time: Annotated[float, quantity(TIME, 0.001, 86_400)] | None = None
+    max_time: Annotated[float, quantity(TIME, 0.001, 86_400, Usual((0, 3600)))] | None = None
     reset_ratio: ResetRatio = 0.95
     reset_time: Seconds = 0.02
     node_class = "PTOC"

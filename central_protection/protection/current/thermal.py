@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self, cast
 from pydantic import model_validator
 
 from central_protection.inputs.errors import SettingError
-from central_protection.inputs.values import RATIO, TIME, CurrentLevel, Kind, Level, ResetRatio, quantity
+from central_protection.inputs.values import RATIO, TIME, CurrentLevel, Kind, Level, ResetRatio, Usual, quantity
 from central_protection.protection.bay import Bay, BayState, TripKind
 from central_protection.protection.function import (
     ALL_PHASES,
@@ -33,8 +33,8 @@ _COLD = 1e-12
 _CREDITED_GAP = 0.1
 """Seconds of a block that may add heat."""
 
-TimeConstant = Annotated[float, quantity(TIME, 1, 86_400)]
-Rise = Annotated[float, quantity(RATIO, 0.01, 10)]
+TimeConstant = Annotated[float, quantity(TIME, 1, 86_400, Usual((180, 86_400)))]
+Rise = Annotated[float, quantity(RATIO, 0.01, 10, Usual((0, 10), (0.1, 10)))]
 
 
 class ResetClears(IntEnum):

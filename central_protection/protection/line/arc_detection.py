@@ -9,7 +9,7 @@ from pydantic import model_validator
 from central_protection.inputs.errors import SettingError
 from central_protection.inputs.impedance import Impedance
 from central_protection.inputs.model import Model
-from central_protection.inputs.values import VOLTAGE, quantity
+from central_protection.inputs.values import VOLTAGE, quantity, usually
 from central_protection.measurement.arc import Floats, Match, match_square_wave, solve_loop
 from central_protection.protection.bay import ArcVerdict, Bay
 from central_protection.protection.line.arc_window import FaultSpan, NoEvidenceError, find_span
@@ -46,7 +46,7 @@ class Finding:
 
 class ArcSettings(Model):
     method: Literal["voltage", "voltage_and_current"] = "voltage"
-    voltage: Annotated[float, quantity(VOLTAGE, 1, 1e5)] | None = None
+    voltage: Annotated[float, quantity(VOLTAGE, 1, 1e5, usually(50, 50e3))] | None = None
     voltage_transformer: Literal["capacitive", "inductive"] = "capacitive"
     z1: Impedance | None = None
     z0: Impedance | None = None

@@ -19,6 +19,7 @@ from central_protection.inputs.values import (
     Kind,
     Level,
     Seconds,
+    Usual,
     quantity,
     whole,
 )
@@ -35,6 +36,7 @@ from central_protection.protection.line.zone import Method, Zone
 from central_protection.realtime.record import Rows, assign
 
 Ohms = Annotated[float, quantity(IMPEDANCE, 0.01, 1e5)]
+Reach = Annotated[float, quantity(RATIO, 0.01, 10, Usual((0, 10), (0.05, 10)))]
 _LENGTH = Kind("a length", {"km": 1, "m": 1e-3})
 _VT_ERRORS = {"capacitive": 0.1, "inductive": 0.02}
 _SECURITY_CYCLES = {"incremental": 1 / 2, "poli2": 24 / 64}
@@ -49,7 +51,7 @@ _LEAST_LOAD, _MOST_PHASE_RESISTANCE = 0.6, 0.4
 
 
 class ZoneSettings(Model):
-    reach: Annotated[float, quantity(RATIO, 0.01, 10)]
+    reach: Reach
     delay: Seconds = 0.0
     shape: Literal["mho", "quadrilateral"] = "quadrilateral"
     direction: Literal["forward", "reverse"] = "forward"
@@ -67,7 +69,7 @@ class ZoneSettings(Model):
 
 class OutOfStepSettings(Model):
     slips: Annotated[int, whole(1, 20)] = 1
-    reach: Annotated[float, quantity(RATIO, 0.01, 10)] = 1.0
+    reach: Reach = 1.0
 
 
 class DistanceSettings(BayFunction):
@@ -75,7 +77,7 @@ class DistanceSettings(BayFunction):
     z0: Impedance
     zones: Annotated[list[ZoneSettings], Field(min_length=1, max_length=MOST_ZONES)]
     method: Literal["incremental", "dft", "poli1", "poli2", "poli3"] = "incremental"
-    length: Annotated[float, quantity(_LENGTH, 0.001, 2000)] | None = None
+    length: Annotated[float, quantity(_LENGTH, 0.001, 2000, Usual((0, 700), (0.1, 1000)))] | None = None
     voltage_transformer: Literal["capacitive", "inductive"] = "capacitive"
     min_current: CurrentLevel = Level(0.1, per_unit=True)
     tilt: Annotated[float, quantity(ANGLE, 0, 15)] = 3.0

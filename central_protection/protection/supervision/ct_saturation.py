@@ -11,7 +11,7 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import model_validator
 
 from central_protection.inputs.errors import SettingError
-from central_protection.inputs.values import IMPEDANCE, RATIO, VOLTAGE, CurrentLevel, Level, quantity
+from central_protection.inputs.values import IMPEDANCE, RATIO, VOLTAGE, CurrentLevel, Level, quantity, usually
 from central_protection.measurement.ct_core import CtModel, Kinks, is_kink, set_up_kinks
 from central_protection.measurement.meter import history_at
 from central_protection.protection.bay import Bay
@@ -58,7 +58,7 @@ def step(detector: Detector, signals: Signals) -> None:
 
 class CtSaturationSettings(BayFunction):
     ratio: Annotated[float, quantity(RATIO, 1, 1e5)]
-    saturation_voltage: Annotated[float, quantity(VOLTAGE, 0.1, 1e5)]
+    saturation_voltage: Annotated[float, quantity(VOLTAGE, 0.1, 1e5, usually(5, 20e3))]
     resistance: Annotated[float, quantity(IMPEDANCE, 1e-3, 1e4)]
     reactance: Annotated[float, quantity(IMPEDANCE, 0, 1e4)] = 0.0
     max_fault_current: CurrentLevel = Level(30, per_unit=True)

@@ -11,7 +11,7 @@ from typing import Annotated
 from pydantic import Field
 
 from central_protection.inputs.errors import SettingError, quoted
-from central_protection.inputs.values import CurrentLevel, Name, ResetRatio, Seconds
+from central_protection.inputs.values import CurrentLevel, Name, ResetRatio, Seconds, ShortSeconds
 from central_protection.measurement.inception import samples_since_inception
 from central_protection.measurement.meter import A, history_at, just_retuned
 from central_protection.protection.bay import Bay
@@ -214,7 +214,7 @@ class LogicBusbarSettings(ZoneFunction):
     feeders: list[Name]
     pickup: CurrentLevel
     feeder_pickup: CurrentLevel
-    delay: Seconds = 0.05
+    delay: ShortSeconds = 0.05
     backup_delay: Seconds = 0.5
     reset_ratio: ResetRatio = 0.95
     direction: DirectionSettings | None = None

@@ -7,7 +7,7 @@ from typing import Annotated, Self, cast
 from pydantic import Field, model_validator
 
 from central_protection.inputs.errors import SettingError, quoted
-from central_protection.inputs.values import POWER, RATIO, Name, quantity
+from central_protection.inputs.values import POWER, RATIO, Name, quantity, usually
 from central_protection.measurement.harmonics import harmonic_weights
 from central_protection.measurement.short_window import (
     distortion_gain,
@@ -43,7 +43,7 @@ from central_protection.realtime.record import Rows
 
 class TransformerDifferentialSettings(ZoneFunction):
     windings: Annotated[list[Name], Field(min_length=2, max_length=3)]
-    rated_power: Annotated[float, quantity(POWER, 1, 5e9)]
+    rated_power: Annotated[float, quantity(POWER, 1, 5e9, usually(50e3, 2e9))]
     vector_group: AnyVectorGroup
     pickup: Annotated[float, quantity(RATIO, 0.02, 2)] = 0.2
     slope: Annotated[float, quantity(RATIO, 0, 1)] = 0.3
