@@ -61,6 +61,8 @@ def _letters(name: str) -> str:
 
 def _one_slip_apart(first: str, second: str) -> bool:
     """A letter is missing, added or wrong, or two have changed places."""
+    if max(len(first), len(second)) < 2:
+        return False
     pairs = enumerate(zip(first, second, strict=False))
     same = next((at for at, (one, other) in pairs if one != other), min(len(first), len(second)))
     first, second = first[same:], second[same:]

@@ -184,8 +184,8 @@ def _validated(validator: PlainValidator, annotation: Any) -> Shape:
     if isinstance(form, QuantityForm):
         return _quantity(form)
     if isinstance(form, ChoiceForm):
-        schema = {"anyOf": [{"enum": list(form.choices)}, text_matching(_in_any_case(form.pattern))]}
-        return Shape(_either(f"`{word}`" for word in form.choices), schema)
+        spellings = [{"enum": list(form.choices)}, text_matching(_in_any_case(form.pattern))]
+        return Shape(_either(f"`{word}`" for word in form.choices), {"anyOf": spellings})
     if isinstance(form, WholeForm):
         words = f"a whole number, {form.least} to {form.most}" if form.least < form.most else str(form.least)
         text = text_matching(WHOLE_PATTERN + (f"|{any_case(['none'])}" if form.or_none else ""))
