@@ -6,7 +6,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from central_protection.analyser.publisher import Publisher, envelope_of, publisher_of
+from central_protection.analyser.publisher import LengthTally, Publisher, envelope_of, publisher_of
 from central_protection.wire.ber import read_element
 from central_protection.wire.goose import GooseMessage, decode_goose
 
@@ -35,9 +35,11 @@ class GooseTally:
         self._frames = self._changes = self._lost = self._duplicates = self._expiries = self._setbacks = 0
         self._recent = deque[tuple[int, int]](maxlen=4)
         self._deadline = 0
+        self._lengths = LengthTally()
 
     def take(self, rows: NDArray[Any]) -> None:
         self._frames += len(rows)
+        self._lengths.take(rows)
         for time, st_num, sq_num, allowed in rows[["time", "st_num", "sq_num", "time_allowed_ms"]].tolist():
             if (st_num, sq_num) in self._recent:
                 self._duplicates += 1
@@ -61,7 +63,7 @@ class GooseTally:
 
     def result(self) -> GooseSurvey:
         message, frame = self._message, self._frame
-        departures = list(self.publisher.departures)
+        departures = self.publisher.departures + self._lengths.departures
         members, position = 0, message.data_start
         while position < message.data_end:
             members, position = members + 1, read_element(bytearray(frame), position, message.data_end)[2]

@@ -1,10 +1,14 @@
 """Who sent a frame, and how it is wrapped."""
 
 from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import NDArray
 
 from central_protection.inputs.values import format_mac
 from central_protection.wire import ethernet
 from central_protection.wire.ethernet import Envelope, open_envelope
+from central_protection.wire.frame_reports import wrong_length_text
 
 _RANGES = {
     ethernet.SV: (range(0x4000, 0x8000), 0x01_0C_CD_04_00_00),
@@ -25,6 +29,24 @@ class Publisher:
     simulated: bool
     departures: list[str]
     """From the standard, in words."""
+
+
+class LengthTally:
+    """Counts one publisher's frames whose Length field is wrong."""
+
+    def __init__(self) -> None:
+        self._frames, self._first = 0, ""
+
+    def take(self, rows: NDArray[Any], leading: NDArray[Any] | bool = True) -> None:
+        """`leading` picks one row of each frame."""
+        wrong = rows[(rows["stated_length"] != rows["actual_length"]) & leading]
+        if len(wrong) and not self._frames:
+            self._first = wrong_length_text(int(wrong[0]["stated_length"]), int(wrong[0]["actual_length"]))
+        self._frames += len(wrong)
+
+    @property
+    def departures(self) -> list[str]:
+        return [f"{self._first}; such frames are whole, and are used: {self._frames:,}"] if self._frames else []
 
 
 def envelope_of(frame: bytes) -> Envelope:

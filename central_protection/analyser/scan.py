@@ -4,8 +4,11 @@ from central_protection.realtime.compiler import entry, kernel
 from central_protection.realtime.libc import MONOTONIC, Timespec, read_clock
 from central_protection.realtime.memory import part
 from central_protection.realtime.record import Bytes, Record, Table
+from central_protection.wire.ber import BROKEN
+from central_protection.wire.data_set import count_entries
 from central_protection.wire.ethernet import GOOSE, SV, Envelope, open_envelope
 from central_protection.wire.goose import GooseMessage, decode_goose
+from central_protection.wire.irregular_frames import DropLog, actual_length, log_drop
 from central_protection.wire.port import PortSet, earliest_waiting, held_frame, release, wait_for_frame
 from central_protection.wire.sv import MOST_ASDUS, SvMessage, decode_sv
 from central_protection.wire.tape import Tape, erase, frame_at, record_frame
@@ -27,6 +30,8 @@ class SvRow(Record):
     smp_synch: int
     samples_start: int
     channels: int
+    stated_length: int
+    actual_length: int
 
 
 class GooseRow(Record):
@@ -36,6 +41,8 @@ class GooseRow(Record):
     st_num: int
     sq_num: int
     time_allowed_ms: int
+    stated_length: int
+    actual_length: int
 
 
 class Scan(Record):
@@ -47,6 +54,7 @@ class Scan(Record):
     goose_rows: Table[GooseRow]
     goose_count: int
     malformed_frames: int
+    drop_log: DropLog
     other_frames: int
 
 
@@ -64,11 +72,17 @@ def scan_tape(scan: Scan, tape: Tape, first: int) -> int:
             scan.other_frames += 1
         elif whole and envelope.ether_type == SV and decode_sv(frame, envelope, scan.sv_message):
             _note_sv(scan, tape, index)
-        elif whole and envelope.ether_type == GOOSE and decode_goose(frame, envelope, scan.goose_message):
+        elif whole and envelope.ether_type == GOOSE and _is_sound_goose(frame, envelope, scan.goose_message):
             _note_goose(scan, tape, index)
         else:
             scan.malformed_frames += 1
+            log_drop(scan.drop_log, frame, envelope, tape.times[index])
     return tape.count
+
+
+@kernel
+def _is_sound_goose(frame: Bytes, envelope: Envelope, message: GooseMessage) -> bool:
+    return decode_goose(frame, envelope, message) and count_entries(frame, message, envelope.defect) != BROKEN
 
 
 @kernel
@@ -98,6 +112,7 @@ def _note_sv(scan: Scan, tape: Tape, index: int) -> None:
         row.name_start, row.name_length = start + asdu.sv_id_start, asdu.sv_id_length
         row.smp_cnt, row.conf_rev, row.smp_synch = asdu.smp_cnt, asdu.conf_rev, asdu.smp_synch
         row.samples_start, row.channels = start + asdu.samples_start, asdu.channels
+        row.stated_length, row.actual_length = scan.envelope.length, actual_length(scan.envelope)
         scan.sv_count += 1
 
 
@@ -108,6 +123,7 @@ def _note_goose(scan: Scan, tape: Tape, index: int) -> None:
     row.publisher = _publisher(scan.envelope, name, message.simulated + 0)
     row.frame, row.time = index, tape.times[index]
     row.st_num, row.sq_num, row.time_allowed_ms = message.st_num, message.sq_num, message.time_allowed_ms
+    row.stated_length, row.actual_length = scan.envelope.length, actual_length(scan.envelope)
     scan.goose_count += 1
 
 

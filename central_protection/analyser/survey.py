@@ -19,6 +19,7 @@ from central_protection.inputs.values import format_mac
 from central_protection.realtime.libc import NANOSECONDS
 from central_protection.realtime.record import Rows
 from central_protection.records.pcap import Capture
+from central_protection.wire.frame_reports import DroppedFrames, dropped_frames
 from central_protection.wire.port import set_ports
 from central_protection.wire.sockets import Connection
 from central_protection.wire.tape import Tape, blank_tape
@@ -37,6 +38,8 @@ class Survey:
     """One for each publisher, so an svID may stand here twice."""
     goose: list[GooseSurvey]
     warnings: list[str]
+    malformed: list[DroppedFrames]
+    """The latest senders and defects among the `malformed_frames`."""
 
 
 class Surveyor:
@@ -99,9 +102,15 @@ class Surveyor:
         _note_clashes("gocbRef", [(block.go_cb_ref, block) for block in goose])
         crowded = [f"publishers beyond the limit of {MOST_PUBLISHERS:,} were left out"] * self._crowded
         duration = (self._span[1] - self._span[0]) / NANOSECONDS if self._span else 0.0
-        scan = self._scan
         return Survey(
-            self._frames, duration, scan.malformed_frames, scan.other_frames, streams, goose, [*warnings, *crowded]
+            frames=self._frames,
+            duration=duration,
+            malformed_frames=self._scan.malformed_frames,
+            other_frames=self._scan.other_frames,
+            streams=streams,
+            goose=goose,
+            warnings=[*warnings, *crowded],
+            malformed=dropped_frames(self._scan.drop_log),
         )
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from central_protection.analyser.counting import Integers, SampleCounter
 from central_protection.analyser.phasors import WINDOW, measure_frequency, measure_phasors, nominal_frequency
-from central_protection.analyser.publisher import Publisher, publisher_of
+from central_protection.analyser.publisher import LengthTally, Publisher, publisher_of
 from central_protection.inputs.values import SAMPLE_RATES
 from central_protection.realtime.libc import NANOSECONDS
 from central_protection.wire import sv
@@ -80,6 +80,7 @@ class StreamTally:
         self.names = _LE_NAMES if (self.channels, currents) == (8, 4) else numbered
         self.scales = np.array([_PER_COUNT[unit] for unit in self.units])
         self._start = start
+        self._lengths = LengthTally()
         self._frames = self._intervals = self._longest = 0
         self._jitter_squares = 0.0
         self._last_frame: tuple[int, int] | None = None
@@ -92,6 +93,7 @@ class StreamTally:
     def take(self, rows: NDArray[Any], data: NDArray[np.uint8]) -> Samples:
         """Returns the samples that are new."""
         self._frames += int(rows["first_in_frame"].sum())
+        self._lengths.take(rows, rows["first_in_frame"])
         for field, seen in self._seen.items():
             if not seen or (rows[field] != seen[0]).any():
                 seen[:] = list(dict.fromkeys(seen + rows[field].tolist()))[:_MOST_DISTINCT]
@@ -172,7 +174,7 @@ class StreamTally:
 
     def _departures(self, frequency: float | None) -> list[str]:
         counter, rate, stated = self.counter, self.counter.rate, self._fields.get(sv.SMP_RATE)
-        found = []
+        found = self._lengths.departures
         if rate and (rate, self.asdus) not in _VARIANTS:
             found.append(f"F{rate}S{self.asdus} is not a variant of 9-2LE or IEC 61869-9")
         if rate and (counter.highest >= rate or counter.wraps_at not in (None, rate)):

@@ -6,6 +6,7 @@ from central_protection.capture.cause import Cause
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.memory import part, slot
 from central_protection.realtime.record import Link, Record, Table
+from central_protection.wire.irregular_frames import WrongLength
 
 ANY = -1
 RING = 256
@@ -128,6 +129,7 @@ class Stream(Record):
     alarms: int
     told_alarms: int
     counters: Counters
+    wrong_length: WrongLength
 
 
 @kernel

@@ -8,6 +8,7 @@ from central_protection.realtime.memory import copy, part
 from central_protection.realtime.record import Bytes, Record
 from central_protection.wire.ethernet import Envelope
 from central_protection.wire.goose import GooseMessage
+from central_protection.wire.irregular_frames import WrongLength, note_length
 
 ANY = -1
 _HALF_RANGE = 2**31
@@ -44,6 +45,7 @@ class Subscriber(Record):
     refused_frames: int
     stale_frames: int
     missed_states: int
+    wrong_length: WrongLength
 
 
 @kernel
@@ -70,6 +72,7 @@ def receive(subscriber: Subscriber, frame: Bytes, envelope: Envelope, message: G
     subscriber.data_length = message.data_end - message.data_start
     copy(subscriber.data, part(frame, message.data_start, subscriber.data_length))
     subscriber.frames += 1
+    note_length(subscriber.wrong_length, envelope)
     return True
 
 

@@ -17,6 +17,7 @@ from central_protection.inputs.errors import InputError, file_error
 from central_protection.realtime.libc import NANOSECONDS, NEVER
 from central_protection.records.files import replacing
 from central_protection.records.pcap_walk import MOST_RECORD_BYTES, PACKET_BLOCK_HEADER, PCAP_HEADER, Walk, walk_frames
+from central_protection.wire.ethernet import GOOSE, SV, Envelope, open_envelope
 from central_protection.wire.tape import Frame, Tape, tape_over
 
 _CHUNK = 1 << 22
@@ -30,6 +31,8 @@ _PCAP_FORMS = {
 }
 _GZIP = b"\x1f\x8b"
 _LATEST_SECOND = NEVER // NANOSECONDS - 1
+_MOST_SNAPS_TRIED = 16
+"""Sizes of shortened frames in one batch."""
 _Integers = NDArray[np.int64]
 
 
@@ -65,6 +68,7 @@ class Capture:
         self._skipped_links: set[int] = set()
         self._used = 0
         self._last_time = 0
+        self._snap_told = False
 
     def __iter__(self) -> Iterator[Tape]:
         try:
@@ -136,12 +140,12 @@ class Capture:
 
     def _scan_pcap(self, data: bytearray) -> None:
         while True:
-            starts, header = self._frame_headers(3, pcapng=False)
+            starts, header = self._frame_headers(4, pcapng=False)
             if not len(starts):
                 break
-            seconds, fraction, lengths = header
+            seconds, fraction, lengths, originals = header
             times = seconds * NANOSECONDS + fraction * (NANOSECONDS // self._interfaces[0].ticks_per_second)
-            self._take(np.zeros_like(starts), starts + PCAP_HEADER, lengths, times)
+            self._take(np.zeros_like(starts), starts + PCAP_HEADER, lengths, originals, times)
         if self._used + PCAP_HEADER <= len(data):
             length = struct.unpack_from(self._order + "I", data, self._used + 8)[0]
             if PCAP_HEADER + length > MOST_RECORD_BYTES:
@@ -151,10 +155,10 @@ class Capture:
         while (at := self._used) + 12 <= len(data):
             kind, length = struct.unpack_from(self._order + "II", data, at)
             if kind == _PACKET:
-                starts, header = self._frame_headers(6, pcapng=True)
+                starts, header = self._frame_headers(7, pcapng=True)
                 if len(starts):
-                    _, sizes, indices, high, low, lengths = header
-                    self._take_blocks(starts, sizes, indices, high, low, lengths)
+                    _, sizes, indices, high, low, lengths, originals = header
+                    self._take_blocks(starts, sizes, indices, high, low, lengths, originals)
                     continue
             if kind == _SECTION:
                 self._order, self._interfaces = "<" if data[at + 8] == 0x4D else ">", []
@@ -166,11 +170,11 @@ class Capture:
             if kind == _INTERFACE:
                 self._interfaces.append(self._describe(data[at + 8 : at + length - 4]))
             elif kind in (_PACKET, _OLD_PACKET):
-                fields = struct.unpack_from(self._order + "HxxIII", data, at + 8)
+                fields = struct.unpack_from(self._order + "HxxIIII", data, at + 8)
                 self._take_blocks(*np.array([at, length, *fields])[:, None])
             elif kind == _SIMPLE_PACKET:  # it has no time of its own
-                size = min(struct.unpack_from(self._order + "I", data, at + 8)[0], length - 16)
-                self._take(*np.array([0, at + 12, size, self._last_time])[:, None])
+                original = struct.unpack_from(self._order + "I", data, at + 8)[0]
+                self._take(*np.array([0, at + 12, min(original, length - 16), original, self._last_time])[:, None])
             self._used += length
 
     def _describe(self, body: bytearray) -> _Interface:
@@ -187,16 +191,16 @@ class Capture:
         return interface
 
     def _take_blocks(self, *columns: _Integers) -> None:
-        starts, sizes, indices, high, low, lengths = columns
+        starts, sizes, indices, high, low, lengths, originals = columns
         ticks, times = high.astype(np.uint64) << np.uint64(32) | low.astype(np.uint64), np.full(len(starts), -1)
         for index in np.unique(indices[indices < len(self._interfaces)]):
             times[indices == index] = _nanoseconds(ticks[indices == index], self._interfaces[index])
         fitting = np.where(PACKET_BLOCK_HEADER + lengths + 4 <= sizes, lengths, -1)
-        self._take(indices, starts + PACKET_BLOCK_HEADER, fitting, times)
+        self._take(indices, starts + PACKET_BLOCK_HEADER, fitting, originals, times)
 
     def _take(self, *columns: _Integers) -> None:
         """Takes the frames before the first that is damaged."""
-        indices, starts, lengths, times = columns
+        indices, starts, lengths, originals, times = columns
         damaged = np.flatnonzero((indices >= len(self._interfaces)) | (lengths < 0) | (times < 0) | (times >= NEVER))
         sound = damaged[0] if len(damaged) else len(starts)
         frames = np.array([starts, lengths, times])[:, :sound]
@@ -210,8 +214,24 @@ class Capture:
         if (kept := frames[1] >= 0).any():
             self._found.append(frames[:, kept])
             self._last_time = int(frames[2, -1])
+            if not self._snap_told and (cut := kept & (lengths < originals)[:sound]).any():
+                self._warn_of_snap_length(frames[:, cut], lengths[:sound][cut], originals[:sound][cut])
         if len(damaged):
             raise _Damaged("a frame has no interface, does not fit its block, or has an impossible time")
+
+    def _warn_of_snap_length(self, frames: _Integers, captured: _Integers, originals: _Integers) -> None:
+        """Only if it matters: other traffic may be cut short, and so may a trailer."""
+        data, envelope = np.asarray(self._walk.data), Envelope()
+        for index in np.unique(originals, return_index=True)[1][:_MOST_SNAPS_TRIED]:
+            start, length, _ = frames[:, index]
+            whole = open_envelope(bytearray(data[start : start + length]), envelope)
+            if not whole and envelope.ether_type in (SV, GOOSE):
+                self._snap_told = True
+                self.warnings.append(
+                    f"{self.path}: its snap length cuts SV or GOOSE frames short, keeping {captured[index]} of "
+                    f"{originals[index]} octets; capture again with whole frames, as with `tcpdump -s 0`"
+                )
+                return
 
 
 def _nanoseconds(ticks: NDArray[np.uint64], interface: _Interface) -> _Integers:

@@ -29,7 +29,11 @@ def draft_from_capture(path: Path, survey: Survey) -> Draft:
         path,
         path.stem,
         _frequency(streams),
-        remarks=[*survey.warnings, *remarks],
+        remarks=[
+            *survey.warnings,
+            *remarks,
+            *(f"Malformed {one.protocol} frames came {one}." for one in survey.malformed),
+        ],
         taken_appids={block.appid for block in survey.goose},
     )
     if simulated := [stream.sv_id for stream in streams if stream.simulated]:

@@ -3,6 +3,7 @@
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.memory import copy, part
 from central_protection.realtime.record import Bytes
+from central_protection.wire.defects import NO_FIELD, Defect, DefectKind, refuse
 
 BROKEN = -1
 """The tag of an element that does not fit where it stands."""
@@ -24,6 +25,41 @@ def read_element(data: Bytes, position: int, limit: int) -> tuple[int, int, int]
     if start + length > limit:
         return BROKEN, limit, limit
     return data[position], start, start + length
+
+
+@kernel
+def refuse_broken(defect: Defect, data: Bytes, position: int, limit: int, scope: int) -> bool:
+    """For an element that `read_element` found BROKEN. `scope` is added to its tag."""
+    end = position + 2
+    if end <= limit:
+        count = data[position + 1] - 0x80
+        if data[position] & 0x1F == 0x1F or count == 0 or count > 4:
+            end = 0
+        elif count < 0:
+            end += data[position + 1]
+        else:
+            end += count + (read_unsigned(data, end, end + count) if end + count <= limit else 0)
+    field = scope + data[position] if position < limit else NO_FIELD
+    return refuse(defect, DefectKind.BROKEN_ELEMENT, position, field, limit, end)
+
+
+@kernel
+def refuse_other(defect: Defect, data: Bytes, position: int, limit: int, wanted: int) -> bool:
+    """For a place where a whole element with the tag `wanted` is due, and is not there."""
+    if position >= limit:
+        return refuse(defect, DefectKind.MISSING, limit, wanted, 0, 0)
+    if data[position] != wanted:
+        return refuse(defect, DefectKind.WRONG_TAG, position, wanted, data[position], 0)
+    return refuse_broken(defect, data, position, limit, 0)
+
+
+@kernel
+def refuse_missing(defect: Defect, missing: int, first_field: int, limit: int) -> bool:
+    """Names the first of a mask of fields, whose bit 0 is `first_field`."""
+    bit = 0
+    while not missing >> bit & 1:
+        bit += 1
+    return refuse(defect, DefectKind.MISSING, limit, first_field + bit, 0, 0)
 
 
 @kernel

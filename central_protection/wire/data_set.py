@@ -3,33 +3,23 @@
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.record import Bytes
 from central_protection.wire.ber import BROKEN, read_element
-from central_protection.wire.goose import ARRAY, BIT_STRING, QUALITY_TEST, STRUCTURE
+from central_protection.wire.defects import Defect
+from central_protection.wire.goose import ARRAY, BIT_STRING, QUALITY_TEST, STRUCTURE, GooseMessage, count_elements
 
 NO_QUALITY = -1
 
 
 @kernel
-def count_entries(data: Bytes) -> int:
+def count_entries(frame: Bytes, message: GooseMessage, defect: Defect) -> int:
     """The entries at the top level, or BROKEN unless the data set and each structure in it is filled exactly."""
-    position = 0
-    while position < len(data):
-        tag, start, position = read_element(data, position, len(data))
+    position, limit = message.data_start, message.data_end
+    while position < limit:
+        tag, start, position = read_element(frame, position, limit)
         if tag == STRUCTURE or tag == ARRAY:
-            if _count_between(data, start, position) == BROKEN:
+            if count_elements(frame, start, position, defect) == BROKEN:
                 return BROKEN
             position = start
-    return _count_between(data, 0, len(data))
-
-
-@kernel
-def _count_between(data: Bytes, position: int, limit: int) -> int:
-    count = 0
-    while position < limit:
-        tag, _, position = read_element(data, position, limit)
-        if tag == BROKEN:
-            return BROKEN
-        count += 1
-    return count
+    return count_elements(frame, message.data_start, limit, defect)
 
 
 @kernel

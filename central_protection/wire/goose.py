@@ -11,14 +11,17 @@ from central_protection.wire.ber import (
     integer_size,
     read_element,
     read_unsigned,
+    refuse_broken,
+    refuse_missing,
     write_bytes,
     write_header,
     write_integer,
     write_unsigned,
 )
-from central_protection.wire.ethernet import APDU_OFFSET, MAX_FRAME, Envelope
+from central_protection.wire.defects import IN_DATA_SET, Defect, DefectKind, refuse
+from central_protection.wire.ethernet import APDU_OFFSET, GOOSE_PDU, MAX_FRAME, Envelope
 
-GOOSE_PDU, ALL_DATA = 0x61, 0xAB
+ALL_DATA = 0xAB
 GOCB_REF, TIME_ALLOWED, DAT_SET, GO_ID, T, ST_NUM, SQ_NUM, SIMULATION, CONF_REV, NDS_COM, ENTRIES = range(0x80, 0x8B)
 BOOLEAN, BIT_STRING, ARRAY, STRUCTURE = 0x83, 0x84, 0xA1, 0xA2
 QUALITY_GOOD, QUALITY_INVALID, QUALITY_VALIDITY, QUALITY_TEST = 0x0000, 0x4000, 0xC000, 0x0010
@@ -105,31 +108,34 @@ class GooseMessage(Record):
     needs_commissioning: bool
     entries: int
     """0 if the frame does not say."""
+    entries_at: int
     data_start: int
     data_end: int
 
 
 @kernel
 def decode_goose(frame: Bytes, envelope: Envelope, message: GooseMessage) -> bool:
-    """Fills `message`; false if the frame is malformed. The data set is left for the caller to read."""
-    tag, position, limit = read_element(frame, envelope.apdu_start, envelope.apdu_end)
-    if tag != GOOSE_PDU:
-        return False
+    """Fills `message` from an opened envelope; false, with `envelope.defect`, if the frame is malformed.
+
+    The data set is left for the caller to read.
+    """
+    defect, position, limit = envelope.defect, envelope.fields_start, envelope.apdu_end
     present = 0
-    message.go_id_start = message.go_id_length = message.data_start = message.entries = 0
+    message.go_id_start = message.go_id_length = message.data_start = message.entries = message.entries_at = 0
     message.simulated = envelope.simulated
     message.needs_commissioning = False
     while position < limit:
-        tag, start, position = read_element(frame, position, limit)
+        at = position
+        tag, start, position = read_element(frame, at, limit)
         if tag == BROKEN:
-            return False
+            return refuse_broken(defect, frame, at, limit, 0)
         if GOCB_REF <= tag <= ENTRIES:
             if present >> (tag - GOCB_REF) & 1:
-                return False
+                return refuse(defect, DefectKind.REPEATED, at, tag, 0, 0)
             present |= 1 << (tag - GOCB_REF)
         if tag == ALL_DATA:
             if message.data_start:
-                return False
+                return refuse(defect, DefectKind.REPEATED, at, tag, 0, 0)
             message.data_start = start
             message.data_end = position
         elif tag == GOCB_REF:
@@ -140,19 +146,37 @@ def decode_goose(frame: Bytes, envelope: Envelope, message: GooseMessage) -> boo
             message.go_id_length = position - start
         elif tag == TIME_ALLOWED or ST_NUM <= tag <= ENTRIES:
             if position == start or position - start > 8:
-                return False
+                return refuse(defect, DefectKind.WRONG_SIZE, at, tag, position - start, 0)
             value = read_unsigned(frame, start, position)
             if value >> 32:
-                return False
-            _take_number(message, tag, value)
-    said_empty = present >> (ENTRIES - GOCB_REF) & 1 and message.entries == 0
-    if said_empty and message.data_end > message.data_start:
-        return False
-    return present & _REQUIRED == _REQUIRED and message.data_start > 0
+                return refuse(defect, DefectKind.TOO_LARGE, at, tag, 0, 0)
+            _take_number(message, tag, value, at)
+    if present & _REQUIRED != _REQUIRED:
+        return refuse_missing(defect, _REQUIRED & ~present, GOCB_REF, limit)
+    if message.data_start == 0:
+        return refuse(defect, DefectKind.MISSING, limit, ALL_DATA, 0, 0)
+    if message.entries_at and message.entries == 0 and message.data_end > message.data_start:
+        entries = count_elements(frame, message.data_start, message.data_end, defect)
+        return entries != BROKEN and refuse(defect, DefectKind.WRONG_COUNT, message.entries_at, ENTRIES, 0, entries)
+    return True
 
 
 @kernel
-def _take_number(message: GooseMessage, tag: int, value: int) -> None:
+def count_elements(frame: Bytes, position: int, limit: int, defect: Defect) -> int:
+    """Of a data set or a structure in it; BROKEN unless they fill it exactly."""
+    count = 0
+    while position < limit:
+        at = position
+        tag, _, position = read_element(frame, at, limit)
+        if tag == BROKEN:
+            refuse_broken(defect, frame, at, limit, IN_DATA_SET)
+            return BROKEN
+        count += 1
+    return count
+
+
+@kernel
+def _take_number(message: GooseMessage, tag: int, value: int, at: int) -> None:
     if tag == TIME_ALLOWED:
         message.time_allowed_ms = value
     elif tag == ST_NUM:
@@ -162,7 +186,7 @@ def _take_number(message: GooseMessage, tag: int, value: int) -> None:
     elif tag == CONF_REV:
         message.conf_rev = value
     elif tag == ENTRIES:
-        message.entries = value
+        message.entries, message.entries_at = value, at
     elif tag == NDS_COM:
         message.needs_commissioning = value != 0
     elif value != 0:

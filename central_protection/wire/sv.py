@@ -4,7 +4,9 @@ from typing import Annotated
 
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.record import Bytes, Record, Table
-from central_protection.wire.ber import BROKEN, read_element, read_unsigned
+from central_protection.wire.ber import BROKEN, read_element, read_unsigned, refuse_broken, refuse_missing, refuse_other
+from central_protection.wire.defects import IN_ASDU, Defect, DefectKind, refuse
+from central_protection.wire.ethernet import SAV_PDU as SAV_PDU
 from central_protection.wire.ethernet import Envelope
 
 MOST_ASDUS = 32
@@ -14,7 +16,7 @@ VALIDITY, TEST = 0x0003, 0x0800
 _QUESTIONABLE, _OUT_OF_RANGE, _DEFECTS = 0x0003, 0x0008, 0x17FC
 """The last has every detail, and the flags for a substituted and a blocked value."""
 
-SAV_PDU, NO_ASDU, SECURITY, ASDUS, ASDU = 0x60, 0x80, 0x81, 0xA2, 0x30
+NO_ASDU, SECURITY, ASDUS, ASDU = 0x80, 0x81, 0xA2, 0x30
 SV_ID, DAT_SET, SMP_CNT, CONF_REV, REFR_TM, SMP_SYNCH, SMP_RATE, SAMPLES, SMP_MOD, GM_IDENTITY = range(0x80, 0x8A)
 _REQUIRED = sum(1 << (tag - SV_ID) for tag in (SV_ID, SMP_CNT, CONF_REV, SAMPLES))
 
@@ -40,68 +42,84 @@ class SvMessage(Record):
 
 @kernel
 def decode_sv(frame: Bytes, envelope: Envelope, message: SvMessage) -> bool:
-    """Fills `message`; false if any part of the frame is malformed."""
-    tag, start, limit = read_element(frame, envelope.apdu_start, envelope.apdu_end)
-    if tag != SAV_PDU:
-        return False
-    tag, start, end = read_element(frame, start, limit)
-    if tag != NO_ASDU or end - start > 4:
-        return False
-    announced = read_unsigned(frame, start, end)
-    tag, start, end = read_element(frame, end, limit)
+    """Fills `message` from an opened envelope; false, with `envelope.defect`, if any part is malformed."""
+    defect, limit = envelope.defect, envelope.apdu_end
+    tag, start, at = read_element(frame, envelope.fields_start, limit)
+    if tag != NO_ASDU:
+        return refuse_other(defect, frame, envelope.fields_start, limit, NO_ASDU)
+    if at - start > 4:
+        return refuse(defect, DefectKind.WRONG_SIZE, envelope.fields_start, NO_ASDU, at - start, 0)
+    announced = read_unsigned(frame, start, at)
+    tag, start, end = read_element(frame, at, limit)
     if tag | 0x20 == SECURITY | 0x20:  # primitive or constructed
-        tag, start, end = read_element(frame, end, limit)
-    if tag != ASDUS or not _only_later_fields(frame, end, limit):
+        at = end
+        tag, start, end = read_element(frame, at, limit)
+    if tag != ASDUS:
+        return refuse_other(defect, frame, at, limit, ASDUS)
+    if not (_only_later_fields(frame, end, limit, defect) and _decode_asdus(frame, start, end, message, defect)):
         return False
-    position, limit = start, end
-    message.count = 0
-    while position < limit:
-        tag, start, position = read_element(frame, position, limit)
-        if tag != ASDU or message.count == MOST_ASDUS:
-            return False
-        if not _decode_asdu(frame, start, position, message.asdus[message.count]):
-            return False
-        message.count += 1
-    return message.count == announced and announced > 0
-
-
-@kernel
-def _only_later_fields(frame: Bytes, position: int, limit: int) -> bool:
-    """Whether all that follows the ASDUs could be of some later edition."""
-    while position < limit:
-        tag, _, position = read_element(frame, position, limit)
-        if tag == BROKEN or tag == NO_ASDU or tag == ASDUS:
-            return False
+    if message.count != announced:
+        return refuse(defect, DefectKind.WRONG_COUNT, envelope.fields_start, NO_ASDU, announced, message.count)
     return True
 
 
 @kernel
-def _decode_asdu(frame: Bytes, position: int, limit: int, asdu: Asdu) -> bool:
+def _only_later_fields(frame: Bytes, position: int, limit: int, defect: Defect) -> bool:
+    """Whether all that follows the ASDUs could be of some later edition."""
+    while position < limit:
+        at = position
+        tag, _, position = read_element(frame, at, limit)
+        if tag == BROKEN:
+            return refuse_broken(defect, frame, at, limit, 0)
+        if tag == NO_ASDU or tag == ASDUS:
+            return refuse(defect, DefectKind.REPEATED, at, tag, 0, 0)
+    return True
+
+
+@kernel
+def _decode_asdus(frame: Bytes, position: int, limit: int, message: SvMessage, defect: Defect) -> bool:
+    message.count = 0
+    while position < limit or message.count == 0:
+        at = position
+        tag, start, position = read_element(frame, at, limit)
+        if tag != ASDU:
+            return refuse_other(defect, frame, at, limit, ASDU)
+        if message.count == MOST_ASDUS:
+            return refuse(defect, DefectKind.TOO_MANY_ASDUS, at, ASDU, 0, MOST_ASDUS)
+        if not _decode_asdu(frame, start, position, message.asdus[message.count], defect):
+            return False
+        message.count += 1
+    return True
+
+
+@kernel
+def _decode_asdu(frame: Bytes, position: int, limit: int, asdu: Asdu, defect: Defect) -> bool:
     present = 0
     asdu.smp_synch = asdu.grandmaster = 0
     while position < limit:
-        tag, start, position = read_element(frame, position, limit)
+        at = position
+        tag, start, position = read_element(frame, at, limit)
         size = position - start
         if tag == BROKEN:
-            return False
+            return refuse_broken(defect, frame, at, limit, IN_ASDU)
         if tag < SV_ID or tag > GM_IDENTITY:
             continue  # a field of some later edition
         if present >> (tag - SV_ID) & 1:
-            return False
+            return refuse(defect, DefectKind.REPEATED, at, IN_ASDU + tag, 0, 0)
         present |= 1 << (tag - SV_ID)
         if tag == SV_ID:
             asdu.sv_id_start = start
             asdu.sv_id_length = size
         elif tag == SAMPLES:
             if size == 0 or size % CHANNEL_SIZE:
-                return False
+                return refuse(defect, DefectKind.WRONG_SIZE, at, IN_ASDU + tag, size, 0)
             asdu.samples_start = start
             asdu.channels = size // CHANNEL_SIZE
         elif tag == GM_IDENTITY and size == 8:
             asdu.grandmaster = read_unsigned(frame, start, position)
         elif tag == SMP_CNT or tag == CONF_REV or tag == SMP_SYNCH:
             if size == 0 or size > 4:
-                return False
+                return refuse(defect, DefectKind.WRONG_SIZE, at, IN_ASDU + tag, size, 0)
             value = read_unsigned(frame, start, position)
             if tag == SMP_CNT:
                 asdu.smp_cnt = value
@@ -109,7 +127,7 @@ def _decode_asdu(frame: Bytes, position: int, limit: int, asdu: Asdu) -> bool:
                 asdu.conf_rev = value
             else:
                 asdu.smp_synch = value
-    return present & _REQUIRED == _REQUIRED
+    return present & _REQUIRED == _REQUIRED or refuse_missing(defect, _REQUIRED & ~present, IN_ASDU + SV_ID, limit)
 
 
 @kernel

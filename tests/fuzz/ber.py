@@ -77,12 +77,17 @@ def _header_size(frame):
 
 
 def is_malformed(frame):
-    """By the ASN.1 of IEC 61850-9-2 and 8-1, except that fields which no decision needs may be missing."""
+    """By the ASN.1 of IEC 61850-9-2 and 8-1, except that fields which no decision needs may be missing.
+
+    The Length field may be wrong too, but then a PRP trailer is no part of the PDU.
+    """
     at = _header_size(frame)
     kind, length = frame[at - 2 : at], int.from_bytes(frame[at + 2 : at + 4])
     try:
-        _need(kind in (SV, GOOSE) and at + length <= len(frame))
-        tag, pdu, _ = _first(frame[at + 8 : at + length])
+        _need(kind in (SV, GOOSE))
+        tag, pdu, rest = _first(frame[at + 8 :])
+        has_trailer = frame.endswith(b"\x88\xfb") and int.from_bytes(frame[-4:-2]) & 0xFFF == len(frame) - at
+        _need(at + length == len(frame) - len(rest) or len(rest) >= 6 or not has_trailer)
         _need(tag == (0x60 if kind == SV else 0x61))
         (_check_sv if kind == SV else _check_goose)(pdu)
     except MalformedError:
@@ -147,8 +152,13 @@ def mutated(rng, frame):
     for _ in times(rng):
         _change(rng, tree)
     apdu = _encoded(rng, tree)[:60_000]
-    length = edge(rng, 2) if chance > 0.97 else 8 + len(apdu)
+    if chance > 0.98:
+        apdu = apdu[: -rng.randint(1, 8)]
+    length = 8 + len(apdu)
+    if chance > 0.9:
+        length = rng.choice([edge(rng, 2), length, length + 2, length - 2, length - 8, length + 14])
     tags = rng.choices(list(_TAGS), k=rng.choice([0, 0, 0, 1, 2, 3, 4]))
     link = frame[:12] + b"".join(tag + rng.randbytes(_TAGS[tag] - 2) for tag in tags) + frame[at - 2 : at + 2]
-    trailer = rng.choice([b"", b"", bytes(9), rng.randbytes(2) + rng.choice([b"\xa0", b"\xb0"]) + b"\0\x88\xfb"])
+    prp = rng.randbytes(2) + (rng.choice([0xA000, 0xB000]) | (14 + len(apdu)) & 0xFFF).to_bytes(2) + b"\x88\xfb"
+    trailer = rng.choice([b"", b"", bytes(9), prp])
     return link + length.to_bytes(2) + frame[at + 4 : at + 8] + apdu + trailer

@@ -118,13 +118,20 @@ def test_a_field_of_a_later_edition_is_passed_over():
         framed(pdu(*FIELDS, announced=33, copies=33)),
         framed(b"\x60\x80" + pdu(*FIELDS)[2:] + b"\0\0"),
         framed(b"\x60\x84\xff\xff\xff\xff"),
-        framed(pdu(*FIELDS), length=7),
-        framed(pdu(*FIELDS), length=50),
-        framed(pdu(*FIELDS), length=5000),
+        framed(pdu(*FIELDS)[:-1]),
+        framed(pdu(*FIELDS)[:-2]) + b"\0\1\xa0" + bytes([8 + len(pdu(*FIELDS)) - 2 + 6]) + b"\x88\xfb",
     ],
 )
 def test_malformed_frames_are_refused(frame):
     assert decode(frame) is None
+
+
+@pytest.mark.parametrize("length", [7, 50, 8 + len(pdu(*FIELDS)) + 2, 5000])
+def test_a_whole_pdu_is_read_whatever_the_length_field_says(length):
+    frame = framed(pdu(*FIELDS), length=length)
+    job = decode(frame)
+    assert (job.message.asdus[0].smp_cnt, job.envelope.length, job.envelope.apdu_end) == (7, length, len(frame))
+    assert not any(decode(frame[:size]) for size in range(len(frame)))
 
 
 def test_every_truncation_is_refused():

@@ -17,6 +17,7 @@ _CLOCKS = {0: "none", 1: "a local clock", 2: "the global clock"}
 def print_traffic(place: str, survey: Survey, as_json: bool) -> None:
     if as_json:
         lists = {"streams": list(map(_as_json, survey.streams)), "goose": list(map(_as_json, survey.goose))}
+        lists["malformed"] = [vars(one) | {"source": format_mac(one.source)} for one in survey.malformed]
         print(json.dumps(vars(survey) | lists))
         return
     totals = [count(len(survey.streams), "SV stream"), count(len(survey.goose), "GOOSE control block")]
@@ -26,6 +27,16 @@ def print_traffic(place: str, survey: Survey, as_json: bool) -> None:
         _print_stream(stream)
     for block in survey.goose:
         _print_block(block)
+    if survey.malformed_frames:
+        _print_malformed(survey)
+
+
+def _print_malformed(survey: Survey) -> None:
+    out.print("\nMalformed frames", style="bold")
+    for one in survey.malformed:
+        out.print(visible(f"  {count(one.frames, f'{one.protocol} frame')} {one}"), style="yellow")
+    if rest := survey.malformed_frames - sum(one.frames for one in survey.malformed):
+        out.print(f"  {rest:,} more, of earlier senders and defects", style="yellow")
 
 
 def _as_json(publisher: Publisher) -> dict[str, Any]:

@@ -19,6 +19,7 @@ from central_protection.realtime.memory import call, copy, fence, part
 from central_protection.realtime.record import Bytes, Table
 from central_protection.wire.directory import UNKNOWN, look_up, same_bytes
 from central_protection.wire.ethernet import GOOSE, SV, open_envelope
+from central_protection.wire.irregular_frames import log_drop, note_length
 from central_protection.wire.prp import NO_LAN, lan_of
 from central_protection.wire.sv import Asdu, decode_sv
 
@@ -57,13 +58,13 @@ def take_frame(core: Core, frame: Bytes, port: int) -> None:
     """The caller has set `core.arrival` and `core.now`. With two ports, `port` is the LAN; else NO_LAN."""
     envelope, message, layout = core.envelope, core.message, layout_of(core)
     whole = open_envelope(frame, envelope)
-    if envelope.ether_type == GOOSE and len(layout.subscriptions):
-        core.malformed_goose_frames += not whole
-        if whole:
-            take_goose(core, frame)
+    if envelope.ether_type == GOOSE and len(layout.subscriptions) and not (whole and take_goose(core, frame)):
+        log_drop(core.drop_log, frame, envelope, core.arrival)
+        core.malformed_goose_frames += 1
     if envelope.ether_type != SV:
         return
     if not (whole and decode_sv(frame, envelope, message)):
+        log_drop(core.drop_log, frame, envelope, core.arrival)
         core.malformed_frames += 1
         return
     lan = lan_of(frame, envelope.apdu_end) if port == NO_LAN else port
@@ -85,6 +86,8 @@ def take_frame(core: Core, frame: Bytes, port: int) -> None:
 def _take_asdu(core: Core, wiring: StreamWiring, frame: Bytes, asdu: Asdu, lan: int, first_in_frame: bool) -> None:
     stream = wiring.stream
     if admit(stream, core.envelope, asdu, core.arrival):
+        if first_in_frame:
+            note_length(stream.wrong_length, core.envelope)
         duplicates = stream.counters.duplicate_samples
         stream.frame_size = core.message.count
         offer(stream, frame, asdu, lan, core.arrival)

@@ -21,8 +21,9 @@ from central_protection.realtime.memory import part
 from central_protection.realtime.record import Bytes
 from central_protection.wire.ber import BROKEN
 from central_protection.wire.data_set import NO_QUALITY, count_entries, find_member, quality_beside, read_quality
+from central_protection.wire.defects import DefectKind, refuse
 from central_protection.wire.directory import UNKNOWN, look_up
-from central_protection.wire.goose import BIT_STRING, BOOLEAN, QUALITY_TEST, QUALITY_VALIDITY, decode_goose
+from central_protection.wire.goose import BIT_STRING, BOOLEAN, ENTRIES, QUALITY_TEST, QUALITY_VALIDITY, decode_goose
 
 REFUSALS = (
     Cause.TIME_ALLOWED_EXPIRED,
@@ -39,24 +40,26 @@ _MOVING, _OPEN, _CLOSED = 0, 1, 2
 
 
 @kernel
-def take_goose(core: Core, frame: Bytes) -> None:
-    layout, message = layout_of(core), core.goose
+def take_goose(core: Core, frame: Bytes) -> bool:
+    """False if the frame is malformed."""
+    layout, message, defect = layout_of(core), core.goose, core.envelope.defect
     if not decode_goose(frame, core.envelope, message):
-        core.malformed_goose_frames += 1
-        return
+        return False
     index = look_up(layout.gocb_refs, part(frame, message.gocb_ref_start, message.gocb_ref_length))
     if index == UNKNOWN:
-        return
-    entries = count_entries(part(frame, message.data_start, message.data_end - message.data_start))
-    if entries == BROKEN or (message.entries != 0 and message.entries != entries):
-        core.malformed_goose_frames += 1
-        return
+        return True
+    entries = count_entries(frame, message, defect)
+    if entries == BROKEN:
+        return False
+    if message.entries != 0 and message.entries != entries:
+        return refuse(defect, DefectKind.WRONG_COUNT, message.entries_at, ENTRIES, message.entries, entries)
     message.entries = entries
     subscription = layout.subscriptions[index]
     subscriber = subscription.state.subscriber
     if receive(subscriber, frame, core.envelope, message, core.arrival) or not subscriber.alive:
         core.silence_due = min(core.silence_due, subscriber.expires)
         read_goose_inputs(core, subscription)
+    return True
 
 
 @kernel

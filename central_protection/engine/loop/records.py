@@ -23,6 +23,7 @@ from central_protection.realtime.record import Bytes, Link, Record, Table
 from central_protection.wire.directory import Directory
 from central_protection.wire.ethernet import Envelope
 from central_protection.wire.goose import GooseEncoder, GooseMessage
+from central_protection.wire.irregular_frames import DropLog
 from central_protection.wire.port import PortSet
 from central_protection.wire.sv import SvMessage
 from central_protection.wire.tape import Tape
@@ -365,6 +366,7 @@ class Core(Record):
     turns: int
     malformed_frames: int
     malformed_goose_frames: int
+    drop_log: DropLog
     foreign_frames: int
     unknown_streams: Annotated[Table[UnknownStream], 16]
     unknown_stream_count: int

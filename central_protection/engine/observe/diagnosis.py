@@ -1,4 +1,4 @@
-"""Says what arrives in place of a stream or subscription that is missing."""
+"""Says what arrives in place of a stream or subscription that is missing, and what is wrong with frames."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,6 +13,7 @@ from central_protection.goose.subscriber import Refusal
 from central_protection.inputs.errors import quoted
 from central_protection.inputs.values import format_mac
 from central_protection.realtime.record import text_of
+from central_protection.wire.frame_reports import DroppedFrames, dropped_frames, wrong_length_text
 
 
 def unknown_streams(core: Core) -> list[str]:
@@ -21,9 +22,17 @@ def unknown_streams(core: Core) -> list[str]:
     return [f"{quoted(text_of(one.sv_id, one.sv_id_length))} (APPID 0x{one.appid:04X})" for one in seen]
 
 
-def _why_absent(core: Core, stream: Stream) -> str:
+def _why_dropped(core: Core, protocol: str, name: str, since: int | None = None) -> str | None:
+    """If frames with this svID or gocbRef were malformed."""
+    own = [one for one in dropped_frames(core.drop_log, since) if (one.protocol, one.name) == (protocol, name)]
+    return f"its frames arrive, but are malformed: {own[-1].problem}" if own else None
+
+
+def _why_absent(core: Core, sv_id: str, stream: Stream) -> str:
     cause, seen = stream.rejection, stream.rejected_value
     if cause == Cause.NONE:
+        if dropped := _why_dropped(core, "SV", sv_id):
+            return dropped
         others = ", ".join(unknown_streams(core))
         return "no frame has this svID" + (f"; the svID of those that arrive is {others}" if others else "")
     comparisons = {
@@ -40,22 +49,49 @@ def explained(event: Event, core: Core, built: BuiltStation) -> Event:
     stream = built.streams.get(event.source)
     if event.event != "alarm" or event.function or stream is None:
         return event
-    never_seen = event.reason == Cause.SILENT.name.lower() and not stream.ever_received
-    refused = event.reason == stream.rejection.name.lower()
-    return replace(event, detail=_why_absent(core, stream)) if never_seen or refused else event
+    silent = event.reason == Cause.SILENT.name.lower()
+    if event.reason == stream.rejection.name.lower() or (silent and not stream.ever_received):
+        return replace(event, detail=_why_absent(core, event.source, stream))
+    if silent and (dropped := _why_dropped(core, "SV", event.source, stream.heard_at)):
+        return replace(event, detail=dropped)
+    return event
+
+
+def wrong_lengths(built: BuiltStation) -> Iterator[tuple[str, str, str]]:
+    """Whose frames were taken in spite of their Length field: "stream" or "subscription", its name, and the facts."""
+    notes = [("stream", sv_id, stream.wrong_length) for sv_id, stream in built.streams.items()]
+    notes += [("subscription", name, one.state.subscriber.wrong_length) for name, one in built.subscriptions.items()]
+    for kind, name, wrong in notes:
+        if wrong.frames:
+            sender = f"in frames from {format_mac(wrong.source)}, APPID 0x{wrong.appid:04X}"
+            yield kind, name, f"{sender}, {wrong_length_text(wrong.stated, wrong.actual)}; they are whole, and are used"
+
+
+def _malformed(protocol: str, total: int, dropped: list[DroppedFrames]) -> Iterator[str]:
+    own = [one for one in dropped if one.protocol == protocol]
+    for one in own:
+        yield f"malformed {protocol} frames were dropped: {one.frames} {one}"
+    if rest := total - sum(one.frames for one in own):
+        yield f"malformed {protocol} frames were dropped: {rest} more, of earlier senders and defects"
 
 
 def findings(core: Core, built: BuiltStation) -> Iterator[str]:
     """What a user should know about a recording once it has ended."""
-    for kind, count in (("SV", core.malformed_frames), ("GOOSE", core.malformed_goose_frames)):
-        if count:
-            yield f"malformed {kind} frames were dropped: {count}"
+    dropped = dropped_frames(core.drop_log)
+    yield from _malformed("SV", core.malformed_frames, dropped)
+    yield from _malformed("GOOSE", core.malformed_goose_frames, dropped)
+    for kind, name, facts in wrong_lengths(built):
+        yield f"{kind} {quoted(name)}: {facts}"
     for sv_id, stream in built.streams.items():
         if not stream.ever_received:
-            yield f"stream {quoted(sv_id)} gave no samples: {_why_absent(core, stream)}"
+            yield f"stream {quoted(sv_id)} gave no samples: {_why_absent(core, sv_id, stream)}"
     for name, subscription in built.subscriptions.items():
         subscriber = subscription.state.subscriber
-        if not subscriber.frames:
-            refused = subscriber.refusal != Refusal.NONE
-            why = EXPLANATIONS[REFUSALS[subscriber.refusal]] if refused else "no frame has its gocb_ref"
-            yield f"subscription {quoted(name)} gave no data: {why}"
+        if subscriber.frames:
+            continue
+        if subscriber.refusal != Refusal.NONE:
+            why = EXPLANATIONS[REFUSALS[subscriber.refusal]]
+        else:
+            gocb_ref = built.station.settings.subscriptions[name].gocb_ref
+            why = _why_dropped(core, "GOOSE", gocb_ref) or "no frame has its gocb_ref"
+        yield f"subscription {quoted(name)} gave no data: {why}"
