@@ -6,27 +6,33 @@ from typing import Any
 
 from central_protection.inputs.errors import KeyPath, quoted, suggest
 from central_protection.inputs.values import format_mac
-from central_protection.scl.channels import CURRENT, VOLTAGE, Channel, channels_of, phase_sets, stated_frequencies
+from central_protection.scl.channels import CURRENT, Channel, channels_of, has_float_samples
+from central_protection.scl.compare_inputs import Finding, InputComparison
 from central_protection.scl.device import Device
-from central_protection.scl.entries import LE_CHANNELS, appid, volts
+from central_protection.scl.entries import LE_CHANNELS, appid, vlan, volts
 from central_protection.scl.model import Control, Scl
+from central_protection.scl.phase_names import NEUTRAL, NO_PHASE
+from central_protection.scl.phase_sets import metering_cores
+from central_protection.scl.ratings import rated_current, rated_voltage, stated_frequencies
 from central_protection.station.settings import CURRENT_CHANNELS, VOLTAGE_CHANNELS
 from central_protection.station.station import Station
 
-Finding = tuple[KeyPath, str]
-_SHOWN: dict[str, Callable[[Any], str]] = {"appid": appid, "destination": format_mac, "go_id": quoted}
+_SHOWN: dict[str, Callable[[Any], str]] = {"appid": appid, "destination": format_mac, "go_id": quoted, "vlan": vlan}
+_PHASES = {"a": "phase A", "b": "phase B", "c": "phase C", NEUTRAL: "the neutral", NO_PHASE: "not of one phase"}
 
 
 class Comparison:
-    """`differences` would make the two fail together; `warnings` say what could not be compared, or may clash."""
+    """`differences` would make the two fail together; `warnings` say what could not be compared, or is doubtful."""
 
     def __init__(self, station: Station, scl: Scl) -> None:
         self._station, self._scl, self._file = station, scl, scl.path.name
         self._streams: dict[str, Control] = {}
         self._blocks = {control.gocb_ref: control for control in scl.goose_controls}
+        self._doubts: list[Finding] = []
         findings = (*self._frequency(), *self._sampled_values(), *self._bays(), *self._published(), *self._subscribed())
-        self.differences = self._placed(findings)
-        self.warnings = [*scl.warnings, *self._placed(tuple(self._warnings()))]
+        inputs = InputComparison(station, scl)
+        self.differences = self._placed((*findings, *inputs.differences))
+        self.warnings = [*scl.warnings, *self._placed((*self._warnings(), *self._doubts, *inputs.warnings))]
 
     def _placed(self, findings: tuple[Finding, ...]) -> list[str]:
         return [f"{self._station.document.place(path)}: {message}" for path, message in dict.fromkeys(findings)]
@@ -58,6 +64,9 @@ class Comparison:
                 continue
             control = next((one for one in by_id[sv_id] if one.address.appid == stream.appid), by_id[sv_id][0])
             self._streams[sv_id] = control
+            if has_float_samples(channels_of(self._scl, control)):
+                message = f"its samples are floating-point in {self._file}, which is not supported; send them as INT32"
+                yield ("streams", sv_id), message
             frequency = station.settings.frequency
             yield from self._differing(
                 ("streams", sv_id),
@@ -90,14 +99,28 @@ class Comparison:
                 yield from self._channels(path, numbers, channels)
                 used = [channels[number - 1] for number in numbers.values() if number <= len(channels)]
                 yield from self._scales(channel_set.sv_id, abs(channel_set.scale), keys[0][0], used)
-                placed = self._scl.bay_of(used[0].member.node) if used and keys is CURRENT_CHANNELS else None
-                ours, theirs = bay.rated_voltage, placed.voltage if placed else None
-                if ours and theirs and not math.isclose(ours, theirs, rel_tol=0.1):
-                    message = f"rated_voltage is {volts(ours)} here, but {volts(theirs)} in {self._file}"
-                    yield ("bays", name, "rated_voltage"), message
+                phases = [one for one in used if one.kind == keys[0][0] and one.phase != NEUTRAL]
+                yield from self._ratings(name, phases)
+
+    def _ratings(self, name: str, phases: list[Channel]) -> Iterator[Finding]:
+        """A transformer's rating gives only a warning, as a bay may take another base for its settings."""
+        bay, sensors = self._station.settings.bays[name], [channel.sensor for channel in phases]
+        ours, path = bay.rated_voltage, ("bays", name, "rated_voltage")
+        if phases and phases[0].kind == CURRENT:
+            level = next((channel.bay.voltage for channel in phases if channel.bay), None)
+            if ours and level and not math.isclose(ours, level, rel_tol=0.1):
+                yield path, f"rated_voltage is {volts(ours)} here, but {volts(level)} in {self._file}"
+            ct = rated_current(sensors)
+            if ct and not ct.doubt and not math.isclose(bay.rated_current, ct.value, rel_tol=0.01):
+                message = f"rated_current is {bay.rated_current:g} A here, but its CT has {ct.value:g} A"
+                self._doubts.append((("bays", name, "rated_current"), f"{message} in {self._file}"))
+        elif ours and (vt := rated_voltage(sensors)) and not vt.doubt:
+            fits = any(math.isclose(ours, vt.value * factor, rel_tol=0.12) for factor in (1, math.sqrt(3)))
+            message = f"rated_voltage is {volts(ours)} here, but its VT has {volts(vt.value)} in {self._file}"
+            self._doubts += [] if fits else [(path, message)]
 
     def _channels(self, path: KeyPath, numbers: dict[str, int], channels: list[Channel]) -> Iterator[Finding]:
-        known = any(phase_sets(channels, kind) for kind in (CURRENT, VOLTAGE))
+        known, metering = any(channel.kind for channel in channels), metering_cores(channels)
         for key, number in numbers.items():
             ours = f"{key} is channel {number} here"
             if number > len(channels):
@@ -105,8 +128,11 @@ class Comparison:
                 continue
             channel = channels[number - 1]
             other_kind = channel.kind != key[0] and (channel.kind or known)
-            if other_kind or (key[1] != "n" and channel.phase not in ("", key[1])):
-                yield path, f"{ours}, but in {self._file} that channel is {quoted(channel.member)}"
+            if other_kind or (key[1] != NEUTRAL and channel.phase not in ("", key[1])):
+                what = "" if other_kind else f", {_PHASES[channel.phase]}"
+                yield path, f"{ours}, but in {self._file} that channel is {quoted(channel.member)}{what}"
+            elif number in metering and key[0] == CURRENT:
+                self._doubts.append((path, f"{ours}, which {self._file} describes as for metering; it may saturate"))
 
     def _scales(self, sv_id: str, ours: float, kind: str, used: list[Channel]) -> Iterator[Finding]:
         key = "current_scale" if kind == CURRENT else "voltage_scale"
@@ -158,35 +184,12 @@ class Comparison:
                 conf_rev=(ours.conf_rev, control.conf_rev),
                 entries=(ours.entries, len(control.members) or None),
             )
-        for path, number, kinds, control in self._wired():
-            values, complete = self._scl.values_of(control)
-            if number > len(values):
-                if complete:
-                    yield path, f"it is member {number} here, but the data set in {self._file} has only {len(values)}"
-            elif (value := values[number - 1]).basic_type not in ("", *kinds):
-                found = f"{quoted(value.name)} of type {quoted(value.basic_type)}"
-                yield path, f"member {number} must be {' or '.join(kinds)}, but in {self._file} it is {found}"
-
-    def _wired(self) -> Iterator[tuple[KeyPath, int, tuple[str, ...], Control]]:
-        """Each member that an input reads, with the types that it may have."""
-        for name, bay in self._station.settings.bays.items():
-            for key, index, wired in bay.inputs.listed():
-                if control := self._blocks.get(self._station.subscriptions[wired.subscription].gocb_ref):
-                    path = ("bays", name, "inputs", key, index)
-                    kinds = ("BOOLEAN", "Dbpos") if key == "breaker_position" else ("BOOLEAN",)
-                    yield path, wired.member, kinds, control
-                    if wired.quality_member:
-                        yield path, wired.quality_member, ("Quality",), control
 
     def _warnings(self) -> Iterator[Finding]:
         station = self._station
         if station.control_blocks and not self._describes_us:
             name = quoted(station.settings.ied_name)
             yield ("ied_name",), f"{self._file} has no IED {name}, so the GOOSE that the bays publish was not compared"
-        for path, number, _, control in self._wired():
-            values, complete = self._scl.values_of(control)
-            if number > len(values) and not complete:
-                yield path, f"the data types in {self._file} do not show member {number}, so it was not compared"
         others = {one.address.appid: one for one in self._scl.goose_controls if one.ied != station.settings.ied_name}
         for name, block in station.control_blocks.items():
             if other := others.get(block.settings.appid):

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from central_protection.scl.elements import Element, add
+from central_protection.scl.elements import IMPORTABLE, Element, add
 
 
 class Signals(NamedTuple):
@@ -126,7 +126,10 @@ def add_templates(root: Element, node_classes: Iterable[str]) -> None:
             if enum:
                 attribute.set("type", type_id(enum))
                 enums.add(enum)
+            if name == "setSrcRef":
+                attribute.attrib.update(IMPORTABLE)
             if value:
+                attribute.set("valKind", "RO")
                 add(attribute, "Val").text = value
     for enum in sorted(enums):
         node = add(templates, "EnumType", id=type_id(enum))

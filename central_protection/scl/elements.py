@@ -4,6 +4,8 @@ from lxml import etree
 
 NAMESPACE = "http://www.iec.ch/61850/2003/SCL"
 Element = etree._Element
+IMPORTABLE = {"valKind": "RO", "valImport": "true"}
+"""A system tool sets a supervision's reference only if it is marked so."""
 
 
 def new_document(identifier: str) -> Element:
@@ -22,7 +24,14 @@ def add(parent: Element, tag: str, /, **attributes: object) -> Element:
 def add_values(node: Element, data_object: str, **values: object) -> None:
     instance = add(node, "DOI", name=data_object)
     for name, value in values.items():
-        add(add(instance, "DAI", name=name), "Val").text = str(value)
+        add(add(instance, "DAI", name=name, valKind="RO"), "Val").text = str(value)
+
+
+def add_reference(node: Element, data_object: str, reference: str | None) -> None:
+    """The control block that an LGOS or LSVS supervises."""
+    attribute = add(add(node, "DOI", name=data_object), "DAI", name="setSrcRef", **IMPORTABLE)
+    if reference:
+        add(attribute, "Val").text = reference
 
 
 def as_text(root: Element) -> str:

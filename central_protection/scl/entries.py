@@ -62,6 +62,11 @@ def appid(value: int) -> str:
     return f"0x{value:04X}"
 
 
+def vlan(value: int) -> str:
+    """Also as SCL spells it, where that differs."""
+    return f"{value} (0x{value:03X})" if value > 9 else str(value)
+
+
 def address_entries(number: int | None, destination: int | None, conf_rev: int | None) -> list[Entry]:
     """Those that are known."""
     values = {

@@ -3,31 +3,18 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from central_protection.inputs.errors import quoted
 from central_protection.inputs.values import SAMPLE_RATES
-from central_protection.scl.channels import (
-    CURRENT,
-    VOLTAGE,
-    Channel,
-    PhaseSet,
-    channels_of,
-    phase_sets,
-    rating,
-    stated_frequencies,
-)
-from central_protection.scl.draft import (
-    UNKNOWN_CURRENT,
-    UNKNOWN_VOLTAGE,
-    Draft,
-    guess_frequency,
-    is_name,
-    listed,
-    unknown_stream,
-    usual_line_voltage,
-)
-from central_protection.scl.entries import LE_CHANNELS, Entry, address_entries, channel_map, guess, scalar, volts
-from central_protection.scl.model import Control, Scl, Sensor, SubstationBay
+from central_protection.scl.channels import CURRENT, VOLTAGE, Channel, channels_of, has_float_samples
+from central_protection.scl.draft import Draft, guess_frequency, is_name, listed, unknown_stream
+from central_protection.scl.entries import LE_CHANNELS, Entry, address_entries, channel_map, guess, scalar
+from central_protection.scl.model import Control, NodeName, Scl, Sensor, SubstationBay
+from central_protection.scl.phase_names import NO_PHASE
+from central_protection.scl.phase_sets import PhaseSet, metering_cores, phase_sets, second_converters
+from central_protection.scl.rating_entries import RatingEntries, phase_sensors
+from central_protection.scl.ratings import rated_current, stated_frequencies
 from central_protection.station.settings import MOST_BAYS, MOST_CHANNELS, StreamSettings
 
 _RATE_FREQUENCIES = {4000: 50, 12800: 50, 15360: 60}
@@ -44,17 +31,26 @@ def draft_from_scl(scl: Scl) -> Draft:
     drafter.finish()
     for control in draft.limited([control for control in scl.goose_controls if control.members]):
         entries = address_entries(control.address.appid, control.address.destination, control.conf_rev)
-        entries.append(Entry("entries", str(len(control.members))))
-        draft.offer_subscription(control.place, control.gocb_ref, [*entries, *_usable_members(scl, control)])
+        draft.offer_subscription(control.place, control.gocb_ref, [*entries, *_data_set_entries(scl, control)])
     return draft
 
 
-def _usable_members(scl: Scl, control: Control) -> Iterator[Entry]:
-    """Those that can be an input, as comments."""
+def _data_set_entries(scl: Scl, control: Control) -> Iterator[Entry]:
+    """Its size, and as comments the members that can be an input."""
     values, complete = scl.values_of(control)
-    for number, (name, basic_type) in enumerate(values, 1):
-        if basic_type in ("BOOLEAN", "Dbpos") or not (basic_type or name.endswith((".q", ".t"))):
-            yield Entry("member", str(number), name, active=False)
+    qualities = scl.qualities_of(control)
+    usable = {
+        number: name
+        for number, (name, basic_type) in enumerate(values, 1)
+        if basic_type in ("BOOLEAN", "Dbpos") or not (basic_type or name.endswith((".q", ".t")))
+    }
+    bare = [str(number) for number in usable if complete and not qualities.own(number)]
+    yield Entry("entries", str(len(control.members)), f"no quality is sent for member {listed(bare)}" if bare else "")
+    for number, name in usable.items():
+        own, beside = qualities.own(number), qualities.beside(number)
+        keys = f"{number}, quality_member: {own}" if own and own != beside else str(number)
+        foreign = f"; it would take the quality of another, {values[beside - 1].name}" if beside and not own else ""
+        yield Entry("member", keys, name + foreign, active=False)
     if not complete:
         yield Entry("member", f"{len(values) + 1} and on", "the file's data types do not show these", active=False)
 
@@ -71,6 +67,7 @@ def _frequency(scl: Scl) -> tuple[int, Entry]:
 class _Drafter:
     def __init__(self, scl: Scl, draft: Draft, frequency: int) -> None:
         self.scl, self.draft, self.frequency = scl, draft, frequency
+        self.ratings = RatingEntries(scl)
         self.publishers: dict[str, Control] = {}
         self.streams_of_ied = Counter(control.ied for control in scl.sv_controls)
         self.voltage_only: list[tuple[Control, PhaseSet]] = []
@@ -93,13 +90,14 @@ class _Drafter:
         self.draft.streams.append(Entry(control.identifier, entries, note))
         for oddity in dict.fromkeys(_oddities(control, channels, [*currents, *voltages])):
             self.oddities.setdefault(oddity, []).append(control.identifier)
+        if voltages and not any(one.phases for one in currents):
+            self.voltage_only.append((control, voltages[0]))
+            return
         for index, own in enumerate(currents):
             voltage = voltages[index if len(voltages) == len(currents) else 0] if voltages else None
             own_map = [_map_entry(channels, [own, *filter(None, [voltage])])] if index else []
             self.wanted_bays.append((control, own, voltage, own_map))
-        if voltages and not currents:
-            self.voltage_only.append((control, voltages[0]))
-        elif not currents:
+        if not currents:
             self.wanted_bays.append((control, None, None, []))
 
     def _obstacle(self, control: Control, channels: Sequence[Channel]) -> str:
@@ -111,8 +109,10 @@ class _Drafter:
             return f"{rate:g} samples/s is not supported"
         if len(channels) > MOST_CHANNELS:
             return f"more than {MOST_CHANNELS} channels"
-        if any(channel.member.attribute.endswith(".f") for channel in channels):
+        if has_float_samples(channels):
             return "floating-point samples are not supported"
+        if {channel.phase for channel in channels if channel.kind} == {NO_PHASE}:
+            return "it has no phase's own current or voltage, only such as those between phases"
         if first := self.publishers.get(control.identifier):
             return f"the svID {quoted(control.identifier)} is also that of {first.place}; give each stream its own"
         return ""
@@ -142,12 +142,11 @@ class _Drafter:
         self, control: Control, currents: PhaseSet | None, voltages: PhaseSet | None, own_map: list[Entry]
     ) -> SubstationBay | None:
         main = currents or voltages
-        bay = self.scl.bay_of(main.first.member.node) if main else None
+        bay = main.bay if main else None
         entries = [Entry("stream", scalar(control.identifier)), *own_map]
         if currents and not voltages and self.voltage_only:
             entries.append(self._voltage_stream(bay))
-        entries.append(_rated_current(currents.first.sensor if currents else None))
-        entries.append(self._rated_voltage(bay, voltages.first.sensor if voltages else None))
+        entries += [self.ratings.current(bay, _sensors(currents)), self.ratings.voltage(bay, _sensors(voltages))]
         name = control.ied if self.streams_of_ied[control.ied] == 1 else control.identifier
         note = f"currents from {currents.first.member.node}" if currents else ""
         self.draft.add_bay(bay.name if bay else name, entries, note)
@@ -155,42 +154,40 @@ class _Drafter:
 
     def _voltage_stream(self, bay: SubstationBay | None) -> Entry:
         for control, voltages in self.voltage_only:
-            if bay and self.scl.bay_of(voltages.first.member.node) is bay:
+            if bay and voltages.bay is bay and len(voltages.phases) == 3:
                 return Entry("voltage_stream", scalar(control.identifier))
-        sv_ids = [control.identifier for control, _ in self.voltage_only]
+        fullest_first = sorted(self.voltage_only, key=lambda stream: -len(stream[1].phases))
+        sv_ids = [control.identifier for control, _ in fullest_first]
         return Entry("voltage_stream", scalar(sv_ids[0]), f"voltages alone come in {listed(sv_ids)}", active=False)
-
-    def _rated_voltage(self, bay: SubstationBay | None, sensor: Sensor | None) -> Entry:
-        if bay and bay.voltage and 1 <= bay.voltage <= 2e6:
-            return Entry("rated_voltage", volts(bay.voltage), f"voltage level {bay.level}")
-        levels = {other.voltage for other in self.scl.bays}
-        if len(levels) == 1 and (level := levels.pop()) and 1 <= level <= 2e6:
-            return guess("rated_voltage", volts(level), "the file's only voltage level")
-        if sensor and (rated := rating(sensor, "VRtg")) and 100 <= rated <= 1.2e6:
-            why = f"from the VT's {volts(rated)}, which vendors give to earth or line to line"
-            return guess("rated_voltage", volts(usual_line_voltage(rated, rated * math.sqrt(3))), why)
-        return UNKNOWN_VOLTAGE
 
     def _add_placeholders(self) -> None:
         self.draft.remarks.append(
             "The file describes no usable sampled-value stream, so this is only a skeleton. Put in each bay's "
             "svID, or run `init` on the merging unit's SCL file or on a capture."
         )
-        bays: Sequence[SubstationBay | None] = [bay for bay in self.scl.bays if bay.nodes] or self.scl.bays
-        for number, bay in enumerate(bays[:MOST_BAYS] or [None], 1):
-            nodes = [node for node in (bay.nodes if bay else self.scl.sensors) if node.ln_class == "TCTR"]
-            entries = [
-                unknown_stream(number),
-                _rated_current(self.scl.sensors.get(nodes[0]) if nodes else None),
-                self._rated_voltage(bay, None),
-            ]
-            self.draft.add_bay(bay.name if bay else "bay-1", entries)
+        for number, (name, bay, cts, vts) in enumerate(islice(self._skeleton(), MOST_BAYS), 1):
+            entries = [unknown_stream(number), self.ratings.current(bay, cts), self.ratings.voltage(bay, vts)]
+            self.draft.add_bay(name, entries)
+
+    def _skeleton(self) -> Iterator[tuple[str, SubstationBay | None, list[Sensor], list[Sensor]]]:
+        """Each bay's name, CTs and VTs: from the Substation section if that places any node, or else from the IEDs."""
+        scl, sensors_in = self.scl, self.ratings.sensors_in
+        by_ied: dict[str, list[NodeName]] = {}
+        for node in scl.sensors:
+            by_ied.setdefault(node.ied, []).append(node)
+        units = {ied: [phase_sensors(scl, nodes, kind) for kind in (CURRENT, VOLTAGE)] for ied, nodes in by_ied.items()}
+        units = {ied: sensors for ied, sensors in units.items() if rated_current(sensors[0])} or units
+        if (placed := [bay for bay in scl.bays if bay.nodes]) or len(scl.bays) > 1:
+            for bay in placed or scl.bays:
+                yield bay.name, bay, sensors_in(bay, CURRENT), sensors_in(bay, VOLTAGE)
+            return
+        only = scl.bays[0] if scl.bays else None
+        for ied, (cts, vts) in (units or {"": [[], []]}).items():
+            yield ied if len(units) > 1 else only.name if only else "bay-1", only, cts, vts
 
 
-def _rated_current(sensor: Sensor | None) -> Entry:
-    if sensor and (rated := rating(sensor, "ARtg")) and 0.01 <= rated <= 1e6:
-        return Entry("rated_current", f"{rated:g} A", "the CT's rated primary current")
-    return UNKNOWN_CURRENT
+def _sensors(phase_set: PhaseSet | None) -> list[Sensor]:
+    return [channel.sensor for channel in phase_set.phases or [phase_set.first]] if phase_set else []
 
 
 def _of_one_scale(sets: Sequence[PhaseSet]) -> list[PhaseSet]:
@@ -200,13 +197,13 @@ def _of_one_scale(sets: Sequence[PhaseSet]) -> list[PhaseSet]:
         PhaseSet({key: channel for key, channel in one.channels.items() if channel.scale in (None, scale)}, one.caveat)
         for one in sets
     )
-    return [one for one in trimmed if sum(key[1] != "n" for key in one.channels) == 3] or list(sets[:1])
+    return [one for one in trimmed if len(one.phases) == 3] or list(sets[:1])
 
 
 def _map_entry(channels: Sequence[Channel], sets: Sequence[PhaseSet]) -> Entry:
     if not sets:
         usable = {key: number for key, number in LE_CHANNELS.items() if number <= (len(channels) or 8)}
-        return guess("channels", channel_map(usable), "9-2LE's order, as the file shows no three-phase set")
+        return guess("channels", channel_map(usable), "9-2LE's order, as the file does not say what the channels carry")
     numbers = {key: number for one in sets for key, number in one.numbers.items()}
     caveat = next((one.caveat for one in sets if one.caveat), "")
     return Entry("channels", channel_map(numbers), caveat, guessed=bool(caveat))
@@ -224,10 +221,19 @@ def _scale(sets: Sequence[PhaseSet]) -> Iterator[Entry]:
 
 def _oddities(control: Control, channels: Sequence[Channel], sets: Sequence[PhaseSet]) -> Iterator[str]:
     used = {channel.number for one in sets for channel in one.channels.values()}
-    if spare := [f"{channel.number} ({channel.member.node})" for channel in channels if channel.number not in used]:
-        yield f"channels that are in no three-phase set of one scale are not mapped: {listed(spare)}"
+    copies, metering = second_converters(channels) - used, metering_cores(channels) - used
+    unused = {
+        "channels that repeat another through a second converter are not mapped": copies,
+        "channels that are described as for metering are not mapped": metering - copies,
+        "channels that are in no three-phase set of one scale are not mapped": (
+            {channel.number for channel in channels} - used - copies - metering
+        ),
+    }
+    for what, numbers in unused.items():
+        if names := [f"{number} ({channels[number - 1].member.node})" for number in sorted(numbers)]:
+            yield f"{what}: {listed(names)}"
     for one in sets:
-        phases = [number for key, number in sorted(one.numbers.items()) if key[1] != "n"]
+        phases = [channel.number for channel in one.phases]
         if phases != sorted(phases):
             yield "the phases are out of the order A, B, C. The map follows the file; confirm it"
     if any(channel.offset for channel in channels if channel.number in used):

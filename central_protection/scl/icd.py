@@ -7,7 +7,7 @@ from central_protection.inputs.errors import InputError, quoted
 from central_protection.inputs.values import format_mac
 from central_protection.scl.data_types import add_templates, type_id
 from central_protection.scl.device import Device, LogicalDevice
-from central_protection.scl.elements import Element, add, add_values, new_document
+from central_protection.scl.elements import Element, add, add_reference, add_values, new_document
 from central_protection.scl.model import Address
 from central_protection.station.control_block import ControlBlock
 from central_protection.station.settings import CURRENT_CHANNELS, VOLTAGE_CHANNELS
@@ -104,11 +104,13 @@ def _add_system(server: Element, station: Station, system: LogicalDevice) -> Non
     add_values(zero, "NamPlt", vendor=_PRODUCT)
     add_values(_add_node(parent, "LPHD", 1, "Physical device"), "PhyNam", vendor=_PRODUCT)
     for number, (sv_id, stream) in enumerate(station.streams.items(), 1):
-        _add_conf_rev(_add_node(parent, "LSVS", number, sv_id), stream.conf_rev)
+        node = _add_node(parent, "LSVS", number, sv_id)
+        _add_conf_rev(node, stream.conf_rev)
+        add_reference(node, "SvCBRef", None)  # an svID does not name its control block
     for number, (name, subscription) in enumerate(station.subscriptions.items(), 1):
         node = _add_node(parent, "LGOS", number, name)
         _add_conf_rev(node, subscription.conf_rev)
-        add_values(node, "GoCBRef", setSrcRef=subscription.gocb_ref.replace("$GO$", "."))
+        add_reference(node, "GoCBRef", subscription.gocb_ref.replace("$GO$", "."))
 
 
 def _add_conf_rev(node: Element, conf_rev: int | None) -> None:
@@ -143,14 +145,22 @@ def _sampled_inputs(station: Station, bay: str) -> Iterator[dict[str, str]]:
         for key, channel in zip(keys, channel_set.channels, strict=True):
             if channel is not None:
                 description = f"{channel_set.sv_id}, channel {channel + 1}"
-                yield {"intAddr": key, "desc": description, "pServT": "SMV", "pLN": node_class, "pDO": data_object}
+                expected = {"pServT": "SMV", "pLN": node_class, "pDO": data_object}
+                yield from _value_and_quality(key, description, expected, "instMag.i")
 
 
 def _goose_inputs(station: Station, bay: str) -> Iterator[dict[str, str]]:
     """Left unbound too: a member's number does not name its data object."""
     for key, index, settings in station.settings.bays[bay].inputs.listed():
         description = f"{station.subscriptions[settings.subscription].gocb_ref}, member {settings.member}"
-        yield {"intAddr": f"{key}{index + 1}", "desc": description, "pServT": "GOOSE"}
+        # A pDO fixes the common data class, and a boolean may come from an SPS, an ACT or an ACD.
+        expected = {"pServT": "GOOSE"} | ({"pDO": "Pos"} if key == "breaker_position" else {})
+        yield from _value_and_quality(f"{key}{index + 1}", description, expected, "stVal")
+
+
+def _value_and_quality(name: str, source: str, expected: dict[str, str], attribute: str) -> Iterator[dict[str, str]]:
+    yield {"intAddr": name, "desc": source, **expected, "pDA": attribute}
+    yield {"intAddr": f"{name}.q", "desc": f"Quality of {source}", **expected, "pDA": "q"}
 
 
 def _add_control(zero: Element, block: ControlBlock) -> None:

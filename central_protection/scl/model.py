@@ -5,6 +5,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+from central_protection.scl.qualities import Qualities
 from central_protection.scl.wire_values import MOST_VALUES, DataTypes, Value
 
 
@@ -31,6 +32,11 @@ class Member:
     """Empty if the entry is the whole data object."""
     fc: str = "ST"
     node_type: str = field(default="", compare=False)
+
+    @property
+    def path(self) -> list[str]:
+        """Within its node."""
+        return f"{self.data_object}.{self.attribute}".strip(".").split(".")
 
     def __str__(self) -> str:
         return ".".join(filter(None, (str(self.node), self.data_object, self.attribute)))
@@ -107,6 +113,8 @@ class SubstationBay:
     frequency: float | None
     nodes: dict[NodeName, str]
     """The logical nodes placed in the bay, each with its phase if it has one."""
+    specified: dict[str, list[Sensor]] = field(default_factory=dict)
+    """By class, the instrument transformers as the Substation section itself describes them."""
 
 
 @dataclass
@@ -124,14 +132,23 @@ class Scl:
 
     def values_of(self, control: Control) -> tuple[list[Value], bool]:
         """Its data set with the structures opened, as far as the file's types go, and whether that is all of it."""
+        values, _, complete = self._opened(control)
+        return values, complete
+
+    def qualities_of(self, control: Control) -> Qualities:
+        values, entries, _ = self._opened(control)
+        return Qualities(values, entries)
+
+    def _opened(self, control: Control) -> tuple[list[Value], list[int], bool]:
         values: list[Value] = []
-        for member in control.members:
-            path = f"{member.data_object}.{member.attribute}".strip(".").split(".")
-            inner = self.types.values(member.node_type, path, member.fc)
+        entries: list[int] = []
+        for entry, member in enumerate(control.members):
+            inner = self.types.values(member.node_type, member.path, member.fc)
             if not inner or len(values) + len(inner) > MOST_VALUES:
-                return values, False
+                return values, entries, False
             values += (Value(f"{member}{name}", basic_type) for name, basic_type in inner)
-        return values, bool(values)
+            entries += [entry] * len(inner)
+        return values, entries, bool(values)
 
     @cached_property
     def placements(self) -> dict[NodeName, tuple[SubstationBay, str]]:
@@ -139,16 +156,18 @@ class Scl:
         return {node: (bay, phase) for bay in self.bays for node, phase in bay.nodes.items()}
 
     @cached_property
-    def _bays_by_ied(self) -> dict[str, dict[int, SubstationBay]]:
-        bays: dict[str, dict[int, SubstationBay]] = {}
+    def _bays_by_owner(self) -> dict[tuple[str, ...], dict[int, SubstationBay]]:
+        """By IED, and by IED and logical device."""
+        bays: dict[tuple[str, ...], dict[int, SubstationBay]] = {}
         for index, bay in enumerate(self.bays):
             for node in bay.nodes:
-                bays.setdefault(node.ied, {})[index] = bay
+                for owner in ((node.ied,), (node.ied, node.ld_inst)):
+                    bays.setdefault(owner, {})[index] = bay
         return bays
 
     def bay_of(self, node: NodeName) -> SubstationBay | None:
-        """Where the node is placed, or else the one bay that holds the rest of its IED."""
+        """Where the node is placed, or else the one bay that holds the rest of its logical device, or of its IED."""
         if node in self.placements:
             return self.placements[node][0]
-        bays = list(self._bays_by_ied.get(node.ied, {}).values())
-        return bays[0] if len(bays) == 1 else None
+        bays = self._bays_by_owner.get((node.ied, node.ld_inst)) or self._bays_by_owner.get((node.ied,), {})
+        return next(iter(bays.values())) if len(bays) == 1 else None

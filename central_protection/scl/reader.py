@@ -1,5 +1,6 @@
 """Reads an SCD, CID, ICD or IID of Edition 1, 2 or 2.1. The schema is not enforced: few real files meet it."""
 
+import re
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
@@ -8,10 +9,11 @@ from pathlib import Path
 from central_protection.inputs.errors import quoted
 from central_protection.scl.markup import MOST_ELEMENTS, Node, read_markup, too_many_elements
 from central_protection.scl.model import Address, Control, Ied, Member, NodeName, Scl, Sensor, SubstationBay
-from central_protection.scl.values import decimal, hexadecimal, mac_address, positive
+from central_protection.scl.values import decimal, hexadecimal, mac_address, measure
 
 SENSOR_CLASSES = ("TCTR", "TVTR")
-_SENSOR_DATA = ("Amp", "Vol", "ARtg", "VRtg", "HzRtg")
+_SENSOR_DATA = ("Amp", "Vol", "ARtg", "VRtg", "HzRtg", "Rat", "NamARtg", "NamVRtg")
+_SENSOR_EQUIPMENT = {"CTR": "TCTR", "VTR": "TVTR"}
 _MOST_TYPE_DEPTH = 3
 _MOST_TYPED_NODES = 2000
 """Of one logical device. The GOOSE members of further nodes are not numbered."""
@@ -22,6 +24,7 @@ _CHILDREN = {
     "Process": {"Process", "Substation", "Line"},
     "Substation": {"VoltageLevel"},
     "VoltageLevel": {"Voltage", "Bay"},
+    "Line": {"Voltage", *_EQUIPMENT},
     **dict.fromkeys(("Bay", *_EQUIPMENT), _EQUIPMENT),
     "Communication": {"SubNetwork"},
     "SubNetwork": {"ConnectedAP"},
@@ -43,6 +46,8 @@ _CHILDREN = {
     **{tag: {"Val"} for tag in ("DAI", "DA", "BDA")},
 }
 _VALUE_NAMES = {"sVC", "scaleFactor", "offset", "units", "multiplier", "setMag", "f", "i", "setVal", "d", "dU"}
+_VALUE_NAMES |= {"SIUnit", "val", "setMag.f", "setMag.i"}
+_SET_VALUE = (".setMag.f", ".setMag.i", ".setMag", ".setVal")
 
 
 def _wanted(parent: Node, tag: str, attributes: Mapping[str, str]) -> bool:
@@ -67,7 +72,7 @@ def _take_type(scl: Scl, node: Node) -> int | None:
     if node.tag == "LNodeType":
         node.children[:] = [one for one in node.children if _is_sensor(node) and one["name"].startswith(_SENSOR_DATA)]
     else:
-        holds_ratings = node.tag == "DAType" or node["cdc"] in ("SAV", "ASG", "ING")
+        holds_ratings = node.tag == "DAType" or node["cdc"] in ("SAV", "ASG", "ING", "VSD", "")
         node.children[:] = [one for one in node.children if holds_ratings and one["name"] in _VALUE_NAMES]
     return None if node.children else 0
 
@@ -163,10 +168,15 @@ def _add_defaults(scl: Scl, root: Node) -> None:
             yield from ((path + name, value.text) for value in child.children[:1] if value.text)
             yield from values("DOType" if child.tag == "DO" else "DAType", child["type"], f"{path}{name}.", depth + 1)
 
-    used = {sensor.type_id for sensor in scl.sensors.values()}
-    defaults = {type_id: dict(values("LNodeType", type_id, "", 1)) for type_id in used}
-    for sensor in scl.sensors.values():
-        sensor.values = defaults[sensor.type_id] | sensor.values
+    specified = (sensor for bay in scl.bays for sensors in bay.specified.values() for sensor in sensors)
+    sensors = [*scl.sensors.values(), *specified]
+    defaults = {type_id: dict(values("LNodeType", type_id, "", 1)) for type_id in {one.type_id for one in sensors}}
+    for sensor in sensors:
+        # An instance's setMag.i also outranks its type's setMag.f.
+        given = {key.partition(".")[0] for key in sensor.values if key.endswith(_SET_VALUE)}
+        outranked = {name + ending for name in given for ending in _SET_VALUE}
+        inherited = {key: text for key, text in defaults[sensor.type_id].items() if key not in outranked}
+        sensor.values = inherited | sensor.values
 
 
 def _add_addresses(scl: Scl, root: Node, tag: str, controls: list[Control]) -> None:
@@ -201,15 +211,26 @@ def _address(scl: Scl, control: Control, block: Node) -> Address:
 
 
 def _bays(root: Node) -> Iterator[SubstationBay]:
-    for level in root.below("VoltageLevel"):
-        voltage = next((positive(node.text, node["multiplier"]) for node in level.all("Voltage")), None)
-        for bay in level.all("Bay"):
-            yield SubstationBay(bay["name"], level["name"], voltage, positive(level["nomFreq"]), dict(_placed(bay, "")))
+    for level in root.below("VoltageLevel", "Line"):
+        voltage = next((measure(node.text, "V", node["multiplier"]) for node in level.all("Voltage")), None)
+        frequency = measure(level["nomFreq"], "Hz")
+        for bay in [level] if level.tag == "Line" else level.all("Bay"):
+            yield SubstationBay(bay["name"], level["name"], voltage, frequency, dict(_placed(bay, "")), _specified(bay))
+
+
+def _specified(bay: Node) -> dict[str, list[Sensor]]:
+    """A specification has no IEDs yet: its ratings are in the types of its LNodes, or only in words."""
+    sensors: dict[str, list[Sensor]] = {}
+    for node in bay.below("LNode", "ConductingEquipment"):
+        if node_class := node["lnClass"].upper() if _is_sensor(node) else _SENSOR_EQUIPMENT.get(node["type"]):
+            sensors.setdefault(node_class, []).append(Sensor(node["desc"], node["lnType"], {}))
+    return sensors
 
 
 def _placed(node: Node, phase: str) -> Iterator[tuple[NodeName, str]]:
     for child in node.children:
         if child.tag != "LNode":
-            yield from _placed(child, child["phase"].upper() or phase)
+            named = child.tag == "SubEquipment" and re.fullmatch("L[123]|[A-Z]", child["name"])
+            yield from _placed(child, child["phase"].upper() or (child["name"] if named else phase))
         elif child["iedName"] not in ("", "None"):
             yield _node_name(child["iedName"], child["ldInst"], child, "lnInst"), phase

@@ -187,62 +187,62 @@
         <LDevice inst="System" desc="Physical device and supervision of subscriptions">
           <LN0 lnClass="LLN0" inst="" lnType="CentralProtection_LLN0">
             <DOI name="NamPlt">
-              <DAI name="vendor">
+              <DAI name="vendor" valKind="RO">
                 <Val>Central Protection</Val>
               </DAI>
             </DOI>
           </LN0>
           <LN lnClass="LPHD" inst="1" lnType="CentralProtection_LPHD" desc="Physical device">
             <DOI name="PhyNam">
-              <DAI name="vendor">
+              <DAI name="vendor" valKind="RO">
                 <Val>Central Protection</Val>
               </DAI>
             </DOI>
           </LN>
           <LN lnClass="LSVS" inst="1" lnType="CentralProtection_LSVS" desc="MU01">
             <DOI name="ConfRevNum">
-              <DAI name="stVal">
+              <DAI name="stVal" valKind="RO">
                 <Val>1</Val>
               </DAI>
             </DOI>
             <DOI name="SvCBRef">
-              <DAI name="setSrcRef">
+              <DAI name="setSrcRef" valKind="RO" valImport="true">
                 <Val>MU01MU/LLN0.MSVCB01</Val>
               </DAI>
             </DOI>
           </LN>
           <LN lnClass="LSVS" inst="2" lnType="CentralProtection_LSVS" desc="MU02">
             <DOI name="ConfRevNum">
-              <DAI name="stVal">
+              <DAI name="stVal" valKind="RO">
                 <Val>1</Val>
               </DAI>
             </DOI>
             <DOI name="SvCBRef">
-              <DAI name="setSrcRef">
+              <DAI name="setSrcRef" valKind="RO" valImport="true">
                 <Val>MU02MU/LLN0.MSVCB01</Val>
               </DAI>
             </DOI>
           </LN>
           <LN lnClass="LSVS" inst="3" lnType="CentralProtection_LSVS" desc="MU03">
             <DOI name="ConfRevNum">
-              <DAI name="stVal">
+              <DAI name="stVal" valKind="RO">
                 <Val>1</Val>
               </DAI>
             </DOI>
             <DOI name="SvCBRef">
-              <DAI name="setSrcRef">
+              <DAI name="setSrcRef" valKind="RO" valImport="true">
                 <Val>MU03MU/LLN0.MSVCB01</Val>
               </DAI>
             </DOI>
           </LN>
           <LN lnClass="LGOS" inst="1" lnType="CentralProtection_LGOS" desc="board">
             <DOI name="ConfRevNum">
-              <DAI name="stVal">
+              <DAI name="stVal" valKind="RO">
                 <Val>1</Val>
               </DAI>
             </DOI>
             <DOI name="GoCBRef">
-              <DAI name="setSrcRef">
+              <DAI name="setSrcRef" valKind="RO" valImport="true">
                 <Val>IO01CTRL/LLN0.Status</Val>
               </DAI>
             </DOI>
@@ -255,15 +255,24 @@
               <FCDA ldInst="incomer" lnClass="PTRC" lnInst="1" doName="Tr" daName="q" fc="ST"/>
             </DataSet>
             <Inputs>
-              <ExtRef intAddr="ia" desc="MU01, channel 1" pServT="SMV" pLN="TCTR" pDO="AmpSv" iedName="MU01" ldInst="MU" prefix="I01A" lnClass="TCTR" lnInst="1" doName="AmpSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="ib" desc="MU01, channel 2" pServT="SMV" pLN="TCTR" pDO="AmpSv" iedName="MU01" ldInst="MU" prefix="I01B" lnClass="TCTR" lnInst="2" doName="AmpSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="ic" desc="MU01, channel 3" pServT="SMV" pLN="TCTR" pDO="AmpSv" iedName="MU01" ldInst="MU" prefix="I01C" lnClass="TCTR" lnInst="3" doName="AmpSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="in" desc="MU01, channel 4" pServT="SMV" pLN="TCTR" pDO="AmpSv" iedName="MU01" ldInst="MU" prefix="I01N" lnClass="TCTR" lnInst="4" doName="AmpSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="va" desc="MU01, channel 5" pServT="SMV" pLN="TVTR" pDO="VolSv" iedName="MU01" ldInst="MU" prefix="U01A" lnClass="TVTR" lnInst="1" doName="VolSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="vb" desc="MU01, channel 6" pServT="SMV" pLN="TVTR" pDO="VolSv" iedName="MU01" ldInst="MU" prefix="U01B" lnClass="TVTR" lnInst="2" doName="VolSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="vc" desc="MU01, channel 7" pServT="SMV" pLN="TVTR" pDO="VolSv" iedName="MU01" ldInst="MU" prefix="U01C" lnClass="TVTR" lnInst="3" doName="VolSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="vn" desc="MU01, channel 8" pServT="SMV" pLN="TVTR" pDO="VolSv" iedName="MU01" ldInst="MU" prefix="U01N" lnClass="TVTR" lnInst="4" doName="VolSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="trip1" desc="IO01CTRL/LLN0$GO$Status, member 4" pServT="GOOSE" iedName="IO01" ldInst="CTRL" lnInst="1" serviceType="GOOSE" srcLDInst="CTRL" srcLNClass="LLN0" srcCBName="Status" lnClass="GGIO" doName="Ind1" daName="stVal"/>
+              <ExtRef intAddr="ia" desc="MU01, channel 1" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="instMag.i" iedName="MU01" ldInst="MU" prefix="I01A" lnClass="TCTR" lnInst="1" doName="AmpSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="ia.q" desc="Quality of MU01, channel 1" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="q" iedName="MU01" ldInst="MU" prefix="I01A" lnClass="TCTR" lnInst="1" doName="AmpSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="ib" desc="MU01, channel 2" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="instMag.i" iedName="MU01" ldInst="MU" prefix="I01B" lnClass="TCTR" lnInst="2" doName="AmpSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="ib.q" desc="Quality of MU01, channel 2" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="q" iedName="MU01" ldInst="MU" prefix="I01B" lnClass="TCTR" lnInst="2" doName="AmpSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="ic" desc="MU01, channel 3" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="instMag.i" iedName="MU01" ldInst="MU" prefix="I01C" lnClass="TCTR" lnInst="3" doName="AmpSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="ic.q" desc="Quality of MU01, channel 3" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="q" iedName="MU01" ldInst="MU" prefix="I01C" lnClass="TCTR" lnInst="3" doName="AmpSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="in" desc="MU01, channel 4" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="instMag.i" iedName="MU01" ldInst="MU" prefix="I01N" lnClass="TCTR" lnInst="4" doName="AmpSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="in.q" desc="Quality of MU01, channel 4" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="q" iedName="MU01" ldInst="MU" prefix="I01N" lnClass="TCTR" lnInst="4" doName="AmpSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="va" desc="MU01, channel 5" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="instMag.i" iedName="MU01" ldInst="MU" prefix="U01A" lnClass="TVTR" lnInst="1" doName="VolSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="va.q" desc="Quality of MU01, channel 5" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="q" iedName="MU01" ldInst="MU" prefix="U01A" lnClass="TVTR" lnInst="1" doName="VolSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="vb" desc="MU01, channel 6" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="instMag.i" iedName="MU01" ldInst="MU" prefix="U01B" lnClass="TVTR" lnInst="2" doName="VolSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="vb.q" desc="Quality of MU01, channel 6" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="q" iedName="MU01" ldInst="MU" prefix="U01B" lnClass="TVTR" lnInst="2" doName="VolSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="vc" desc="MU01, channel 7" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="instMag.i" iedName="MU01" ldInst="MU" prefix="U01C" lnClass="TVTR" lnInst="3" doName="VolSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="vc.q" desc="Quality of MU01, channel 7" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="q" iedName="MU01" ldInst="MU" prefix="U01C" lnClass="TVTR" lnInst="3" doName="VolSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="vn" desc="MU01, channel 8" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="instMag.i" iedName="MU01" ldInst="MU" prefix="U01N" lnClass="TVTR" lnInst="4" doName="VolSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="vn.q" desc="Quality of MU01, channel 8" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="q" iedName="MU01" ldInst="MU" prefix="U01N" lnClass="TVTR" lnInst="4" doName="VolSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="trip1" desc="IO01CTRL/LLN0$GO$Status, member 4" pServT="GOOSE" pDA="stVal" iedName="IO01" ldInst="CTRL" lnInst="1" serviceType="GOOSE" srcLDInst="CTRL" srcLNClass="LLN0" srcCBName="Status" lnClass="GGIO" doName="Ind1" daName="stVal"/>
+              <ExtRef intAddr="trip1.q" desc="Quality of IO01CTRL/LLN0$GO$Status, member 4" pServT="GOOSE" pDA="q" iedName="IO01" ldInst="CTRL" lnInst="1" serviceType="GOOSE" srcLDInst="CTRL" srcLNClass="LLN0" srcCBName="Status" lnClass="GGIO" doName="Ind1" daName="q"/>
             </Inputs>
             <GSEControl name="Trip" type="GOOSE" appID="incomer" datSet="TripData" confRev="1"/>
           </LN0>
@@ -289,16 +298,26 @@
               <FCDA ldInst="feeder_1" lnClass="PTOC" lnInst="1" doName="Op" daName="q" fc="ST"/>
             </DataSet>
             <Inputs>
-              <ExtRef intAddr="ia" desc="MU02, channel 1" pServT="SMV" pLN="TCTR" pDO="AmpSv" iedName="MU02" ldInst="MU" prefix="I01A" lnClass="TCTR" lnInst="1" doName="AmpSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="ib" desc="MU02, channel 2" pServT="SMV" pLN="TCTR" pDO="AmpSv" iedName="MU02" ldInst="MU" prefix="I01B" lnClass="TCTR" lnInst="2" doName="AmpSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="ic" desc="MU02, channel 3" pServT="SMV" pLN="TCTR" pDO="AmpSv" iedName="MU02" ldInst="MU" prefix="I01C" lnClass="TCTR" lnInst="3" doName="AmpSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="in" desc="MU02, channel 4" pServT="SMV" pLN="TCTR" pDO="AmpSv" iedName="MU02" ldInst="MU" prefix="I01N" lnClass="TCTR" lnInst="4" doName="AmpSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="va" desc="MU02, channel 5" pServT="SMV" pLN="TVTR" pDO="VolSv" iedName="MU02" ldInst="MU" prefix="U01A" lnClass="TVTR" lnInst="1" doName="VolSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="vb" desc="MU02, channel 6" pServT="SMV" pLN="TVTR" pDO="VolSv" iedName="MU02" ldInst="MU" prefix="U01B" lnClass="TVTR" lnInst="2" doName="VolSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="vc" desc="MU02, channel 7" pServT="SMV" pLN="TVTR" pDO="VolSv" iedName="MU02" ldInst="MU" prefix="U01C" lnClass="TVTR" lnInst="3" doName="VolSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="vn" desc="MU02, channel 8" pServT="SMV" pLN="TVTR" pDO="VolSv" iedName="MU02" ldInst="MU" prefix="U01N" lnClass="TVTR" lnInst="4" doName="VolSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="breaker_position1" desc="IO01CTRL/LLN0$GO$Status, member 1" pServT="GOOSE" iedName="IO01" ldInst="CTRL" lnInst="1" serviceType="GOOSE" srcLDInst="CTRL" srcLNClass="LLN0" srcCBName="Status" lnClass="XCBR" doName="Pos"/>
-              <ExtRef intAddr="block1" desc="IO01CTRL/LLN0$GO$Status, member 6" pServT="GOOSE" iedName="IO01" ldInst="CTRL" lnInst="1" serviceType="GOOSE" srcLDInst="CTRL" srcLNClass="LLN0" srcCBName="Status" lnClass="GGIO" doName="Ind2"/>
+              <ExtRef intAddr="ia" desc="MU02, channel 1" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="instMag.i" iedName="MU02" ldInst="MU" prefix="I01A" lnClass="TCTR" lnInst="1" doName="AmpSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="ia.q" desc="Quality of MU02, channel 1" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="q" iedName="MU02" ldInst="MU" prefix="I01A" lnClass="TCTR" lnInst="1" doName="AmpSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="ib" desc="MU02, channel 2" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="instMag.i" iedName="MU02" ldInst="MU" prefix="I01B" lnClass="TCTR" lnInst="2" doName="AmpSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="ib.q" desc="Quality of MU02, channel 2" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="q" iedName="MU02" ldInst="MU" prefix="I01B" lnClass="TCTR" lnInst="2" doName="AmpSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="ic" desc="MU02, channel 3" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="instMag.i" iedName="MU02" ldInst="MU" prefix="I01C" lnClass="TCTR" lnInst="3" doName="AmpSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="ic.q" desc="Quality of MU02, channel 3" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="q" iedName="MU02" ldInst="MU" prefix="I01C" lnClass="TCTR" lnInst="3" doName="AmpSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="in" desc="MU02, channel 4" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="instMag.i" iedName="MU02" ldInst="MU" prefix="I01N" lnClass="TCTR" lnInst="4" doName="AmpSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="in.q" desc="Quality of MU02, channel 4" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="q" iedName="MU02" ldInst="MU" prefix="I01N" lnClass="TCTR" lnInst="4" doName="AmpSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="va" desc="MU02, channel 5" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="instMag.i" iedName="MU02" ldInst="MU" prefix="U01A" lnClass="TVTR" lnInst="1" doName="VolSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="va.q" desc="Quality of MU02, channel 5" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="q" iedName="MU02" ldInst="MU" prefix="U01A" lnClass="TVTR" lnInst="1" doName="VolSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="vb" desc="MU02, channel 6" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="instMag.i" iedName="MU02" ldInst="MU" prefix="U01B" lnClass="TVTR" lnInst="2" doName="VolSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="vb.q" desc="Quality of MU02, channel 6" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="q" iedName="MU02" ldInst="MU" prefix="U01B" lnClass="TVTR" lnInst="2" doName="VolSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="vc" desc="MU02, channel 7" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="instMag.i" iedName="MU02" ldInst="MU" prefix="U01C" lnClass="TVTR" lnInst="3" doName="VolSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="vc.q" desc="Quality of MU02, channel 7" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="q" iedName="MU02" ldInst="MU" prefix="U01C" lnClass="TVTR" lnInst="3" doName="VolSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="vn" desc="MU02, channel 8" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="instMag.i" iedName="MU02" ldInst="MU" prefix="U01N" lnClass="TVTR" lnInst="4" doName="VolSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="vn.q" desc="Quality of MU02, channel 8" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="q" iedName="MU02" ldInst="MU" prefix="U01N" lnClass="TVTR" lnInst="4" doName="VolSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="breaker_position1" desc="IO01CTRL/LLN0$GO$Status, member 1" pServT="GOOSE" pDO="Pos" pDA="stVal" iedName="IO01" ldInst="CTRL" lnInst="1" serviceType="GOOSE" srcLDInst="CTRL" srcLNClass="LLN0" srcCBName="Status" lnClass="XCBR" doName="Pos" daName="stVal"/>
+              <ExtRef intAddr="breaker_position1.q" desc="Quality of IO01CTRL/LLN0$GO$Status, member 1" pServT="GOOSE" pDO="Pos" pDA="q" iedName="IO01" ldInst="CTRL" lnInst="1" serviceType="GOOSE" srcLDInst="CTRL" srcLNClass="LLN0" srcCBName="Status" lnClass="XCBR" doName="Pos" daName="q"/>
+              <ExtRef intAddr="block1" desc="IO01CTRL/LLN0$GO$Status, member 6" pServT="GOOSE" pDA="stVal" iedName="IO01" ldInst="CTRL" lnInst="1" serviceType="GOOSE" srcLDInst="CTRL" srcLNClass="LLN0" srcCBName="Status" lnClass="GGIO" doName="Ind2" daName="stVal"/>
+              <ExtRef intAddr="block1.q" desc="Quality of IO01CTRL/LLN0$GO$Status, member 6" pServT="GOOSE" pDA="q" iedName="IO01" ldInst="CTRL" lnInst="1" serviceType="GOOSE" srcLDInst="CTRL" srcLNClass="LLN0" srcCBName="Status" lnClass="GGIO" doName="Ind2" daName="q"/>
             </Inputs>
             <GSEControl name="Trip" type="GOOSE" appID="feeder-1" datSet="TripData" confRev="1"/>
           </LN0>
@@ -313,14 +332,22 @@
               <FCDA ldInst="feeder_2" lnClass="PTRC" lnInst="1" doName="Tr" daName="q" fc="ST"/>
             </DataSet>
             <Inputs>
-              <ExtRef intAddr="ia" desc="MU03, channel 1" pServT="SMV" pLN="TCTR" pDO="AmpSv" iedName="MU03" ldInst="MU" prefix="I01A" lnClass="TCTR" lnInst="1" doName="AmpSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="ib" desc="MU03, channel 2" pServT="SMV" pLN="TCTR" pDO="AmpSv" iedName="MU03" ldInst="MU" prefix="I01B" lnClass="TCTR" lnInst="2" doName="AmpSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="ic" desc="MU03, channel 3" pServT="SMV" pLN="TCTR" pDO="AmpSv" iedName="MU03" ldInst="MU" prefix="I01C" lnClass="TCTR" lnInst="3" doName="AmpSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="in" desc="MU03, channel 4" pServT="SMV" pLN="TCTR" pDO="AmpSv" iedName="MU03" ldInst="MU" prefix="I01N" lnClass="TCTR" lnInst="4" doName="AmpSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="va" desc="MU03, channel 5" pServT="SMV" pLN="TVTR" pDO="VolSv" iedName="MU03" ldInst="MU" prefix="U01A" lnClass="TVTR" lnInst="1" doName="VolSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="vb" desc="MU03, channel 6" pServT="SMV" pLN="TVTR" pDO="VolSv" iedName="MU03" ldInst="MU" prefix="U01B" lnClass="TVTR" lnInst="2" doName="VolSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="vc" desc="MU03, channel 7" pServT="SMV" pLN="TVTR" pDO="VolSv" iedName="MU03" ldInst="MU" prefix="U01C" lnClass="TVTR" lnInst="3" doName="VolSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="vn" desc="MU03, channel 8" pServT="SMV" pLN="TVTR" pDO="VolSv" iedName="MU03" ldInst="MU" prefix="U01N" lnClass="TVTR" lnInst="4" doName="VolSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="ia" desc="MU03, channel 1" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="instMag.i" iedName="MU03" ldInst="MU" prefix="I01A" lnClass="TCTR" lnInst="1" doName="AmpSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="ia.q" desc="Quality of MU03, channel 1" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="q" iedName="MU03" ldInst="MU" prefix="I01A" lnClass="TCTR" lnInst="1" doName="AmpSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="ib" desc="MU03, channel 2" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="instMag.i" iedName="MU03" ldInst="MU" prefix="I01B" lnClass="TCTR" lnInst="2" doName="AmpSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="ib.q" desc="Quality of MU03, channel 2" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="q" iedName="MU03" ldInst="MU" prefix="I01B" lnClass="TCTR" lnInst="2" doName="AmpSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="ic" desc="MU03, channel 3" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="instMag.i" iedName="MU03" ldInst="MU" prefix="I01C" lnClass="TCTR" lnInst="3" doName="AmpSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="ic.q" desc="Quality of MU03, channel 3" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="q" iedName="MU03" ldInst="MU" prefix="I01C" lnClass="TCTR" lnInst="3" doName="AmpSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="in" desc="MU03, channel 4" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="instMag.i" iedName="MU03" ldInst="MU" prefix="I01N" lnClass="TCTR" lnInst="4" doName="AmpSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="in.q" desc="Quality of MU03, channel 4" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="q" iedName="MU03" ldInst="MU" prefix="I01N" lnClass="TCTR" lnInst="4" doName="AmpSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="va" desc="MU03, channel 5" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="instMag.i" iedName="MU03" ldInst="MU" prefix="U01A" lnClass="TVTR" lnInst="1" doName="VolSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="va.q" desc="Quality of MU03, channel 5" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="q" iedName="MU03" ldInst="MU" prefix="U01A" lnClass="TVTR" lnInst="1" doName="VolSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="vb" desc="MU03, channel 6" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="instMag.i" iedName="MU03" ldInst="MU" prefix="U01B" lnClass="TVTR" lnInst="2" doName="VolSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="vb.q" desc="Quality of MU03, channel 6" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="q" iedName="MU03" ldInst="MU" prefix="U01B" lnClass="TVTR" lnInst="2" doName="VolSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="vc" desc="MU03, channel 7" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="instMag.i" iedName="MU03" ldInst="MU" prefix="U01C" lnClass="TVTR" lnInst="3" doName="VolSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="vc.q" desc="Quality of MU03, channel 7" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="q" iedName="MU03" ldInst="MU" prefix="U01C" lnClass="TVTR" lnInst="3" doName="VolSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="vn" desc="MU03, channel 8" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="instMag.i" iedName="MU03" ldInst="MU" prefix="U01N" lnClass="TVTR" lnInst="4" doName="VolSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="vn.q" desc="Quality of MU03, channel 8" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="q" iedName="MU03" ldInst="MU" prefix="U01N" lnClass="TVTR" lnInst="4" doName="VolSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
             </Inputs>
             <GSEControl name="Trip" type="GOOSE" appID="feeder-2" datSet="TripData" confRev="1"/>
           </LN0>
@@ -653,7 +680,7 @@
       <DA name="vendor" fc="DC" bType="VisString255"/>
       <DA name="swRev" fc="DC" bType="VisString255"/>
       <DA name="configRev" fc="DC" bType="VisString255"/>
-      <DA name="ldNs" fc="EX" bType="VisString255">
+      <DA name="ldNs" fc="EX" bType="VisString255" valKind="RO">
         <Val>IEC 61850-7-4:2007B</Val>
       </DA>
     </DOType>
@@ -661,12 +688,12 @@
       <DA name="stVal" fc="ST" bType="Enum" dchg="true" type="CentralProtection_BehaviourModeKind"/>
       <DA name="q" fc="ST" bType="Quality" qchg="true"/>
       <DA name="t" fc="ST" bType="Timestamp"/>
-      <DA name="ctlModel" fc="CF" bType="Enum" dchg="true" type="CentralProtection_CtlModelKind">
+      <DA name="ctlModel" fc="CF" bType="Enum" dchg="true" type="CentralProtection_CtlModelKind" valKind="RO">
         <Val>status-only</Val>
       </DA>
     </DOType>
     <DOType id="CentralProtection_ORG" cdc="ORG">
-      <DA name="setSrcRef" fc="SP" bType="ObjRef" dchg="true"/>
+      <DA name="setSrcRef" fc="SP" bType="ObjRef" dchg="true" valKind="RO" valImport="true"/>
     </DOType>
     <DOType id="CentralProtection_PhaseACT" cdc="ACT">
       <DA name="general" fc="ST" bType="BOOLEAN" dchg="true"/>
@@ -680,7 +707,7 @@
       <DA name="stVal" fc="ST" bType="BOOLEAN" dchg="true"/>
       <DA name="q" fc="ST" bType="Quality" qchg="true"/>
       <DA name="t" fc="ST" bType="Timestamp"/>
-      <DA name="ctlModel" fc="CF" bType="Enum" dchg="true" type="CentralProtection_CtlModelKind">
+      <DA name="ctlModel" fc="CF" bType="Enum" dchg="true" type="CentralProtection_CtlModelKind" valKind="RO">
         <Val>status-only</Val>
       </DA>
     </DOType>

@@ -130,38 +130,38 @@
         <LDevice inst="System" desc="Physical device and supervision of subscriptions">
           <LN0 lnClass="LLN0" inst="" lnType="CentralProtection_LLN0">
             <DOI name="NamPlt">
-              <DAI name="vendor">
+              <DAI name="vendor" valKind="RO">
                 <Val>Central Protection</Val>
               </DAI>
             </DOI>
           </LN0>
           <LN lnClass="LPHD" inst="1" lnType="CentralProtection_LPHD" desc="Physical device">
             <DOI name="PhyNam">
-              <DAI name="vendor">
+              <DAI name="vendor" valKind="RO">
                 <Val>Central Protection</Val>
               </DAI>
             </DOI>
           </LN>
           <LN lnClass="LSVS" inst="1" lnType="CentralProtection_LSVS" desc="T1_HV">
             <DOI name="ConfRevNum">
-              <DAI name="stVal">
+              <DAI name="stVal" valKind="RO">
                 <Val>1</Val>
               </DAI>
             </DOI>
             <DOI name="SvCBRef">
-              <DAI name="setSrcRef">
+              <DAI name="setSrcRef" valKind="RO" valImport="true">
                 <Val>T1_HVMU/LLN0.MSVCB01</Val>
               </DAI>
             </DOI>
           </LN>
           <LN lnClass="LSVS" inst="2" lnType="CentralProtection_LSVS" desc="T1_LV">
             <DOI name="ConfRevNum">
-              <DAI name="stVal">
+              <DAI name="stVal" valKind="RO">
                 <Val>1</Val>
               </DAI>
             </DOI>
             <DOI name="SvCBRef">
-              <DAI name="setSrcRef">
+              <DAI name="setSrcRef" valKind="RO" valImport="true">
                 <Val>T1_LVMU/LLN0.MSVCB01</Val>
               </DAI>
             </DOI>
@@ -174,14 +174,22 @@
               <FCDA ldInst="T1_HV" lnClass="PTRC" lnInst="1" doName="Tr" daName="q" fc="ST"/>
             </DataSet>
             <Inputs>
-              <ExtRef intAddr="ia" desc="T1_HV, channel 1" pServT="SMV" pLN="TCTR" pDO="AmpSv" iedName="T1_HV" ldInst="MU" prefix="I01A" lnClass="TCTR" lnInst="1" doName="AmpSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="ib" desc="T1_HV, channel 2" pServT="SMV" pLN="TCTR" pDO="AmpSv" iedName="T1_HV" ldInst="MU" prefix="I01B" lnClass="TCTR" lnInst="2" doName="AmpSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="ic" desc="T1_HV, channel 3" pServT="SMV" pLN="TCTR" pDO="AmpSv" iedName="T1_HV" ldInst="MU" prefix="I01C" lnClass="TCTR" lnInst="3" doName="AmpSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="in" desc="T1_HV, channel 4" pServT="SMV" pLN="TCTR" pDO="AmpSv" iedName="T1_HV" ldInst="MU" prefix="I01N" lnClass="TCTR" lnInst="4" doName="AmpSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="va" desc="T1_HV, channel 5" pServT="SMV" pLN="TVTR" pDO="VolSv" iedName="T1_HV" ldInst="MU" prefix="U01A" lnClass="TVTR" lnInst="1" doName="VolSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="vb" desc="T1_HV, channel 6" pServT="SMV" pLN="TVTR" pDO="VolSv" iedName="T1_HV" ldInst="MU" prefix="U01B" lnClass="TVTR" lnInst="2" doName="VolSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="vc" desc="T1_HV, channel 7" pServT="SMV" pLN="TVTR" pDO="VolSv" iedName="T1_HV" ldInst="MU" prefix="U01C" lnClass="TVTR" lnInst="3" doName="VolSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="vn" desc="T1_HV, channel 8" pServT="SMV" pLN="TVTR" pDO="VolSv" iedName="T1_HV" ldInst="MU" prefix="U01N" lnClass="TVTR" lnInst="4" doName="VolSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="ia" desc="T1_HV, channel 1" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="instMag.i" iedName="T1_HV" ldInst="MU" prefix="I01A" lnClass="TCTR" lnInst="1" doName="AmpSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="ia.q" desc="Quality of T1_HV, channel 1" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="q" iedName="T1_HV" ldInst="MU" prefix="I01A" lnClass="TCTR" lnInst="1" doName="AmpSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="ib" desc="T1_HV, channel 2" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="instMag.i" iedName="T1_HV" ldInst="MU" prefix="I01B" lnClass="TCTR" lnInst="2" doName="AmpSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="ib.q" desc="Quality of T1_HV, channel 2" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="q" iedName="T1_HV" ldInst="MU" prefix="I01B" lnClass="TCTR" lnInst="2" doName="AmpSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="ic" desc="T1_HV, channel 3" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="instMag.i" iedName="T1_HV" ldInst="MU" prefix="I01C" lnClass="TCTR" lnInst="3" doName="AmpSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="ic.q" desc="Quality of T1_HV, channel 3" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="q" iedName="T1_HV" ldInst="MU" prefix="I01C" lnClass="TCTR" lnInst="3" doName="AmpSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="in" desc="T1_HV, channel 4" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="instMag.i" iedName="T1_HV" ldInst="MU" prefix="I01N" lnClass="TCTR" lnInst="4" doName="AmpSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="in.q" desc="Quality of T1_HV, channel 4" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="q" iedName="T1_HV" ldInst="MU" prefix="I01N" lnClass="TCTR" lnInst="4" doName="AmpSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="va" desc="T1_HV, channel 5" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="instMag.i" iedName="T1_HV" ldInst="MU" prefix="U01A" lnClass="TVTR" lnInst="1" doName="VolSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="va.q" desc="Quality of T1_HV, channel 5" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="q" iedName="T1_HV" ldInst="MU" prefix="U01A" lnClass="TVTR" lnInst="1" doName="VolSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="vb" desc="T1_HV, channel 6" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="instMag.i" iedName="T1_HV" ldInst="MU" prefix="U01B" lnClass="TVTR" lnInst="2" doName="VolSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="vb.q" desc="Quality of T1_HV, channel 6" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="q" iedName="T1_HV" ldInst="MU" prefix="U01B" lnClass="TVTR" lnInst="2" doName="VolSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="vc" desc="T1_HV, channel 7" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="instMag.i" iedName="T1_HV" ldInst="MU" prefix="U01C" lnClass="TVTR" lnInst="3" doName="VolSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="vc.q" desc="Quality of T1_HV, channel 7" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="q" iedName="T1_HV" ldInst="MU" prefix="U01C" lnClass="TVTR" lnInst="3" doName="VolSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="vn" desc="T1_HV, channel 8" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="instMag.i" iedName="T1_HV" ldInst="MU" prefix="U01N" lnClass="TVTR" lnInst="4" doName="VolSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="vn.q" desc="Quality of T1_HV, channel 8" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="q" iedName="T1_HV" ldInst="MU" prefix="U01N" lnClass="TVTR" lnInst="4" doName="VolSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
             </Inputs>
             <GSEControl name="Trip" type="GOOSE" appID="T1-HV" datSet="TripData" confRev="1"/>
           </LN0>
@@ -195,14 +203,22 @@
               <FCDA ldInst="T1_LV" lnClass="PTRC" lnInst="1" doName="Tr" daName="q" fc="ST"/>
             </DataSet>
             <Inputs>
-              <ExtRef intAddr="ia" desc="T1_LV, channel 1" pServT="SMV" pLN="TCTR" pDO="AmpSv" iedName="T1_LV" ldInst="MU" prefix="I01A" lnClass="TCTR" lnInst="1" doName="AmpSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="ib" desc="T1_LV, channel 2" pServT="SMV" pLN="TCTR" pDO="AmpSv" iedName="T1_LV" ldInst="MU" prefix="I01B" lnClass="TCTR" lnInst="2" doName="AmpSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="ic" desc="T1_LV, channel 3" pServT="SMV" pLN="TCTR" pDO="AmpSv" iedName="T1_LV" ldInst="MU" prefix="I01C" lnClass="TCTR" lnInst="3" doName="AmpSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="in" desc="T1_LV, channel 4" pServT="SMV" pLN="TCTR" pDO="AmpSv" iedName="T1_LV" ldInst="MU" prefix="I01N" lnClass="TCTR" lnInst="4" doName="AmpSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="va" desc="T1_LV, channel 5" pServT="SMV" pLN="TVTR" pDO="VolSv" iedName="T1_LV" ldInst="MU" prefix="U01A" lnClass="TVTR" lnInst="1" doName="VolSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="vb" desc="T1_LV, channel 6" pServT="SMV" pLN="TVTR" pDO="VolSv" iedName="T1_LV" ldInst="MU" prefix="U01B" lnClass="TVTR" lnInst="2" doName="VolSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="vc" desc="T1_LV, channel 7" pServT="SMV" pLN="TVTR" pDO="VolSv" iedName="T1_LV" ldInst="MU" prefix="U01C" lnClass="TVTR" lnInst="3" doName="VolSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
-              <ExtRef intAddr="vn" desc="T1_LV, channel 8" pServT="SMV" pLN="TVTR" pDO="VolSv" iedName="T1_LV" ldInst="MU" prefix="U01N" lnClass="TVTR" lnInst="4" doName="VolSv" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="ia" desc="T1_LV, channel 1" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="instMag.i" iedName="T1_LV" ldInst="MU" prefix="I01A" lnClass="TCTR" lnInst="1" doName="AmpSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="ia.q" desc="Quality of T1_LV, channel 1" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="q" iedName="T1_LV" ldInst="MU" prefix="I01A" lnClass="TCTR" lnInst="1" doName="AmpSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="ib" desc="T1_LV, channel 2" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="instMag.i" iedName="T1_LV" ldInst="MU" prefix="I01B" lnClass="TCTR" lnInst="2" doName="AmpSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="ib.q" desc="Quality of T1_LV, channel 2" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="q" iedName="T1_LV" ldInst="MU" prefix="I01B" lnClass="TCTR" lnInst="2" doName="AmpSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="ic" desc="T1_LV, channel 3" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="instMag.i" iedName="T1_LV" ldInst="MU" prefix="I01C" lnClass="TCTR" lnInst="3" doName="AmpSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="ic.q" desc="Quality of T1_LV, channel 3" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="q" iedName="T1_LV" ldInst="MU" prefix="I01C" lnClass="TCTR" lnInst="3" doName="AmpSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="in" desc="T1_LV, channel 4" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="instMag.i" iedName="T1_LV" ldInst="MU" prefix="I01N" lnClass="TCTR" lnInst="4" doName="AmpSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="in.q" desc="Quality of T1_LV, channel 4" pServT="SMV" pLN="TCTR" pDO="AmpSv" pDA="q" iedName="T1_LV" ldInst="MU" prefix="I01N" lnClass="TCTR" lnInst="4" doName="AmpSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="va" desc="T1_LV, channel 5" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="instMag.i" iedName="T1_LV" ldInst="MU" prefix="U01A" lnClass="TVTR" lnInst="1" doName="VolSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="va.q" desc="Quality of T1_LV, channel 5" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="q" iedName="T1_LV" ldInst="MU" prefix="U01A" lnClass="TVTR" lnInst="1" doName="VolSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="vb" desc="T1_LV, channel 6" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="instMag.i" iedName="T1_LV" ldInst="MU" prefix="U01B" lnClass="TVTR" lnInst="2" doName="VolSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="vb.q" desc="Quality of T1_LV, channel 6" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="q" iedName="T1_LV" ldInst="MU" prefix="U01B" lnClass="TVTR" lnInst="2" doName="VolSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="vc" desc="T1_LV, channel 7" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="instMag.i" iedName="T1_LV" ldInst="MU" prefix="U01C" lnClass="TVTR" lnInst="3" doName="VolSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="vc.q" desc="Quality of T1_LV, channel 7" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="q" iedName="T1_LV" ldInst="MU" prefix="U01C" lnClass="TVTR" lnInst="3" doName="VolSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="vn" desc="T1_LV, channel 8" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="instMag.i" iedName="T1_LV" ldInst="MU" prefix="U01N" lnClass="TVTR" lnInst="4" doName="VolSv" daName="instMag.i" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
+              <ExtRef intAddr="vn.q" desc="Quality of T1_LV, channel 8" pServT="SMV" pLN="TVTR" pDO="VolSv" pDA="q" iedName="T1_LV" ldInst="MU" prefix="U01N" lnClass="TVTR" lnInst="4" doName="VolSv" daName="q" serviceType="SMV" srcLDInst="MU" srcLNClass="LLN0" srcCBName="MSVCB01"/>
             </Inputs>
             <GSEControl name="Trip" type="GOOSE" appID="T1-LV" datSet="TripData" confRev="1"/>
           </LN0>
@@ -422,7 +438,7 @@
       <DA name="vendor" fc="DC" bType="VisString255"/>
       <DA name="swRev" fc="DC" bType="VisString255"/>
       <DA name="configRev" fc="DC" bType="VisString255"/>
-      <DA name="ldNs" fc="EX" bType="VisString255">
+      <DA name="ldNs" fc="EX" bType="VisString255" valKind="RO">
         <Val>IEC 61850-7-4:2007B</Val>
       </DA>
     </DOType>
@@ -430,12 +446,12 @@
       <DA name="stVal" fc="ST" bType="Enum" dchg="true" type="CentralProtection_BehaviourModeKind"/>
       <DA name="q" fc="ST" bType="Quality" qchg="true"/>
       <DA name="t" fc="ST" bType="Timestamp"/>
-      <DA name="ctlModel" fc="CF" bType="Enum" dchg="true" type="CentralProtection_CtlModelKind">
+      <DA name="ctlModel" fc="CF" bType="Enum" dchg="true" type="CentralProtection_CtlModelKind" valKind="RO">
         <Val>status-only</Val>
       </DA>
     </DOType>
     <DOType id="CentralProtection_ORG" cdc="ORG">
-      <DA name="setSrcRef" fc="SP" bType="ObjRef" dchg="true"/>
+      <DA name="setSrcRef" fc="SP" bType="ObjRef" dchg="true" valKind="RO" valImport="true"/>
     </DOType>
     <DOType id="CentralProtection_PhaseACT" cdc="ACT">
       <DA name="general" fc="ST" bType="BOOLEAN" dchg="true"/>
@@ -449,7 +465,7 @@
       <DA name="stVal" fc="ST" bType="BOOLEAN" dchg="true"/>
       <DA name="q" fc="ST" bType="Quality" qchg="true"/>
       <DA name="t" fc="ST" bType="Timestamp"/>
-      <DA name="ctlModel" fc="CF" bType="Enum" dchg="true" type="CentralProtection_CtlModelKind">
+      <DA name="ctlModel" fc="CF" bType="Enum" dchg="true" type="CentralProtection_CtlModelKind" valKind="RO">
         <Val>status-only</Val>
       </DA>
     </DOType>

@@ -8,11 +8,16 @@ from lxml import etree
 
 from tests.fuzz.harness import as_user
 from tests.fuzz.mutation import encoded, times, token
-from tests.scl.samples import document, merging_unit, setting
+from tests.scl.samples import crowded_yard, document, merging_unit, setting
 from tests.support.needs import ROOT
 
 _STAND_IN = "fuzz-token-"
 """lxml would refuse to write some of the tokens."""
+_NAMES = [
+    *("IR", "IY", "IB", "VT", "UAB", "U12", "I0", "IE", "L1", "N", "AB", "I3", "Amp2", "Vol1", "TVTR", "TCTR", "q"),
+    *("instMag.f", "phase B", "blue", "A相测量电流", "保护电流A相2", "AD2", "sync", "400/1", "1,6 kA", "200;400", "k"),
+]
+"""What the drafter gives a meaning to."""
 
 
 @cache
@@ -22,7 +27,8 @@ def _samples():
     ratings += setting("HzRtg", "setMag.f", 50) + setting("AmpSv", "sVC.offset", 0)
     small = etree.XML(document(merging_unit(inside=ratings)).encode()), ROOT / "scl/feeder-board/station.yaml"
     files = sorted(ROOT.glob("scl/*/substation.scd"))
-    return [small, *((etree.parse(path).getroot(), path.with_name("station.yaml")) for path in files)]
+    crowded = etree.XML(crowded_yard().encode()), ROOT / "scl/feeder-board/station.yaml"
+    return [small, crowded, *((etree.parse(path).getroot(), path.with_name("station.yaml")) for path in files)]
 
 
 def _change(rng, root, tokens):
@@ -50,7 +56,7 @@ def _change(rng, root, tokens):
         case 5 if element.get("type") and element.getparent().get("id"):
             element.attrib.update({"type": element.getparent().get("id"), "bType": "Struct"})
         case _:
-            tokens.append(token(rng, old))
+            tokens.append(rng.choice(_NAMES) if rng.random() < 0.3 else token(rng, old))
             for changed in alike if rng.random() < 0.2 and len(tokens[-1]) < 1000 else [element]:
                 if key:
                     changed.set(key, f"{_STAND_IN}{len(tokens)};")

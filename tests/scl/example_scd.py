@@ -3,7 +3,7 @@
 from lxml import etree
 
 from central_protection.scl.data_types import type_id
-from central_protection.scl.elements import NAMESPACE, add, add_values, as_text
+from central_protection.scl.elements import NAMESPACE, add, as_text
 from central_protection.scl.icd import add_address, describe_device
 from central_protection.scl.model import Address
 
@@ -48,10 +48,11 @@ def example_scd(station, scenario):
         for reference in root.iterfind(f".//{{*}}LDevice[@desc='{name}']//{{*}}ExtRef[@pServT='SMV']"):
             sensor = SENSORS[int(reference.get("desc").split()[-1]) - 1]
             source = {"iedName": bay.stream, "ldInst": "MU", **sensor, "doName": reference.get("pDO")}
+            source |= {"daName": reference.get("pDA")}
             source |= {"serviceType": "SMV", "srcLDInst": "MU", "srcLNClass": "LLN0", "srcCBName": "MSVCB01"}
             reference.attrib.update({key: str(value) for key, value in source.items()})
     for node in root.iterfind(".//{*}LN[@lnClass='LSVS']"):
-        add_values(node, "SvCBRef", setSrcRef=f"{node.get('desc')}MU/LLN0.MSVCB01")
+        add(node.find(".//{*}DAI[@name='setSrcRef']"), "Val").text = f"{node.get('desc')}MU/LLN0.MSVCB01"
     templates = root.find("{*}DataTypeTemplates")
     for subscription in station.subscriptions.values():
         _add_io_unit(root, subscription)
@@ -75,6 +76,7 @@ def _add_io_unit(root, subscription):
         source = {"iedName": "IO01", "ldInst": "CTRL", "lnInst": "1", "serviceType": "GOOSE"}
         source |= {"srcLDInst": "CTRL", "srcLNClass": "LLN0", "srcCBName": "Status"}
         reference.attrib.update(source | IO_ENTRIES[int(reference.get("desc").split()[-1])])
+        reference.set("daName", reference.get("pDA"))
 
 
 def _add_ied(root, name, kind, inst):

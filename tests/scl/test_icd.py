@@ -160,10 +160,24 @@ def test_a_subscription_has_its_supervision_and_its_inputs():
     assert_valid(as_text(root))
     assert [value.text for value in root.iterfind(".//{*}LN[@lnClass='LGOS']//{*}Val")] == ["7", "IO/LLN0.Status"]
     assert {one.get("intAddr"): one.get("desc") for one in root.iterfind(".//{*}ExtRef[@pServT='GOOSE']")} == {
-        name: f"IO/LLN0$GO$Status, member {number}"
+        name + ending: f"{opening}IO/LLN0$GO$Status, member {number}"
         for name, number in (("breaker_position1", 1), ("trip1", 3), ("trip2", 5))
+        for ending, opening in (("", ""), (".q", "Quality of "))
     }
     assert root.find(".//{*}ClientServices").get("goose") == "true"
+
+
+def test_a_system_tool_may_bind_each_input_and_set_each_supervision():
+    inputs = {"breaker_position": wired(1), "trip": wired(3)}
+    root = parsed(station({"a": bay(inputs=inputs)}, subscriptions={"unit": {"gocb_ref": "IO/LLN0$GO$Status"}}))
+    assert_valid(as_text(root))
+    references = root.findall(".//*[@name='setSrcRef']")
+    assert [one.getparent().get("name") for one in references] == ["SvCBRef", "GoCBRef", None]  # the last is the type
+    assert {(one.get("valKind"), one.get("valImport")) for one in references} == {("RO", "true")}
+    assert {value.getparent().get("valKind") for value in root.iter("{*}Val")} == {"RO"}
+    expected = {one.get("intAddr"): (one.get("pDO"), one.get("pDA")) for one in root.iter("{*}ExtRef")}
+    assert (expected["ia"], expected["vn.q"]) == (("AmpSv", "instMag.i"), ("VolSv", "q"))
+    assert (expected["breaker_position1"], expected["trip1"]) == (("Pos", "stVal"), (None, "stVal"))
 
 
 def test_the_node_class_of_every_function_type_has_a_valid_template():

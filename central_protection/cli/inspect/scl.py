@@ -8,6 +8,8 @@ from typing import Any
 from central_protection.cli.inspect.tables import print_table
 from central_protection.cli.output import count, out, warn
 from central_protection.inputs.values import format_mac
+from central_protection.scl.channels import channels_of, has_float_samples
+from central_protection.scl.entries import vlan
 from central_protection.scl.model import Control, Scl
 from central_protection.scl.reader import read_scl
 
@@ -27,7 +29,7 @@ def inspect_scl(path: Path, as_json: bool) -> None:
     out.print(f"{path}: SCL Edition {scl.edition}, {', '.join(totals)}")
     _table(("IED", "manufacturer", "type"), [(ied.name, ied.manufacturer, ied.type) for ied in scl.ieds])
     columns = ("APPID", "destination", "VLAN", "confRev", "members")
-    _table(("SV control", "svID", *columns, "samples"), [(*_row(sv), _rate(sv)) for sv in scl.sv_controls])
+    _table(("SV control", "svID", *columns, "samples"), [(*_row(sv), _samples(scl, sv)) for sv in scl.sv_controls])
     _table(("GOOSE control", "goID", *columns), [_row(control) for control in scl.goose_controls])
     levels = [(bay.name, bay.level, f"{bay.voltage / 1e3:g} kV" if bay.voltage else "") for bay in scl.bays]
     _table(("bay", "voltage level", "voltage"), levels)
@@ -69,12 +71,14 @@ def _row(control: Control) -> tuple[object, ...]:
     address = control.address
     appid = None if address.appid is None else f"0x{address.appid:04X}"
     destination = None if address.destination is None else format_mac(address.destination)
-    return control.place, control.identifier, appid, destination, address.vlan, control.conf_rev, len(control.members)
+    tag = None if address.vlan is None else vlan(address.vlan)
+    return control.place, control.identifier, appid, destination, tag, control.conf_rev, len(control.members)
 
 
-def _rate(control: Control) -> str:
+def _samples(scl: Scl, control: Control) -> str:
     rate = control.sample_rate(frequency=1)
-    return f"{rate:g}/{'cycle' if control.per_cycle else 's'}" if rate else ""
+    facts = [f"{rate:g}/{'cycle' if control.per_cycle else 's'}"] if rate else []
+    return ", ".join(facts + ["floating-point"] * has_float_samples(channels_of(scl, control)))
 
 
 def _table(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
