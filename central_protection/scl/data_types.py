@@ -127,7 +127,7 @@ def add_templates(root: Element, node_classes: Iterable[str]) -> None:
                 attribute.set("type", type_id(enum))
                 enums.add(enum)
             if name == "setSrcRef":
-                attribute.attrib.update(IMPORTABLE)
+                attribute.attrib.update(list(IMPORTABLE.items()))
             if value:
                 attribute.set("valKind", "RO")
                 add(attribute, "Val").text = value

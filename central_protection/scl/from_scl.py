@@ -95,7 +95,10 @@ class _Drafter:
             return
         for index, own in enumerate(currents):
             voltage = voltages[index if len(voltages) == len(currents) else 0] if voltages else None
-            own_map = [_map_entry(channels, [own, *filter(None, [voltage])])] if index else []
+            if own.bay and voltage and voltage.bay is not own.bay:
+                voltage = next((one for one in voltages if one.bay is own.bay), voltage)
+            is_default = not index and voltage is next(iter(voltages), None)
+            own_map = [] if is_default else [_map_entry(channels, [own, *filter(None, [voltage])])]
             self.wanted_bays.append((control, own, voltage, own_map))
         if not currents:
             self.wanted_bays.append((control, None, None, []))
@@ -170,15 +173,15 @@ class _Drafter:
             self.draft.add_bay(name, entries)
 
     def _skeleton(self) -> Iterator[tuple[str, SubstationBay | None, list[Sensor], list[Sensor]]]:
-        """Each bay's name, CTs and VTs: from the Substation section if that places any node, or else from the IEDs."""
+        """Each bay's name, CTs and VTs: from the Substation section, or where that says too little from the IEDs."""
         scl, sensors_in = self.scl, self.ratings.sensors_in
         by_ied: dict[str, list[NodeName]] = {}
         for node in scl.sensors:
             by_ied.setdefault(node.ied, []).append(node)
         units = {ied: [phase_sensors(scl, nodes, kind) for kind in (CURRENT, VOLTAGE)] for ied, nodes in by_ied.items()}
         units = {ied: sensors for ied, sensors in units.items() if rated_current(sensors[0])} or units
-        if (placed := [bay for bay in scl.bays if bay.nodes]) or len(scl.bays) > 1:
-            for bay in placed or scl.bays:
+        if len(scl.bays) > 1 or any(sensors_in(bay, CURRENT) for bay in scl.bays):
+            for bay in [bay for bay in scl.bays if bay.nodes] or scl.bays:
                 yield bay.name, bay, sensors_in(bay, CURRENT), sensors_in(bay, VOLTAGE)
             return
         only = scl.bays[0] if scl.bays else None

@@ -44,9 +44,10 @@ class PhaseSet:
 def phase_sets(channels: Sequence[Channel], kind: str) -> list[PhaseSet]:
     """By the phases that the file names, or failing that by their order. Spare channels are in none."""
     spare = second_converters(channels) | metering_cores(channels)
-    own = [channel for channel in channels if channel.kind == kind and channel.number not in spare]
+    usable = [channel for channel in channels if channel.number not in spare]
+    own = [channel for channel in usable if channel.kind == kind]
     if not (sets := _three_phase_sets(own)):
-        return _lone_phases(own, channels)
+        return _lone_phases(own, usable)
     neutrals = [channel for channel in own if channel.phase == NEUTRAL]
     if len(sets) == len(neutrals) == 1:  # a residual input is often named unlike its phases
         sets[0].channels.setdefault(kind + NEUTRAL, neutrals[0])

@@ -151,6 +151,19 @@ def test_a_metering_core_is_used_only_if_there_is_no_other(tmp_path, uses):
     assert mapped(tmp_path, merging_unit(channels[:3]))[0] == {"ia": 1, "ib": 2, "ic": 3}
 
 
+def test_voltages_that_come_first_and_twice_are_no_currents(tmp_path):
+    unit = twice(merging_unit([("", "TVTR")] * 2 + [("", "TCTR")] * 2, attributes=("",)))
+    assert mapped(tmp_path, unit) == ({"va": 1, "ia": 5}, True)
+
+
+def test_a_bay_takes_the_voltages_that_are_placed_in_it(tmp_path):
+    voltages = [(f"U0{point}{phase}", "TVTR") for point in (1, 2) for phase in "ABC"]
+    node = '<LNode iedName="MU" ldInst="LD" prefix="{}" lnClass="{}" lnInst="{}"/>'.format
+    bays = substation(node("U01A", "TVTR", 4), "Bus"), substation(node("IA", "TCTR", 1) + node("U02A", "TVTR", 7))
+    station, _ = drafted(tmp_path, *bays, merging_unit(CURRENTS + voltages))
+    assert station.bays["Q1"].channels == {"ia": 1, "ib": 2, "ic": 3, "va": 7, "vb": 8, "vc": 9}
+
+
 def test_a_neutral_current_beside_the_busbar_voltages_makes_no_bay(tmp_path):
     station, result = drafted(tmp_path, merging_unit(LE[:4]), merging_unit(LE[3:], name="Bus", sv_id="VT"))
     assert list(station.bays) == ["MU"] and "# voltage_stream: VT" in result.out

@@ -11,6 +11,7 @@ TYPES = """<DataTypeTemplates><LNodeType id="TCTR" lnClass="TCTR"><DO name="ARtg
 <DOType id="R" cdc="ASG"><DA name="setMag" type="V"/><DA name="units" type="U"/></DOType>
 <DAType id="V"><BDA name="f"><Val>1.25</Val></BDA></DAType>
 <DAType id="U"><BDA name="multiplier"><Val>k</Val></BDA></DAType></DataTypeTemplates>"""
+OTHER_IED = '<LNode iedName="BCU" ldInst="LD" lnClass="XCBR"/>'
 
 
 def rated(folder, *parts):
@@ -73,8 +74,8 @@ def test_any_phase_may_hold_the_rating_but_not_the_neutral(tmp_path):
 
 @pytest.mark.parametrize(
     "section",
-    ["", substation(""), substation(placed()), substation(placed("PTOC", "PROT"))],
-    ids=["no section", "empty bay", "its logical device", "its IED"],
+    ["", substation(""), substation(placed()), substation(placed("PTOC", "PROT")), substation(OTHER_IED)],
+    ids=["no section", "empty bay", "its logical device", "its IED", "another IED"],
 )
 def test_a_skeleton_has_the_rating_however_the_ct_is_tied_to_its_bay(tmp_path, section):
     unit = without_stream(merging_unit(inside=setting("ARtg", "setMag.f", 1600)))
