@@ -30,6 +30,7 @@ from central_protection.inputs.errors import InputError, file_error
 from central_protection.realtime.batch import load_all
 from central_protection.records.files import refuse_overwriting, replacing
 from central_protection.service.changes import checksum
+from central_protection.station.setting_warnings import ambiguous_values
 from central_protection.station.station import Station, load_station
 from central_protection.wire import ethernet
 
@@ -64,6 +65,8 @@ def command(
 ) -> None:
     wiring = Wiring(interfaces or [], simulate)
     station = load_station(station_path)
+    for warning in ambiguous_values(station):
+        warn(warning)
     plan = load_plan(plan_path, station) if plan_path else TestPlan()
     plan = plan.model_copy(update={"repeat": repeat or plan.repeat})
     own = [PreparedTest(station, plan, test, plan_path) for test in plan.tests if plan_path]

@@ -8,6 +8,7 @@ from central_protection.engine.build.saved_state import Saved, SavedState
 from central_protection.engine.loop.records import Core, EventRow
 from central_protection.engine.loop.run import run as run_loop
 from central_protection.engine.observe import diagnosis
+from central_protection.engine.observe.barrier import barrier
 from central_protection.engine.observe.events import Event, event_from
 from central_protection.realtime.libc import NANOSECONDS, NEVER
 from central_protection.realtime.record import Rows, octets, ring_length
@@ -90,6 +91,7 @@ class Engine:
         self.built = self._generations[generation] = built
         self._swapped_at = core.arrival
         core.slice = _OVERLAP_SLICE if self._successor else _SLICE if self._installation.history else 0
+        barrier()
         core.wanted_generation = generation
 
     def _end_overlap(self) -> None:
@@ -149,9 +151,12 @@ class Engine:
     def take_events(self) -> list[Event]:
         """The events since the last call. Only one thread may call this."""
         journal, generation = self.core.journal, self.core.generation
+        barrier()
         ring, written = journal.rows, journal.written
+        barrier()
         rows = [ring[index % len(ring)] for index in range(journal.read, written)]
         events = [event_from(row, self._generations[row.generation]) for row in rows]
+        barrier()
         journal.read = written
         for old in [old for old in self._generations if old < generation]:
             del self._generations[old]

@@ -57,8 +57,9 @@ def _configuration(record: FaultRecord, multipliers: list[float], microseconds: 
     rate = (record.samples - 1) / record.duration if record.duration else 1.0
     steady = np.allclose(record.times, np.arange(record.samples) / rate, rtol=0, atol=1e-7)
     lines += [f"{record.frequency:g}", str(int(steady)), f"{rate * steady:.10g},{record.samples}"]
-    # Times are UTC; the last line says that the clock is not known to take leap seconds.
-    return [*lines, _moment(record.start), _moment(record.trigger), "BINARY32", str(microseconds), "0,0", "0,3"]
+    lines += [_moment(record.start), _moment(record.trigger), "BINARY32", str(microseconds)]
+    # Times are UTC, and the clock is not known to take leap seconds.
+    return [*lines, "0,0", f"{record.time_quality:X},3"]
 
 
 def _field(text: str) -> str:

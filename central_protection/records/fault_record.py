@@ -23,6 +23,9 @@ def latin(text: str) -> str:
     return text.translate(_LOOK_ALIKES)
 
 
+CLOCK_LOCKED, CLOCK_UNRELIABLE = 0, 15
+
+
 @dataclass(frozen=True, eq=False)
 class AnalogChannel:
     name: str
@@ -85,6 +88,8 @@ class FaultRecord:
     """Seconds from the first sample, rising."""
     analog: list[AnalogChannel]
     status: list[StatusChannel] = field(default_factory=list)
+    time_quality: int = CLOCK_UNRELIABLE
+    """COMTRADE's code, for writing."""
     form: str = ""
     """Revision, data format and encoding of the file that it was read from."""
     warnings: list[str] = field(default_factory=list)

@@ -21,8 +21,11 @@ REASONS = (
     "stalled",
     "clock_stepped",
     "malformed_frames",
+    "listen_failed",
+    "clock_unsynchronised",
+    "other_grandmaster",
 )
-INTERFACE_REASONS = ("interface_down", "ring_overflow", "flood")
+INTERFACE_REASONS = ("interface_down", "ring_overflow", "flood", "send_failed")
 
 
 class Alarms:

@@ -13,7 +13,7 @@ from pathlib import Path
 from prometheus_client import ProcessCollector
 
 from central_protection.engine.build.compiled_code import entries_for
-from central_protection.engine.engine import TIME_ACCURACY_UNSPECIFIED, Engine
+from central_protection.engine.engine import Engine
 from central_protection.engine.observe.events import Event
 from central_protection.engine.observe.fault_values import FaultValues
 from central_protection.inputs.errors import InputError
@@ -22,8 +22,9 @@ from central_protection.records.event_log import EventLog
 from central_protection.service import interfaces
 from central_protection.service.alarms import Alarms
 from central_protection.service.archive import Archive
+from central_protection.service.clock.watch import ClockWatch
 from central_protection.service.data_directory import EVENT_LOG, DataDirectory, open_data_directory
-from central_protection.service.host.machine import Machine
+from central_protection.service.http import PortInUseError
 from central_protection.service.incidents import Incidents
 from central_protection.service.metrics import EngineCollector, ServiceCollector
 from central_protection.service.persistence import Persistence
@@ -34,15 +35,15 @@ from central_protection.service.reporter import DISK_PATIENCE, Reporter
 from central_protection.service.signals import Requests
 from central_protection.service.view import ServiceView
 from central_protection.service.watchdog import HUNG_AFTER, LoopDiedError, Watchdog, notify
-from central_protection.service.web.app import serve_web
+from central_protection.service.web.listener import Listener
 from central_protection.service.worker import Worker
 from central_protection.station.setting_warnings import setting_warnings
 from central_protection.station.station import Station
+from central_protection.wire.presence import announce, daemons_on
 
 _log = logging.getLogger(__name__)
 _POLL, _ROUND = 0.01, 0.25
 """Seconds between two collections of events, and between two rounds of supervision."""
-_CLOCK_NOT_SYNCHRONISED = 0x20
 
 
 @dataclass(frozen=True)
@@ -60,14 +61,20 @@ def serve(
 ) -> tuple[int, bool]:
     """Protects until asked to stop. Returns the exit code, and whether every thread has come to rest.
 
-    Raises InputError if something that it needs cannot be opened.
+    Raises InputError if it has no interface to protect on, or another daemon is doing its work.
     """
     view, settings = ServiceView(station), station.settings
     ProcessCollector(registry=view.registry)
     with ExitStack() as stack:
-        connections = interfaces.open_interfaces(station, options.interfaces or settings.interfaces, stack)
-        server = serve_web(view, *(options.listen or settings.listen))
-        stack.callback(server.close)
+        names = options.interfaces or settings.interfaces
+        connections = interfaces.open_interfaces(station, names, stack)
+        listener = Listener(view, *(options.listen or settings.listen))
+        stack.callback(listener.close)
+        # Started twice by mistake, it would publish the same control blocks with other counters.
+        if isinstance(listener.failure, PortInUseError) and any(settings.ied_name in daemons_on(one) for one in names):
+            raise listener.failure
+        for name in names:
+            announce(name, settings.ied_name, stack)
         directory = open_data_directory(options.data_dir, options.station_file)
         stack.callback(directory.close)
         for warning in setting_warnings(station):
@@ -78,7 +85,7 @@ def serve(
         engine = Engine(station, connections, history=history_for(station, recording=settings.recorder.enabled))
         requests.protecting = True
         stack.callback(gc.freeze)  # or the exit, and so a restart, waits half a second for the collector
-        return Daemon(engine, view, directory, options, show).run(requests, server.url)
+        return Daemon(engine, view, directory, listener, options, show).run(requests)
 
 
 class Daemon:
@@ -89,10 +96,11 @@ class Daemon:
         engine: Engine,
         view: ServiceView,
         directory: DataDirectory,
+        listener: Listener,
         options: Options,
         show: Callable[[Event], None],
     ) -> None:
-        self._engine, self._view = engine, view
+        self._engine, self._view, self._listener = engine, view, listener
         self._alarms = alarms = Alarms(view)
         self._messages = Worker("messages", 1000)
         self._fault_values, self._recorder = FaultValues(engine), Recorder(engine)
@@ -102,6 +110,7 @@ class Daemon:
         overridden = [key for key in ("interfaces", "listen") if getattr(options, key)]
         self._reloader = Reloader(options.station_file, view, alarms, self._persistence, overridden)
         self._links = interfaces.LinkWatch(engine.connections, alarms)
+        self._clock = ClockWatch(engine, view, alarms)
         self._realtime = view.station.settings.realtime
         self._loop = threading.Thread(target=engine.run, name="real-time", daemon=True)
         self._dropped_events = 0
@@ -111,41 +120,43 @@ class Daemon:
         view.registry.register(ServiceCollector(view, self._archive))
         view.engine = engine
 
-    def run(self, requests: Requests, url: str) -> tuple[int, bool]:
+    def run(self, requests: Requests) -> tuple[int, bool]:
         engine, code = self._engine, 0
-        engine.core.time_quality = _time_quality()
         self._loop.start()
+        watchdog = Watchdog(engine.core, self._loop)
         try:
             favour(self._loop.native_id or 0)
             self._apply_policy()
-            self._protect(requests, url)
+            self._protect(requests, watchdog)
         except LoopDiedError as error:
             code = 1
             self._alarms.set("loop_failed", str(error))
             notify(f"STATUS={error}")
         finally:
             self._view.stopping = True
+            watchdog.close()
             notify("STOPPING=1")
             engine.stop()
             self._loop.join(0 if code else HUNG_AFTER)
             self._collect(last=True)
             self._persistence.keep_state(engine, now=True)
             deadline = time.monotonic() + DISK_PATIENCE
-            at_rest = [self._archive.finish(deadline), self._persistence.finish(deadline)]
+            at_rest = [one.finish(deadline) for one in (self._archive, self._persistence, self._links)]
             self._collect(last=True)  # the alarms of those last writes
             at_rest += [self._reporter.finish(deadline + 1), self._messages.finish(deadline + 2)]
         return code, all(at_rest) and not self._loop.is_alive()
 
-    def _protect(self, requests: Requests, url: str) -> None:
-        engine, watchdog = self._engine, Watchdog(self._engine.core, self._loop)
+    def _protect(self, requests: Requests, watchdog: Watchdog) -> None:
+        engine = self._engine
         while not engine.core.turns:
             watchdog.check()
             time.sleep(0.001)
         incidents = Incidents(engine, self._alarms)
         names = " and ".join(connection.name for connection in engine.connections)
         bays = len(engine.station.bays)
+        url = self._listener.url or "no HTTP address yet"
         self._say(logging.INFO, f"protecting {bays} {'bay' if bays == 1 else 'bays'} on {names}; ready at {url}")
-        notify("READY=1")
+        watchdog.report_ready()
         round_due = 0.0
         while not requests.stop:
             watchdog.check()
@@ -173,8 +184,11 @@ class Daemon:
 
     def _supervise(self) -> None:
         engine = self._engine
-        engine.core.time_quality = _time_quality()
+        self._clock.supervise()
+        self._recorder.time_quality = self._view.time_quality.comtrade_code
         self._links.supervise()
+        failure = self._listener.failure
+        self._alarms.set("listen_failed", f"{failure} (HTTP is tried again each second)" if failure else None)
         self._reporter.supervise()
         self._persistence.keep_state(engine, now=self._state_changed)  # a lockout must not wait for the interval
         self._state_changed = False
@@ -196,8 +210,3 @@ class Daemon:
 
     def _say(self, level: int, message: str) -> None:
         self._messages.submit(partial(_log.log, level, "%s", message))
-
-
-def _time_quality() -> int:
-    """The flags of GOOSE time stamps."""
-    return TIME_ACCURACY_UNSPECIFIED | (0 if Machine().clock_is_synchronised() else _CLOCK_NOT_SYNCHRONISED)

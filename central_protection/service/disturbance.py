@@ -35,6 +35,7 @@ class Disturbance:
     start: float
     end: float
     opened_at: int
+    time_quality: int
     changes: Mapping[Signal, Sequence[Change]] = field(default_factory=dict)
 
     def take_in(self, later: EventSamples, start: float, end: float, most_extension: float) -> bool:
@@ -77,6 +78,7 @@ class Disturbance:
             start=event.time - timedelta(seconds=lead),
             trigger=event.time,
             times=times,
+            time_quality=self.time_quality,
             analog=[replace(channel, values=channel.values[first : last + 1]) for channel in analog],
             status=list(self._status(times + event.t - lead + 0.5 / rate)),
         )

@@ -13,7 +13,7 @@ from central_protection.capture.supervision import is_up
 from central_protection.engine.engine import Engine
 from central_protection.engine.loop.host_clock import STALL
 from central_protection.engine.loop.records import LATENCY_BOUNDS
-from central_protection.engine.observe.present_state import block_reasons, function_alarms, rms_values
+from central_protection.engine.observe.present_state import block_reasons, can_trip, function_alarms, rms_values
 from central_protection.realtime.libc import NANOSECONDS
 from central_protection.service.alarms import INTERFACE_REASONS, REASONS, SERVICE
 from central_protection.service.archive import Archive
@@ -146,8 +146,8 @@ class EngineCollector:
         positions = (([name, state.position.name.lower()], 1) for name, state in built.bays.items())
         yield _family("breaker_position", "1 for the breaker's position.", ["bay", "position"], positions)
         breakers = built.bay_outputs.items()
-        meaning = "1 while the bay's GOOSE quality is good."
-        yield _family("bay_protected", meaning, ["bay"], (([bay], breaker.state.valid) for bay, breaker in breakers))
+        meaning = "1 while the bay's GOOSE quality is good, and its frames can be sent."
+        yield _family("bay_protected", meaning, ["bay"], (([bay], can_trip(breaker)) for bay, breaker in breakers))
         meaning = "1 while the bay's trip output is on."
         yield _family(
             "bay_tripping", meaning, ["bay"], (([bay], breaker.state.poles != 0) for bay, breaker in breakers)
@@ -201,5 +201,9 @@ class ServiceCollector:
         yield _family("settings_info", "The settings in force.", ["checksum"], [([view.settings_checksum], 1)])
         loaded = view.settings_time.timestamp()
         yield _single("settings_loaded_timestamp_seconds", "When the settings came into force.", loaded)
+        quality = view.time_quality
+        yield _family("clock_lock", "1 for the state of the host's clock.", ["state"], [([quality.lock.value], 1)])
+        meaning = "The most by which time stamps may differ from UTC; NaN if that is not known."
+        yield _single("clock_error_seconds", meaning, math.nan if quality.most_error is None else quality.most_error)
         yield _single("records_written_total", "Disturbance records written.", self._archive.written)
         yield _single("records_lost_total", "Disturbance records that could not be written.", self._archive.lost)

@@ -8,6 +8,7 @@ from central_protection.engine.engine import Engine
 from central_protection.engine.observe import fault_values
 from central_protection.engine.observe.event_samples import EventSamples
 from central_protection.engine.observe.events import Event
+from central_protection.records.fault_record import CLOCK_UNRELIABLE
 from central_protection.service.disturbance import SIGNALS, Change, Disturbance, Signal
 from central_protection.station.station import Station
 
@@ -35,6 +36,8 @@ class Recorder:
         self._engine, self._plant = engine, engine.built
         self._changes: dict[Signal, deque[Change]] = defaultdict(lambda: deque(maxlen=_MOST_CHANGES))
         self._open: list[Disturbance] = []
+        self.time_quality = CLOCK_UNRELIABLE
+        """COMTRADE's code for the clock that stamps the events."""
 
     def follow(self, events: Iterable[Event], *, recording: bool = True, last: bool = False) -> list[Disturbance]:
         """Takes new events and gives the disturbances that are over; with `last`, all."""
@@ -80,4 +83,4 @@ class Recorder:
         start = max(began - settings.pre_fault, end - settings.max_length)
         if self._open and self._open[-1].take_in(event_samples, start, end, _MOST_EXTENSION):
             return
-        self._open.append(Disturbance(event_samples, start, end, self._engine.core.arrival))
+        self._open.append(Disturbance(event_samples, start, end, self._engine.core.arrival, self.time_quality))

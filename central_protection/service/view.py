@@ -10,6 +10,7 @@ from prometheus_client import CollectorRegistry
 from central_protection.engine.engine import Engine
 from central_protection.records.event_log import EventLog
 from central_protection.records.record_folder import RecordFolder
+from central_protection.service.clock.quality import TimeQuality
 from central_protection.station.station import Station
 
 _STALLED_AFTER = 1.0
@@ -38,6 +39,7 @@ class ServiceView:
     settings_checksum: str = ""
     settings_time: datetime = field(default_factory=lambda: datetime.now(UTC))
     """When these settings came into force."""
+    time_quality: TimeQuality = field(default_factory=TimeQuality)
     stopping: bool = False
 
     @property

@@ -6,7 +6,7 @@ from pydantic import PlainValidator, model_validator
 
 from central_protection.inputs.errors import SettingError
 from central_protection.inputs.model import Model
-from central_protection.inputs.values import TIME, Name, quantity, whole
+from central_protection.inputs.values import TIME, Name, Usual, quantity, whole
 
 
 def _parse_path(given: Any) -> str:
@@ -47,10 +47,19 @@ class RealtimeSettings(Model):
     lock_memory: bool = False
 
 
+class PtpSettings(Model):
+    socket: FilePath | None = None
+    domain: Annotated[int, whole(0, 255)] = 0
+    max_offset: Annotated[float, quantity(TIME, 1e-7, 1, Usual((0, 0.01)))] = 100e-6
+    holdover: Annotated[float, quantity(TIME, 0, 86_400, Usual((0, 3600)))] = 60.0
+
+
 class WebSettings(Model):
     certificate: FilePath | None = None
     key: FilePath | None = None
     token_file: FilePath | None = None
+    hosts: list[Name] = []
+    """Names with a dot by which clients reach this host."""
 
     @model_validator(mode="after")
     def _paired(self) -> Self:

@@ -32,6 +32,7 @@ from central_protection.protection.line.arc_detection import ArcSettings
 from central_protection.protection.registry import BAY_FUNCTIONS, ZONE_FUNCTIONS
 from central_protection.station.service_settings import (
     EventLogSettings,
+    PtpSettings,
     RealtimeSettings,
     RecorderSettings,
     WebSettings,
@@ -179,6 +180,7 @@ class StationSettings(Model):
     recorder: RecorderSettings = Field(default_factory=RecorderSettings)
     realtime: RealtimeSettings = Field(default_factory=RealtimeSettings)
     web: WebSettings = Field(default_factory=WebSettings)
+    ptp: PtpSettings | None = None
     streams: dict[Name, StreamSettings] = {}
     subscriptions: dict[Name, SubscriptionSettings] = {}
     bays: Annotated[dict[Name, BaySettings], Field(min_length=1, max_length=MOST_BAYS)]

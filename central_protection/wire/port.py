@@ -57,6 +57,7 @@ class Port(Record):
     """The kernel's stamp on the frame held, as Unix time in nanoseconds."""
     received: int
     send_errors: int
+    last_send_failed: bool
 
 
 @kernel
@@ -111,10 +112,11 @@ def release(port: Port) -> None:
 
 
 @kernel
-def transmit(port: Port, frame: Bytes) -> None:
+def transmit(port: Port, frame: Bytes) -> bool:
     """Never waits: a frame that the kernel will not take is counted and dropped."""
-    if libc.send(port.fd, address_of(frame), len(frame), _DONT_WAIT | _NO_SIGNAL) < 0:
-        port.send_errors += 1
+    port.last_send_failed = libc.send(port.fd, address_of(frame), len(frame), _DONT_WAIT | _NO_SIGNAL) < 0
+    port.send_errors += port.last_send_failed
+    return not port.last_send_failed
 
 
 class PortSet(Record):

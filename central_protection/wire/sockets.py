@@ -18,13 +18,13 @@ import numpy as np
 
 from central_protection.inputs.errors import InputError
 from central_protection.wire import ethernet
-from central_protection.wire.carrier import carrier_losses
+from central_protection.wire.link_state import carrier_losses
 from central_protection.wire.port import SLOT_SIZE, Port
 
 # From linux/if_packet.h, linux/sockios.h, linux/ethtool.h and asm-generic/socket.h; Python's socket module lacks them.
 _SOL_PACKET, _RX_RING, _STATISTICS, _VERSION, _IGNORE_OUTGOING = 263, 5, 6, 10, 23
 _ADD_MEMBERSHIP, _DROP_MEMBERSHIP = 1, 2
-_MR_MULTICAST, _MR_ALLMULTI, _TPACKET_V2, _ALL_PROTOCOLS = 0, 2, 1, 3
+_MR_MULTICAST, _MR_PROMISC, _MR_ALLMULTI, _TPACKET_V2, _ALL_PROTOCOLS = 0, 1, 2, 1, 3
 _SO_ATTACH_FILTER, _SO_TIMESTAMPNS, _SIOCGIFFLAGS, _IFF_UP = 26, 35, 0x8913, 1
 _SIOCETHTOOL, _ETHTOOL_GLINK = 0x8946, 0x0A
 _BLOCK_SIZE = 1 << 17
@@ -43,6 +43,7 @@ class Connection:
     _arrived: int = 0
     _dropped: int = 0
     _counting: threading.Lock = field(default_factory=threading.Lock)
+    _joining: threading.Lock = field(default_factory=threading.Lock)
     _groups: Collection[int] | None = ()
     _memberships: set[bytes] = field(default_factory=set)
 
@@ -52,9 +53,10 @@ class Connection:
             return
         try:
             _attach_filter(self.socket, ether_types)
-            self._groups = groups
-            if index := self._bound_index():
-                self._join(index)
+            with self._joining:
+                self._groups = groups
+                if index := self._bound_index():
+                    self._join(index)
         except OSError as error:
             raise InputError(f"interface {self.name}", f"cannot receive on it: {error.strerror}") from None
 
@@ -65,10 +67,11 @@ class Connection:
         try:
             index = socket.if_nametoindex(self.name)
             if index != self._bound_index():
-                self._leave(self._memberships)
-                self._join(index)
-                self.socket.bind((self.name, _ALL_PROTOCOLS))
-        except OSError:
+                with self._joining:
+                    self._leave(self._memberships)
+                    self._join(index)
+                    self.socket.bind((self.name, _ALL_PROTOCOLS))
+        except (OSError, ValueError):
             return False
         return True
 
@@ -81,6 +84,7 @@ class Connection:
     def _join(self, index: int) -> None:
         groups = self._groups
         kinds = [(_MR_ALLMULTI, b"")] if groups is None else [(_MR_MULTICAST, group.to_bytes(6)) for group in groups]
+        kinds.append((_MR_PROMISC, b""))  # else some drivers, such as Intel's igb, drop VLANs that the host is not in
         wanted = {struct.pack("iHH8s", index, kind, len(group), group) for kind, group in kinds}
         for request in wanted - self._memberships:
             self.socket.setsockopt(_SOL_PACKET, _ADD_MEMBERSHIP, request)
@@ -144,14 +148,18 @@ def connect(
     ether_types: Collection[int],
     groups: Collection[int] | None = None,
     slots: int = 4096,
+    *,
+    may_be_absent: bool = False,
 ) -> Connection:
     """Opens an interface for frames of these types, sent to these multicast `groups` (None: to any).
 
+    One that `may_be_absent` is left for `reattach` to find.
     Raises InputError, with the remedy, if the interface or the right to use it is missing.
     """
     if name.startswith(INHERITED):
         return adopt(_inherited(name), name)
-    _require_interface(name)
+    if not may_be_absent:
+        _require_interface(name)
     try:
         # Protocol 0 receives nothing, so no frame slips in before the filter and the ring are set.
         packet = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, 0)
@@ -167,9 +175,12 @@ def connect(
         ) from None
     try:
         ring = _set_up(packet, ether_types, slots)
-        packet.bind((name, _ALL_PROTOCOLS))
+        if exists(name):
+            packet.bind((name, _ALL_PROTOCOLS))
     except OSError as error:
         packet.close()
+        if error.errno == errno.ENOPROTOOPT:
+            raise InputError(f"interface {name}", "this kernel is too old", "use Linux 4.20 or later") from None
         raise InputError(f"interface {name}", f"cannot receive on it: {error.strerror}") from None
     port = Port(fd=packet.fileno(), has_ring=True, memory=np.frombuffer(ring, np.uint8))
     connection = Connection(name, packet, port, int.from_bytes(packet.getsockname()[4]) or ethernet.LOCAL_SOURCE)
@@ -208,13 +219,18 @@ def _inherited(name: str) -> socket.socket:
     return end
 
 
-def _require_interface(name: str) -> None:
+def exists(name: str) -> bool:
     try:
-        socket.if_nametoindex(name)
+        return name.startswith(INHERITED) or bool(socket.if_nametoindex(name))
     except (OSError, ValueError):
+        return False
+
+
+def _require_interface(name: str) -> None:
+    if not exists(name):
         present = ", ".join(known for _, known in socket.if_nameindex())
         remedy = f"name one of this machine's ({present}) with --interface"
-        raise InputError(f"interface {name}", "there is no such interface", remedy) from None
+        raise InputError(f"interface {name}", "there is no such interface", remedy)
 
 
 def _attach_filter(packet: socket.socket, ether_types: Collection[int]) -> None:

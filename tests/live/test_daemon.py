@@ -97,9 +97,7 @@ def test_a_missing_interface_lists_those_present(network, station_file):
     assert all(word in message for word in ("eth7", "relay0", "--interface"))
 
 
-def test_a_port_in_use_names_the_remedy(network, station_file):
-    holder = network.socket()
-    holder.bind(("127.0.0.1", PORT))
-    holder.listen()
+def test_a_daemon_that_is_started_twice_is_refused(network, station_file):
+    Daemon(network, station_file).ready()
     message = refusal(network, station_file, "--interface", "relay0")
     assert all(word in message for word in (f"127.0.0.1:{PORT}", "in use", "--listen"))

@@ -1,7 +1,10 @@
 """What the kernel does for the daemon: filter and multicast."""
 
+import json
+
 import pytest
 
+from tests.support.command import COMMAND
 from tests.support.daemon import high_set_bay, live_station
 from tests.support.signals import stream, three, wave
 
@@ -53,4 +56,15 @@ def test_without_a_destination_all_groups_are_received(network, start_daemon):
     start_daemon(STATION)
     details = network.ip("-details link show relay0")
     assert "allmulti 1" in details
-    assert "promiscuity 0" in details
+
+
+def test_the_interface_is_promiscuous_while_the_daemon_runs_and_doctor_sees_it(network, start_daemon):
+    def vlan_filter():
+        findings = json.loads(network.run(*COMMAND, "doctor", "--interface=relay0", "--json").stdout)["findings"]
+        return next(finding["detail"] for finding in findings if finding["check"] == "vlan_filter")
+
+    daemon = start_daemon(STATION)
+    assert "promiscuity 1" in network.ip("-details link show relay0")
+    assert "it is promiscuous" in vlan_filter()
+    daemon.stop()
+    assert "it is promiscuous" not in vlan_filter()

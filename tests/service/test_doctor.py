@@ -68,6 +68,9 @@ def doctor(tmp_path, monkeypatch):
             def clock_is_synchronised(self):
                 return host.get("clock")
 
+            def is_promiscuous(self, interface):
+                return host.get("promiscuous", False)
+
             def ethtool(self, *arguments):
                 return host.get(arguments[0], "")
 
@@ -86,7 +89,10 @@ def remarks(result):
     return {finding["check"]: finding for finding in result.json["findings"] if finding["status"] != "ok"}
 
 
-@pytest.mark.parametrize("changes", [{}, ROOT, {"proc/sys/kernel/sched_rt_runtime_us": "-1"}])
+@pytest.mark.parametrize(
+    "changes",
+    [{}, ROOT, {"proc/sys/kernel/sched_rt_runtime_us": "-1"}, {"--show-features": features("on"), "promiscuous": True}],
+)
 def test_a_tuned_host_needs_nothing(doctor, changes):
     result = doctor(TUNED | changes, "--json")
     assert (result.code, remarks(result), len(result.json["findings"])) == (0, {}, 16)
@@ -102,6 +108,7 @@ def test_a_tuned_host_needs_nothing(doctor, changes):
         ("proc/sys/kernel/sched_rt_runtime_us", "500000", "throttling", "advice", "sched_rt_runtime_us=-1"),
         ("sys/fs/cgroup/system.slice/cpu.max", "50000 100000", "cpu_quota", "advice", "CPUQuota"),
         ("proc/sys/kernel/version", "#1 SMP PREEMPT_DYNAMIC", "kernel", "advice", "PREEMPT_RT"),
+        ("proc/sys/kernel/osrelease", "4.19.0-27-amd64", "kernel", "problem", "4.20"),
         (f"{CPUS}/isolated", "\n", "isolation", "advice", "isolcpus=1,3"),
         (f"{CPUS}/isolated", "2-3", "isolation", "advice", "isolcpus=1,2,3"),
         (f"{CPUS}/cpu3/topology/thread_siblings_list", "0-3", "isolation", "advice", "a core to spare"),

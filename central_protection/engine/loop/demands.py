@@ -113,7 +113,9 @@ def _set_demand(output: FunctionOutput) -> None:
 @kernel
 def _tell_output(core: Core, function: Function, index: int, kind: EventKind) -> None:
     row = draft(core, kind, function.index, 0)
-    row.output = index
+    row.output, row.unsent = index, False
+    for bay_output in function.bay_outputs:
+        row.unsent |= bay_output.state.unsent and (bay_output.state.poles != 0 or bay_output.state.closing)
     if function.outputs[index].single_pole:
         row.detail = function.outputs[index].state.poles
     for status in function.outputs[index].statuses:

@@ -13,6 +13,9 @@ from central_protection.wire.port import transmit
 from central_protection.wire.prp import SUPERVISION_INTERVAL, SUPERVISION_SEQUENCE_AT, with_trailer
 from central_protection.wire.tape import record_frame
 
+_RETRY = 20_000_000
+"""Nanoseconds. A trip that could not be sent must not wait for a heartbeat."""
+
 
 @kernel
 def update_bay_output(core: Core, bay_output: BayOutput) -> None:
@@ -41,10 +44,17 @@ def update_bay_output(core: Core, bay_output: BayOutput) -> None:
         write_unsigned(bay_output.encoder.data, member.offset, size, value)
     if changed:
         utc = core.now + core.utc_offset
-        _send(
-            core, announce(state.publisher, bay_output.encoder, bay_output.min_time, core.now, utc, core.time_quality)
-        )
+        frame = announce(state.publisher, bay_output.encoder, bay_output.min_time, core.now, utc, core.time_quality)
+        _publish(core, bay_output, frame)
         core.output_due = min(core.output_due, state.publisher.due)
+
+
+@kernel
+def _publish(core: Core, bay_output: BayOutput, frame: Bytes) -> None:
+    state = bay_output.state
+    state.unsent = not _send(core, frame)
+    if state.unsent:
+        state.publisher.due = min(state.publisher.due, core.now + _RETRY)
 
 
 @kernel
@@ -95,7 +105,7 @@ def serve_outputs(core: Core) -> None:
         if bay_output.publishes:
             publisher = bay_output.state.publisher
             if publisher.due <= core.now:
-                _send(core, repeat(publisher, bay_output.encoder, bay_output.max_time, core.now))
+                _publish(core, bay_output, repeat(publisher, bay_output.encoder, bay_output.max_time, core.now))
             core.output_due = min(core.output_due, publisher.due)
     if len(core.ports.ports) > 1:
         if core.supervision_due <= core.now:
@@ -107,13 +117,16 @@ def serve_outputs(core: Core) -> None:
 
 
 @kernel
-def _send(core: Core, frame: Bytes) -> None:
+def _send(core: Core, frame: Bytes) -> bool:
+    """False if it could leave by no port."""
     ports = core.ports.ports
     if len(ports) == 0:
         record_frame(core.sent, frame, core.now + core.utc_offset)
-    elif len(ports) == 1:
-        transmit(ports[0], frame)
-    else:
-        core.prp_sequence += 1
-        for lan in range(len(ports)):
-            transmit(ports[lan], with_trailer(frame, core.prp_room, core.prp_sequence, lan))
+        return True
+    if len(ports) == 1:
+        return transmit(ports[0], frame)
+    core.prp_sequence += 1
+    has_left = False
+    for lan in range(len(ports)):
+        has_left |= transmit(ports[lan], with_trailer(frame, core.prp_room, core.prp_sequence, lan))
+    return has_left

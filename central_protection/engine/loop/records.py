@@ -54,6 +54,7 @@ class EventRow(Record):
     detail: int
     """A phase mask, or which of the function's own alarms."""
     output: int
+    unsent: bool
     values: Annotated[Table[float], TRIP_VALUES]
     t: float
     time: int
@@ -102,6 +103,8 @@ class BayOutputState(Record):
     valid: bool
     in_test: bool
     pulse_ends: int
+    unsent: bool
+    """Its last frame could leave by no interface."""
 
 
 class ElementStatus(Record):

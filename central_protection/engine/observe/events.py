@@ -75,4 +75,6 @@ def _particulars(row: EventRow, built: BuiltStation) -> dict[str, Any]:
         fields["extra"] = planned.settings.describe([float(value) for value in row.values])
         if all(bays[name].mode == "test" for name in fields["bays"]):
             fields["extra"]["test"] = True
+        if row.unsent:
+            fields |= {"reason": "send_failed", "detail": "its GOOSE could not be sent, and is tried again"}
     return fields

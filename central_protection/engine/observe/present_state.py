@@ -10,7 +10,8 @@ from central_protection.capture.clocks import names_a_clock
 from central_protection.capture.supervision import is_up
 from central_protection.engine.build.affected_bays import protected_bays
 from central_protection.engine.build.built_station import BuiltStation
-from central_protection.engine.loop.records import NOBODY
+from central_protection.engine.loop.records import NOBODY, BayOutput
+from central_protection.engine.observe.barrier import barrier
 from central_protection.measurement.meter import NEUTRAL, Reading
 from central_protection.protection.function import PHASE_LETTERS
 from central_protection.realtime.record import Rows
@@ -22,7 +23,9 @@ _ATTEMPTS = 8
 def latest_reading(built: BuiltStation, channel_set: ChannelSet) -> Reading:
     """The reading before the newest, which the loop may be in the middle of."""
     meter = built.meters[channel_set]
-    return meter.readings[(meter.position - 1) % len(meter.readings)]
+    position = meter.position
+    barrier()
+    return meter.readings[(position - 1) % len(meter.readings)]
 
 
 def rms_values(built: BuiltStation, channel_set: ChannelSet) -> dict[str, float | None]:
@@ -56,7 +59,9 @@ def phasors(built: BuiltStation, channel_set: ChannelSet) -> Phasors:
     readings, window = cast(Rows[Reading], meter.readings).array, meter.window
     for _ in range(_ATTEMPTS):  # the loop may move on in between, and one sample is several degrees
         smp_cnt, position = stream.smp_cnt, meter.position
+        barrier()
         reading = readings[(position - 1) % len(readings)].copy()
+        barrier()
         if (smp_cnt, position) == (stream.smp_cnt, meter.position):
             break
     else:
@@ -71,6 +76,16 @@ def phasors(built: BuiltStation, channel_set: ChannelSet) -> Phasors:
     smp_synch = stream.samples[stream.position % len(stream.samples)].smp_synch
     trusted = names_a_clock(smp_synch) or (smp_synch == 1 and built.station.settings.trust_local_clock)
     return Phasors(values, smp_synch if trusted else None)
+
+
+def grandmasters(built: BuiltStation) -> dict[str, int]:
+    """The gmIdentity of each stream that is up and names one."""
+    newest = {sv_id: one.samples[one.position % len(one.samples)] for sv_id, one in built.streams.items() if is_up(one)}
+    return {sv_id: identity % 2**64 for sv_id, sample in newest.items() if (identity := int(sample.grandmaster))}
+
+
+def can_trip(output: BayOutput) -> bool:
+    return output.state.valid and not output.state.unsent
 
 
 def fault_detectors(built: BuiltStation) -> dict[str, list[bool]]:

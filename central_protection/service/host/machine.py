@@ -1,15 +1,16 @@
 """The checks' one way to the host, so that a made-up one can stand in."""
 
-import ctypes
 import math
 import os
 import re
 import shutil
+import socket
 import subprocess
 from enum import IntEnum
 from pathlib import Path
 
-_TIME_ERROR = 5
+from central_protection.service.clock.kernel import LONGEST_POLL, read_kernel_clock
+from central_protection.wire.link_state import is_promiscuous
 
 
 class Capability(IntEnum):
@@ -56,9 +57,13 @@ class Machine:
         return re.findall(r"^\s*([^\s:]+):", self.read("/proc/net/dev"), re.MULTILINE)
 
     def clock_is_synchronised(self) -> bool | None:
-        # A zeroed timex only asks the kernel; it sets nothing.
-        state = ctypes.CDLL(None).adjtimex(ctypes.create_string_buffer(512))
-        return None if state == -1 else bool(state != _TIME_ERROR)
+        return None if (clock := read_kernel_clock()) is None else clock.was_steered_within(LONGEST_POLL)
+
+    def is_promiscuous(self, interface: str) -> bool:
+        try:
+            return is_promiscuous(socket.if_nametoindex(interface))
+        except OSError:
+            return False
 
     def ethtool(self, *arguments: str) -> str | None:
         """What it prints, which is nothing if the driver does not say; None if it is not installed."""

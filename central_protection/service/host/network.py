@@ -34,7 +34,7 @@ def _interface(machine: Machine, name: str) -> Iterator[Finding]:
     )
     typed = shlex.quote(name)
     yield _link(summary, typed)
-    yield _vlan_filter(features, typed)
+    yield _vlan_filter(features, typed, machine.is_promiscuous(name))
     yield _offloads(features, typed)
     yield _ring(rings, typed)
     yield _coalescing(coalescing, typed)
@@ -65,13 +65,15 @@ def _link(summary: str, name: str) -> Finding:
     return Finding("link", Status.OK, f"it is up at {speed[1]} Mbit/s" if speed else "it is up")
 
 
-def _vlan_filter(features: str, name: str) -> Finding:
+def _vlan_filter(features: str, name: str, is_promiscuous: bool) -> Finding:
+    if is_promiscuous:
+        return Finding("vlan_filter", Status.OK, "it is promiscuous, so frames of every VLAN are let in")
     if not (state := _value(features, "rx-vlan-filter")):
         return _untold("vlan_filter")
     if not state.startswith("on"):
-        return Finding("vlan_filter", Status.OK, "frames of every VLAN are let in")
+        return Finding("vlan_filter", Status.OK, "it is off; the daemon also makes the interface promiscuous")
     command = f"ip link set {name} promisc on" if "[fixed]" in state else f"ethtool -K {name} rx-vlan-filter off"
-    detail = "the card may drop streams that are tagged with a VLAN unknown to the host"
+    detail = "until the daemon makes it promiscuous, the card may drop streams of VLANs that the host is not in"
     return Finding("vlan_filter", Status.ADVICE, detail, f"run `{command}`")
 
 

@@ -1,6 +1,7 @@
 """Checks of rights, the scheduler, the processor and the clock."""
 
 import math
+import re
 from collections.abc import Iterator
 from itertools import count
 from pathlib import PurePosixPath
@@ -10,6 +11,8 @@ from central_protection.service.host.machine import Capability, Machine
 from central_protection.station.service_settings import RealtimeSettings
 
 _CPUS = "/sys/devices/system/cpu"
+_LEAST_KERNEL = 4, 20
+"""For PACKET_IGNORE_OUTGOING."""
 _SLOWEST_WAKE_US = 50
 _LEAST_REALTIME_SHARE = 0.9
 
@@ -91,6 +94,9 @@ def _quota(machine: Machine) -> Finding:
 
 def _kernel(machine: Machine) -> Finding:
     version = machine.read("/proc/sys/kernel/version")
+    release = re.match(r"(\d+)\.(\d+)", machine.read("/proc/sys/kernel/osrelease"))
+    if release and (int(release[1]), int(release[2])) < _LEAST_KERNEL:
+        return Finding("kernel", Status.PROBLEM, f"{release[0]} is too old", "use Linux 4.20 or later")
     if not version:
         return Finding("kernel", Status.UNKNOWN, "its version cannot be read")
     if "PREEMPT_RT" in version.split():

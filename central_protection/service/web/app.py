@@ -15,6 +15,7 @@ from central_protection.service.web.api import StationApi
 from central_protection.service.web.budget import Budget, Throttled
 from central_protection.service.web.credentials import read_token, tls_context
 from central_protection.service.web.guard import Guard
+from central_protection.service.web.hosts import OwnHostsOnly
 from central_protection.service.web.probes import OPEN_PATHS, probe_routes
 from central_protection.service.web.records import RecordApi
 
@@ -40,4 +41,5 @@ def make_app(view: ServiceView) -> ASGIApp:
 
 def serve_web(view: ServiceView, host: str, port: int) -> HttpServer:
     """Starts the server with the station's TLS and token. Raises InputError."""
-    return HttpServer(make_app(view), host, port, tls_context(view.station))
+    app = OwnHostsOnly(make_app(view), host, view.station.settings.web.hosts)
+    return HttpServer(app, host, port, tls_context(view.station))

@@ -10,7 +10,13 @@ from central_protection.engine.build.affected_bays import watched_bays
 from central_protection.engine.build.built_station import BuiltStation
 from central_protection.engine.engine import Engine
 from central_protection.engine.loop.records import Subscription
-from central_protection.engine.observe.present_state import block_reasons, fault_detectors, function_alarms, rms_values
+from central_protection.engine.observe.present_state import (
+    block_reasons,
+    can_trip,
+    fault_detectors,
+    function_alarms,
+    rms_values,
+)
 
 Json = dict[str, Any]
 _EXPLAINED = {cause.name.lower(): text for cause, text in EXPLANATIONS.items()}
@@ -63,9 +69,9 @@ def _bay(built: BuiltStation, name: str, protecting: Sequence[Json], detectors: 
     settings = station.settings.bays[name]
     flags = {
         "off": settings.mode == "off",
-        "tripping": breaker.state.poles != 0,
+        "tripping": breaker.state.poles != 0 and not breaker.state.unsent,
         "measuring": not detectors,
-        "unprotected": not (breaker.state.valid and any(detectors)),
+        "unprotected": not (can_trip(breaker) and any(detectors)),
         "started": any(function["state"] == "started" for function in protecting),
         "test": settings.mode == "test",
         "unpublished": not breaker.publishes,

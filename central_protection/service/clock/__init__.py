@@ -1,0 +1,1 @@
+"""How true the host's time is. Nothing here bears on protection."""
