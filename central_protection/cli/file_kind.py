@@ -19,4 +19,4 @@ def file_kind(path: Path) -> Literal["scl", "capture", "record"]:
     if path.suffix.lower() in _SCL_SUFFIXES:
         return "scl"
     cause = "it is not an SCL file, a capture or a COMTRADE record" if first_bytes(path) else "it is empty"
-    raise InputError(path, cause, "give an SCD, CID, ICD, IID, pcap, pcapng, cfg or cff file")
+    raise InputError(path, cause, "give an SCD, CID, ICD, IID, pcap, pcapng, cfg, cff or zip file")

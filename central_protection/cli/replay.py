@@ -11,6 +11,7 @@ import typer
 from central_protection.cli.event_text import print_event
 from central_protection.cli.options import Encoding, Json, StationFile
 from central_protection.cli.output import compile_progress, count, err, progress_bar, warn
+from central_protection.cli.record_options import Ratios, Units
 from central_protection.engine.build.compiled_code import entries_for
 from central_protection.engine.engine import Engine
 from central_protection.engine.observe.events import Event
@@ -18,6 +19,7 @@ from central_protection.engine.observe.fault_values import FaultValues
 from central_protection.inputs.errors import InputError, quoted
 from central_protection.realtime.batch import load_all
 from central_protection.records.comtrade import record_files
+from central_protection.records.corrections import Corrections
 from central_protection.records.files import refuse_overwriting
 from central_protection.records.kinds import kind_of
 from central_protection.records.pcap import writing_pcap
@@ -36,16 +38,21 @@ def command(
     maps: Annotated[
         list[str] | None,
         typer.Option(
-            "--map", metavar="BAY=IA,IB,IC[,VA,VB,VC]", help="A bay's channels in a record: names, or numbers from 1."
+            "--map",
+            metavar="BAY=IA,IB,IC[,VA,VB,VC]",
+            help="A bay's channels in a record: names, numbers from 1, or sums.",
         ),
     ] = None,
+    ratios: Ratios = None,
+    units: Units = None,
     encoding: Encoding = None,
     records: Annotated[Path | None, typer.Option(metavar="DIR", help="Write disturbance records here.")] = None,
 ) -> None:
     if path.suffix.lower() in (".yaml", ".yml") and station_path.is_file() and kind_of(station_path):
         raise InputError(station_path, "it is a recording, not a station file", "name the station file first")
     station = load_station(station_path)
-    recording, kinds = open_recording(station, path, _bay_channels(maps or [], station.bays), encoding), Counter[str]()
+    channels, corrections = _bay_channels(maps or [], station.bays), Corrections.from_options(ratios, units)
+    recording, kinds = open_recording(station, path, channels, encoding, corrections), Counter[str]()
     refuse_overwriting(goose_out, station_path, path)
     if isinstance(recording, RecordTapes):
         refuse_overwriting(goose_out, *record_files(path))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
 from central_protection.inputs.errors import InputError, quoted
+from central_protection.records.recorded_channel import Scale, unit_and_rating_factor
 
 MOST_CHANNELS = 10_000
 MOST_LINE_CHARACTERS = 2000
@@ -15,6 +16,10 @@ _MOST_RATIO = 1e12
 """Far beyond any instrument transformer, and small enough that primary values cannot overflow."""
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _REMEDY = "correct that line, or export the record again"
+_POINT = "write numbers with a decimal point, not a comma, and without thousands separators"
+_GROUPED = re.compile(r"[1-9]\d{0,2}(\.\d{3})+")
+"""A number whose points may stand for thousands."""
+_SCALES: dict[str, Scale] = {"P": "primary", "S": "secondary"}
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 
 
@@ -30,6 +35,7 @@ class AnalogLine:
     least: float
     most: float
     ratio: float
+    scale: Scale
 
 
 @dataclass(frozen=True)
@@ -72,6 +78,10 @@ class _Lines:
         return fields
 
     @property
+    def left(self) -> int:
+        return len(self._lines)
+
+    @property
     def place(self) -> str:
         return f"{self._place}, line {self._number}"
 
@@ -83,7 +93,8 @@ class _Lines:
             return default
         value = _number(text)
         if value is None:
-            raise self.error(f"{what} should be a number, not {quoted(text)}")
+            remedy = _POINT if _GROUPED.fullmatch(text.lstrip("-")) else _REMEDY
+            raise self.error(f"{what} should be a number, not {quoted(text)}", remedy)
         return value
 
 
@@ -102,14 +113,17 @@ def parse_configuration(text: str, place: object, warnings: list[str]) -> Config
     while len(names) > 2 and not names[-1]:
         names.pop()
     revision = names.pop() if len(names) > 2 and re.fullmatch(r"\d{4}", names[-1]) else "1991"
-    counts = _counts(lines.take("the numbers of channels"))
+    fields = lines.take("the numbers of channels")
+    counts = _counts(fields)
+    if counts is None and _counts(re.split(r"[;\t]", fields[0])):
+        raise lines.error("its fields are not separated by commas", "use the file as the recorder wrote it")
     if counts is None:
         raise lines.error("expected the numbers of channels, such as 12,8A,4D", "is it a COMTRADE configuration?")
     if not 0 < sum(counts) <= MOST_CHANNELS:
         raise lines.error(f"it has {sum(counts):,} channels, outside the limit of 1 to {MOST_CHANNELS:,}")
     analog = [_analog(lines, number + 1, warnings) for number in range(counts[0])]
     status = [_status(lines) for _ in range(counts[1])]
-    fields = lines.take("the line frequency")
+    fields = _decimal_comma_joined(lines.take("the line frequency"), whole="[1-6][0-9]")
     if any(fields[1:]):
         raise lines.error("expected the line frequency", "check the numbers of channels on the second line")
     frequency = lines.number(re.sub("(?i) *hz", "", fields[0]), "the line frequency", 0)
@@ -122,13 +136,29 @@ def parse_configuration(text: str, place: object, warnings: list[str]) -> Config
     form = lines.take("the data format")[0].upper().replace(" ", "").removesuffix("16")
     if form not in FORMATS:
         raise lines.error(f"{quoted(form)} is not a data format", f"it must be one of {', '.join(FORMATS)}")
-    multiplier = lines.number(lines.take("")[0], "the time multiplier", 1) if lines.peek() else 1
+    multiplier = _time_multiplier(lines, revision, rates) if lines.peek() else 1
     zone = _zone(lines.take("")[0]) if lines.peek() else timedelta()
-    tick = (multiplier if multiplier > 0 else 1) * (1e-9 if re.search(r"\.\d{7}", ",".join(first[1:])) else 1e-6)
+    tick = (multiplier if multiplier > 0 else 1) * (1e-9 if re.search(r"[.,]\d{7}", ",".join(first[1:])) else 1e-6)
     start = start - zone if start else _EPOCH
     trigger = trigger - zone if trigger else start
     station, device = ",".join(names[:-1]), names[-1]
     return Configuration(station, device, revision, analog, status, frequency, rates, start, trigger, form, tick)
+
+
+def _decimal_comma_joined(fields: list[str], whole: str = r"\d+") -> list[str]:
+    """For a line that holds one number, where a comma can be nothing else."""
+    found = re.fullmatch(rf"({whole}),(\d+(?:[eE][-+]?\d+)?),*", ",".join(fields))
+    return [f"{found[1]}.{found[2]}"] if found else fields
+
+
+def _time_multiplier(lines: _Lines, revision: str, rates: list[tuple[float, int]]) -> float:
+    fields = lines.take("")
+    text = _decimal_comma_joined(fields)[0]
+    if revision == "2013" and fields[1:] == fields[:1] and lines.left == 1:  # the time code, where this is left out
+        text = fields[0]
+    elif text != fields[0] and _GROUPED.fullmatch(text) and not all(rate for rate, _ in rates):
+        raise lines.error(f"the time multiplier may be {float(text):g} or {text.replace('.', '')}", _POINT)
+    return lines.number(text, "the time multiplier", 1)
 
 
 def _counts(fields: list[str]) -> tuple[int, int] | None:
@@ -147,16 +177,24 @@ def _analog(lines: _Lines, number: int, warnings: list[str]) -> AnalogLine:
         raise lines.error(f"analogue channel {number} has too few fields", "check the numbers of channels")
     if (extra := len(fields) - 13) > 0 and fields[-1].upper() in ("P", "S"):
         if _number(fields[5]) is not None and _number(fields[4]) is None:
-            raise lines.error("it has too many fields", "write numbers with a decimal point, not a comma")
+            raise lines.error("it has too many fields", _POINT)
         fields[1 : 2 + extra] = [",".join(fields[1 : 2 + extra])]  # a comma in the name
+    elif _is_shifted(fields):
+        raise lines.error("it has too many fields", _POINT)
     _, name, phase, circuit, unit, multiplier, offset, skew, least, most, primary, secondary, side = (
         fields + [""] * 6
     )[:13]
-    ratio = 1.0
-    if side.upper().startswith("S"):
-        above, below = _number(primary), _number(secondary)
-        if above and below and abs(above / below) < _MOST_RATIO:
-            ratio = above / below
+    scale = _SCALES.get(side.upper()[:1], "unstated")
+    above, below, ratio = _number(primary) or 0, _number(secondary), 1.0
+    unit, rating_factor = unit_and_rating_factor(unit, scale, above)
+    if scale == "secondary":
+        if above and below and abs(above * rating_factor / below) < _MOST_RATIO:
+            ratio = above * rating_factor / below
+            if rating_factor == 1 and "." not in secondary and above < 100 and _GROUPED.fullmatch(primary):
+                warnings.append(
+                    f"{lines.place}: the primary rating {primary} of {quoted(name)} is read as {above:g}; "
+                    f"if it means {primary.replace('.', '')}, take the point out"
+                )
         else:
             warnings.append(f"{lines.place}: {quoted(name)} is secondary but has no ratio; it is taken as primary")
     return AnalogLine(
@@ -170,7 +208,17 @@ def _analog(lines: _Lines, number: int, warnings: list[str]) -> AnalogLine:
         _number(least) or 0,
         _number(most) or 0,
         ratio,
+        scale,
     )
+
+
+def _is_shifted(fields: list[str]) -> bool:
+    """Without a last field P or S, decimal commas show only in that the range of values has moved to the right."""
+    numbers = [_number(field) for field in fields[5:] if field]
+    if len(numbers) <= 5 or None in numbers or "." in "".join(fields[5:]):
+        return False
+    least, most, *beyond = (number or 0 for number in numbers[3:])
+    return min(beyond) < 0 or (least >= most and (len(beyond) == 1 or most < 0 or beyond[-1] > 1000))
 
 
 def _status(lines: _Lines) -> tuple[str, str, str]:
@@ -186,11 +234,24 @@ def _rates(lines: _Lines) -> list[tuple[float, int]]:
         return [(0, 0)]
     rates = []
     for _ in range(max(count, 1)):
-        rate, last = [*lines.take("a sample rate"), ""][:2]
+        rate, last = _rate_fields(lines)
         rates.append((lines.number(rate, "the sample rate", 0), int(lines.number(last, "the last sample", 0))))
         if min(rates[-1]) < 0 or rates[-1][0] > 1e9 or 0 < rates[-1][0] < 1e-6:
             raise lines.error("the sample rate or the number of the last sample is out of range")
     return rates
+
+
+def _rate_fields(lines: _Lines) -> tuple[str, str]:
+    fields = ",".join(lines.take("a sample rate")).rstrip(",").split(",")
+    if len(fields) > 2 and all(field.isdecimal() for field in fields):
+        # Where thousands are marked, no group has more than three digits.
+        if len(fields) > 3 or (max(map(len, fields)) <= 3 and 3 in map(len, fields[1:]) and fields[1] != "0"):
+            raise lines.error("it should hold two numbers: the sample rate and the last sample", _POINT)
+        fields[:2] = [".".join(fields[:2])]
+    rate, last = [*fields, ""][:2]
+    if _GROUPED.fullmatch(last) and not last.endswith(".000"):
+        raise lines.error(f"the last sample should be a whole number, not {quoted(last)}", _POINT)
+    return rate, last
 
 
 def _moment(fields: list[str], revision: str) -> datetime | None:

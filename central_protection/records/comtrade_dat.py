@@ -13,6 +13,7 @@ from central_protection.inputs.errors import InputError, quoted
 from central_protection.records.code_pages import marked_encoding
 from central_protection.records.comtrade_cfg import AnalogLine, Configuration
 from central_protection.records.fault_record import Floats
+from central_protection.records.number_marks import with_plain_numbers
 
 MOST_VALUES = 50_000_000
 """Samples times analogue channels, where eight status channels count as one."""
@@ -52,6 +53,9 @@ def decode_samples(data: bytes, cfg: Configuration, place: object, warnings: lis
     count = min(ends[-1] or len(raw), len(raw))
     if not count:
         raise InputError(place, "it holds no whole sample", "copy or export the record again")
+    if len(raw) == 1000 * ends[-1]:
+        cause = f"it holds {len(raw):,} samples, but its configuration says {ends[-1]}"
+        raise InputError(place, cause, "write the configuration's numbers without thousands separators")
     if count < ends[-1]:
         warnings.append(f"{place}: it is truncated: {count:,} of {ends[-1]:,} samples are there")
     elif count < len(raw):
@@ -90,12 +94,11 @@ def _ascii(data: bytes, cfg: Configuration, place: object) -> tuple[Floats, NDAr
     if encoding := marked_encoding(data):
         data = data.decode(encoding, errors="replace").encode()
     data = data.rstrip(b"\x1a\0 \t").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    if b"," not in data:  # saved by a spreadsheet
-        data = data.replace(b";", b",").replace(b"\t", b",")
+    data = with_plain_numbers(data, len(cfg.analog), place)
     leading, width = 2 + len(cfg.analog), 2 + len(cfg.analog) + len(cfg.status)
     _refuse_too_many(data.count(b",") // width, cfg, place)
     numbers, flags = array("d"), bytearray()
-    for number, fields in _rows(data.replace(b'"', b""), width):
+    for number, fields in _rows(data, width):
         try:
             if len(fields) != width:
                 raise ValueError(f"the row has {len(fields)} fields, but the configuration makes it {width}")
@@ -103,6 +106,8 @@ def _ascii(data: bytes, cfg: Configuration, place: object) -> tuple[Floats, NDAr
             flags.extend(_flags(fields[leading:]))
         except ValueError as error:
             remedy = "correct it, and check that the two files belong together"
+            if len(fields) > width:
+                remedy = "check that no number has a comma in it, and that the two files belong together"
             raise InputError(f"{place}, line {number}", str(error), remedy) from None
     table = np.frombuffer(numbers).reshape(-1, leading)
     status = np.frombuffer(flags, np.bool_).reshape(len(table), len(cfg.status))

@@ -23,6 +23,6 @@ def kind_of(path: Path) -> Literal["capture", "record"] | None:
     start, suffix = first_bytes(path), path.suffix.lower()
     if looks_like_capture(start):
         return "capture"
-    if looks_like_record(start) or suffix in (".cfg", ".cff", ".dat"):
+    if looks_like_record(start) or suffix in (".cfg", ".cff", ".dat", ".zip"):
         return "record"
     return "capture" if suffix in (".pcap", ".pcapng", ".cap") else None

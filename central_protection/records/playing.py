@@ -3,11 +3,13 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
+from central_protection.records.channel_names import SelectionError
+from central_protection.records.envelopes import holds_only_sizes
 from central_protection.records.fault_record import FaultRecord, Floats
 from central_protection.records.phase_sets import PhaseSet
 from central_protection.records.resampling import Resampler, waveform_spans
-from central_protection.records.selection import SelectionError
 
 MOST_SECONDS = 3600
 
@@ -19,8 +21,10 @@ def playable_seconds(record: FaultRecord, frequency: int) -> float:
         raise SelectionError(f"it was recorded on a {record.frequency:g} Hz system, not {frequency} Hz; {remedy}")
     spans = waveform_spans(record.times, frequency)
     if not spans:
+        rate = (record.samples - 1) / record.duration if record.duration else 0
         raise SelectionError(
-            "it holds no waveform: that takes 4 samples a cycle, and 6 in all; export the oscillography"
+            f"it holds no waveform: that takes 4 samples a cycle and 6 in all, and it has {rate:.4g} a second; "
+            "export the oscillography, or correct the sample rate"
         )
     seconds = float(record.times[spans[-1][1]])
     if seconds > MOST_SECONDS:
@@ -28,9 +32,10 @@ def playable_seconds(record: FaultRecord, frequency: int) -> float:
     return seconds
 
 
-def envelopes(record: FaultRecord, frequency: int) -> list[tuple[float, float]]:
-    """From when to when, in seconds, the record is too sparse to hold a waveform."""
-    edges = [0, *(index for span in waveform_spans(record.times, frequency) for index in span), record.samples - 1]
+def without_waveform(record: FaultRecord, frequency: int, envelope: NDArray[np.bool_]) -> list[tuple[float, float]]:
+    """From when to when, in seconds, the record is too sparse to hold a waveform, or holds an envelope."""
+    spans = waveform_spans(record.times, frequency, ~envelope)
+    edges = [0, *(index for span in spans for index in span), record.samples - 1]
     pairs = zip(edges[::2], edges[1::2], strict=True)
     return [(float(record.times[first]), float(record.times[last])) for first, last in pairs if first < last]
 
@@ -41,11 +46,37 @@ def samples_in(seconds: float, rate: int) -> int:
 
 
 class SetPlayer:
-    def __init__(self, record: FaultRecord, found: PhaseSet, frequency: int, rate: int) -> None:
-        channels = [record.analog[index] for index in (*found.phases, found.neutral) if index is not None]
-        self._resamplers = [Resampler(record.times, one.primary, one.skew, frequency, rate) for one in channels]
+    """The samples marked in `envelope` are played as unknown."""
+
+    def __init__(
+        self,
+        record: FaultRecord,
+        found: PhaseSet,
+        frequency: int,
+        rate: int,
+        envelope: NDArray[np.bool_] | bool = False,
+    ) -> None:
+        self._found = found
+        unknown = envelope | holds_only_sizes(record, found)
+        channels = {index: record.analog[index] for signal in (*found.signals, found.fourth) for index, _ in signal}
+        self._resamplers = {
+            index: Resampler(record.times, np.where(unknown, np.nan, one.primary), one.skew, frequency, rate)
+            for index, one in channels.items()
+        }
 
     def samples(self, start: float, count: int) -> Floats:
         """Primary values in four columns; without a neutral channel the last is the sum. NaN is unknown."""
-        columns = [resampler.samples(start, count) for resampler in self._resamplers]
-        return np.column_stack([*columns, np.sum(columns, axis=0)][:4])
+        found, columns = self._found, np.zeros((count, 4))
+        # Channels are added only now, because each has its own skew.
+        channels = {index: resampler.samples(start, count) for index, resampler in self._resamplers.items()}
+        for column, signal in enumerate((*found.signals, found.fourth)):
+            for index, factor in signal:
+                columns[:, column] += factor * channels[index]
+        phases = columns[:, :3]
+        if () in found.signals:
+            phases[:, found.signals.index(())] = -phases.sum(axis=1)
+        if found.needs_fourth:
+            phases[:] = (phases - np.roll(phases, 1, axis=1) + columns[:, 3:]) / 3
+        if not found.fourth:
+            columns[:, 3] = phases.sum(axis=1)
+        return columns

@@ -1,70 +1,89 @@
 """Chooses the channels of a record that stand for one bay's currents and voltages."""
 
-import re
 from collections.abc import Sequence
 
-from central_protection.inputs.errors import quoted, suggest
-from central_protection.records.fault_record import FaultRecord, Quantity, latin
-from central_protection.records.phase_sets import PhaseSet
+from central_protection.inputs.errors import quoted
+from central_protection.records.channel_names import SelectionError as SelectionError
+from central_protection.records.channel_names import Signal, parse_signal, words, written
+from central_protection.records.fault_record import FaultRecord, Quantity
+from central_protection.records.line_voltages import line_voltage_sets
+from central_protection.records.phase_sets import PhaseSet, is_neutral, residual_of
+from central_protection.records.recorded_channel import is_per_unit
 
 _DEAD = 0.01
 """Of the liveliest set's RMS: an input with less is taken to be unwired."""
-_SIDES = {"bh": "hv", "ch": "mv", "hh": "lv"}
-"""Russian names of a transformer's sides, as `latin` spells them."""
 _FORM = "list IA,IB,IC, then the neutral if wanted, then VA,VB,VC"
 
 
-class SelectionError(ValueError):
-    """The message has the cause and the remedy; the caller knows the place."""
-
-
 def named_sets(record: FaultRecord, names: Sequence[str]) -> dict[Quantity, PhaseSet]:
-    """The sets that a user's list of names or numbers makes. Raises SelectionError."""
-    indices = [_channel(record, name) for name in names]
-    if len(set(indices)) < len(indices):
+    """The sets that a user's list of names, numbers and sums makes. Raises SelectionError."""
+    signals = [() if name.strip() in ("", "-") else parse_signal(record, name) for name in names]
+    if len(set(filter(None, signals))) < len(list(filter(None, signals))):
         raise SelectionError("a channel stands twice in it; give each phase its own")
-    found: dict[Quantity, list[int]] = {"current": [], "voltage": []}
-    for place, index in enumerate(indices):
-        channel = record.analog[index]
-        if channel.quantity is None and channel.unit.casefold() not in ("", "none", "pu", "-"):
-            raise SelectionError(f"{quoted(channel.name)} is in {quoted(channel.unit)}, not amperes or volts; {_FORM}")
-        by_place: Quantity = "current" if place < (3 if len(indices) == 6 else 4) else "voltage"
-        found[channel.quantity or by_place].append(index)
-    if not indices or any(len(group) not in (0, 3, 4) for group in found.values()):
-        raise SelectionError(f"it has {len(found['current'])} currents and {len(found['voltage'])} voltages; {_FORM}")
-    return {
-        quantity: PhaseSet(quantity, "", (group[0], group[1], group[2]), group[3] if len(group) == 4 else None)
-        for quantity, group in found.items()
-        if group
-    }
+    if signals.count(()) > 1 or () in signals[3:]:
+        raise SelectionError("only one entry may be left out: the current of the phase that has no CT, as in IA,-,IC")
+    groups: dict[Quantity, list[Signal]] = {"current": [], "voltage": []}
+    for place, signal in enumerate(signals):
+        by_place: Quantity = "current" if place < (3 if len(signals) == 6 else 4) else "voltage"
+        groups[_quantity(record, signal) or by_place].append(signal)
+    sets = {quantity: _set_of(record, quantity, group) for quantity, group in groups.items() if group}
+    if not sets or None in sets.values():
+        cause = f"it has {len(groups['current'])} currents and {len(groups['voltage'])} voltages"
+        raise SelectionError(f"{cause}; {_FORM}; with two CTs, write IA,-,IC")
+    return {quantity: found for quantity, found in sets.items() if found}
 
 
-def _channel(record: FaultRecord, given: str) -> int:
-    given, names = given.strip(), [channel.name for channel in record.analog]
-    if re.fullmatch("[0-9]{1,9}", given):
-        if 1 <= int(given) <= len(names):
-            return int(given) - 1
-        if given not in names:
-            raise SelectionError(f"there is no analogue channel {given}; the record has 1 to {len(names)}")
-    matches = [index for index, name in enumerate(names) if name == given]
-    matches = matches or [index for index, name in enumerate(names) if _words(name) == _words(given)]
-    if len(matches) > 1:
-        numbers = " and ".join(str(index + 1) for index in matches)
-        raise SelectionError(f"channels {numbers} are all called {quoted(given)}; give the number")
-    if not matches:
-        raise SelectionError(f"there is no analogue channel {quoted(given)}; {suggest(given, names)}")
-    return matches[0]
+def _quantity(record: FaultRecord, signal: Signal) -> Quantity | None:
+    channels = [record.analog[index] for index, _ in signal]
+    for channel in channels:
+        if (
+            channel.quantity is None
+            and channel.unit.casefold() not in ("", "none", "-")
+            and not is_per_unit(channel.unit)
+        ):
+            cause = f"{quoted(channel.name)} is in {quoted(channel.unit)}, not amperes or volts"
+            raise SelectionError(f"{cause}; {_FORM}, or give the right unit with --unit")
+    quantities = {channel.quantity for channel in channels if channel.quantity}
+    if len(quantities) > 1:
+        raise SelectionError(f"{written(signal, record)} adds a current to a voltage; {_FORM}")
+    return next(iter(quantities), None)
 
 
-def _words(text: str) -> list[str]:
-    return [_SIDES.get(word, word) for word in re.findall(r"[^\W_]+", latin(text.upper()).casefold())]
+def _set_of(record: FaultRecord, quantity: Quantity, group: list[Signal]) -> PhaseSet | None:
+    if quantity == "voltage" and (lines := _line_voltages(record, group)):
+        return lines
+    if len(group) == 1 and group[0] and (group[0][0][1] != 1 or is_neutral(record.analog[group[0][0][0]])):
+        return PhaseSet(quantity, "", ((), (), ()), _residual(record, group[0]))
+    if len(group) not in (3, 4):
+        return None
+    return PhaseSet(quantity, "", (group[0], group[1], group[2]), group[3] if len(group) == 4 else ())
+
+
+def _line_voltages(record: FaultRecord, group: list[Signal]) -> PhaseSet | None:
+    """Two or three, told by their names, and then the residual voltage if there is one."""
+    factors = dict(signal[0] for signal in group if len(signal) == 1)
+    for _, lines in line_voltage_sets({index: record.analog[index] for index in factors}):
+        indices = {index for line in lines for index, _ in line}
+        others = [signal for signal in group if len(signal) > 1 or signal[0][0] not in indices]
+        # VAB, VBB and VCB are the phases of bus B.
+        if not others or (others == group[-1:] and (len(indices) == 3 or is_neutral(record.analog[others[0][0][0]]))):
+            ab, bc, ca = (tuple((index, sign * factors[index]) for index, sign in line) for line in lines)
+            fourth = _residual(record, others[0]) if others else ()
+            return PhaseSet("voltage", "", (ab, bc, ca), fourth, line_to_line=True)
+    return None
+
+
+def _residual(record: FaultRecord, signal: Signal) -> Signal:
+    """A factor that the user gives takes the place of the one that the name implies."""
+    index, factor = signal[0]
+    return residual_of(index, record.analog[index]) if len(signal) == 1 and factor == 1 else signal
 
 
 def sets_called(record: FaultRecord, sets: Sequence[PhaseSet], name: str) -> list[PhaseSet]:
     """Those whose label or circuit is this name or, if none is, has it among its words."""
-    wanted = f" {' '.join(_words(name))} "
+    wanted = f" {' '.join(words(name))} "
     texts = {
-        found: [f" {' '.join(_words(text))} " for text in (found.label, record.analog[found.phases[0]].circuit) if text]
+        found: [f" {' '.join(words(text))} " for text in (found.label, record.analog[found.phases[0]].circuit) if text]
         for found in sets
     }
     exact = [found for found in sets if wanted in texts[found]]
@@ -85,13 +104,24 @@ def live_sets(record: FaultRecord, sets: Sequence[PhaseSet]) -> list[PhaseSet]:
     return [found for found in sets if found in alive]
 
 
+def best_sets(record: FaultRecord, sets: Sequence[PhaseSet]) -> list[PhaseSet]:
+    """The live ones; of those, the ones with three recorded phases if there are any."""
+    live = live_sets(record, sets)
+    return [found for found in live if not found.note] or live
+
+
 def numbers_of(*sets: PhaseSet) -> str:
-    return ",".join(str(index + 1) for found in sets for index in found.phases)
+    """As `--map` takes them. It finds the sign of a line voltage by itself."""
+    return ",".join(
+        str(signal[0][0] + 1) if found.line_to_line and signal in found.signals else written(signal)
+        for found in sets
+        for signal in found.entries
+    )
 
 
 def names_of(record: FaultRecord, found: PhaseSet) -> str:
-    indices = [*found.phases, *([] if found.neutral is None else [found.neutral])]
-    return ", ".join(f"{index + 1} {quoted(record.analog[index].name)}" for index in indices)
+    signals = [*found.entries, *([] if found.neutral is None else [found.fourth])]
+    return ", ".join(written(signal, record) for signal in signals)
 
 
 def list_channels(record: FaultRecord, sets: Sequence[PhaseSet]) -> str:

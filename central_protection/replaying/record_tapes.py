@@ -9,8 +9,11 @@ from numpy.typing import NDArray
 
 from central_protection.inputs.errors import InputError, quoted
 from central_protection.records.comtrade import read_record
+from central_protection.records.corrections import Corrections
+from central_protection.records.envelopes import envelope_samples, holds_only_sizes
 from central_protection.records.phase_sets import PhaseSet
-from central_protection.records.playing import SetPlayer, envelopes, playable_seconds, samples_in
+from central_protection.records.plausibility import SetCheck
+from central_protection.records.playing import SetPlayer, playable_seconds, samples_in, without_waveform
 from central_protection.records.selection import SelectionError, names_of
 from central_protection.replaying.record_map import BayChannels, RecordMap
 from central_protection.replaying.stream_frames import LARGEST_COUNT, Sender, StreamFrames, merged
@@ -22,21 +25,30 @@ from central_protection.wire.tape import Tape
 class RecordTapes:
     """Iterating gives tapes, as with a `Capture`. What the record does not hold is sent as invalid."""
 
-    def __init__(self, station: Station, path: Path, channels: BayChannels, encoding: str | None = None) -> None:
+    def __init__(
+        self,
+        station: Station,
+        path: Path,
+        channels: BayChannels,
+        encoding: str | None = None,
+        corrections: Corrections | None = None,
+    ) -> None:
         self._station, self._path = station, path
-        self.record = record = read_record(path, encoding)
+        self.record = record = (corrections or Corrections()).applied_to(read_record(path, encoding))
         try:
             self._seconds = playable_seconds(record, station.settings.frequency)
         except SelectionError as error:
             raise InputError(path, str(error)) from None
         self._map = RecordMap(station, record, path, channels)
+        played = [found for sets in self._map.bay_sets.values() for found in sets.values()]
+        self._envelope = envelope_samples(record, played, station.settings.frequency)
         self._players = self._wire_up()
         self.choices = [
             f"{bay}: " + "; ".join(f"{quantity}s {names_of(record, found)}" for quantity, found in sets.items())
             for bay, sets in self._map.bay_sets.items()
             if sets
         ]
-        self.warnings = [*record.warnings, *self._warnings()]
+        self.warnings = [*record.warnings, *self._warnings(), *dict.fromkeys(self._doubts())]
         self.frames = self.position = 0
         self.size = int(self._seconds * GRID) + 1
 
@@ -47,7 +59,8 @@ class RecordTapes:
         for bay, sets in self._map.bay_sets.items():
             for quantity, found in sets.items():
                 channel_set = (station.current_channels if quantity == "current" else station.voltage_channels)[bay]
-                for channel, source in zip(channel_set.channels, (*found.phases, found.phases), strict=True):
+                sources = [signal or found.phases for signal in (*found.signals, ())]
+                for channel, source in zip(channel_set.channels, sources, strict=True):
                     if channel is None:
                         continue
                     owner, taken = owners.setdefault((channel_set.sv_id, channel), (bay, source))
@@ -62,9 +75,8 @@ class RecordTapes:
         return players
 
     def _player(self, found: PhaseSet, channel_set: ChannelSet) -> SetPlayer:
-        return SetPlayer(
-            self.record, found, self._station.settings.frequency, self._station.sample_rate(channel_set.sv_id)
-        )
+        frequency, rate = self._station.settings.frequency, self._station.sample_rate(channel_set.sv_id)
+        return SetPlayer(self.record, found, frequency, rate, self._envelope)
 
     def _warnings(self) -> Iterator[str]:
         bay_sets, channel_sets = self._map.bay_sets, self._station.current_channels
@@ -73,9 +85,31 @@ class RecordTapes:
             yield f"no currents are mapped to {', '.join(unfed)}: functions that need them are blocked"
         if dark := [bay for bay in bay_sets if self._map.needs_voltage(bay) and not self._map.has_voltage(bay)]:
             yield f"no voltages are mapped to {', '.join(dark)}: functions that need them are blocked"
-        for start, end in envelopes(self.record, self._station.settings.frequency)[:10]:
+            yield from filter(None, map(self._map.residual_hint, dark))
+        for start, end in without_waveform(self.record, self._station.settings.frequency, self._envelope)[:10]:
             fate = "the replay ends before it" if start >= self._seconds else "functions are blocked there"
             yield f"{self._path}: from {start:.3f} s to {end:.3f} s it holds no waveform, at most an envelope; {fate}"
+
+    def _doubts(self) -> Iterator[str]:
+        settings = self._station.settings
+        for name, sets in self._map.bay_sets.items():
+            bay, rotations = self._station.bays[name], {}
+            for quantity, found in sets.items():
+                if found.note:
+                    yield f"{name}: {found.note}"
+                if found.is_residual and quantity == "voltage" and (misled := self._map.needing_phase_voltages(name)):
+                    yield f"{name}: do not trust {', '.join(misled)}, for lack of phase voltages"
+                if holds_only_sizes(self.record, found):
+                    yield f"{name}: its {quantity}s are an envelope; functions that need a waveform are blocked"
+                check = SetCheck(self.record, found, settings.frequency)
+                rating = bay.rated_current if quantity == "current" else bay.rated_voltage
+                yield from (f"{self._path}: {doubt}" for doubt in check.doubts(rating))
+                rotations[quantity] = check.rotation
+            if other := [key for key, rotation in rotations.items() if rotation not in (None, settings.rotation)]:
+                yield (
+                    f"{name}: the record's {'s and '.join(other)}s rotate {rotations[other[0]]}, but the station's "
+                    f"`rotation` is {settings.rotation}; set that, or map the phases in their true order"
+                )
 
     def __iter__(self) -> Iterator[Tape]:
         start = (self.record.start - datetime(1970, 1, 1, tzinfo=UTC)) // timedelta(microseconds=1) * 1000

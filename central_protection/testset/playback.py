@@ -1,6 +1,6 @@
 """A fault record, or a measuring point of a simulated network, as part of a scenario."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated
 
@@ -12,10 +12,12 @@ from central_protection.inputs.errors import quoted, suggest
 from central_protection.inputs.model import Model
 from central_protection.inputs.values import RATIO, TIME, Name, quantity
 from central_protection.records.comtrade import read_record, record_files
+from central_protection.records.envelopes import envelope_samples
 from central_protection.records.fault_record import FaultRecord, Floats, Quantity
 from central_protection.records.phase_sets import PhaseSet, find_phase_sets
+from central_protection.records.plausibility import SetCheck
 from central_protection.records.playing import MOST_SECONDS, SetPlayer, playable_seconds, samples_in
-from central_protection.records.selection import SelectionError, list_channels, live_sets, named_sets
+from central_protection.records.selection import SelectionError, best_sets, list_channels, named_sets
 from central_protection.testset.network import Circuit, Network, Waveforms, simulate
 from central_protection.testset.network.description import End
 from central_protection.testset.network.parts import CircuitNumber
@@ -126,27 +128,39 @@ class Library:
         if self._samples > MOST_PLAYED_SAMPLES:
             raise SelectionError(f"the records exceed the limit of {MOST_PLAYED_SAMPLES:,} samples; split the scenario")
         sets = named_sets(record, settings.channels) if settings.channels else _only_sets(record)
-        values = np.zeros((count, 8))
+        values, envelope = np.zeros((count, 8)), envelope_samples(record, sets.values(), self._frequency)
+        if envelope.any():
+            self._warn(settings, "where it holds an envelope and no waveform, its samples are sent as invalid")
         for found in sets.values():
             first, factor = (
                 (0, settings.current_factor) if found.quantity == "current" else (4, settings.voltage_factor)
             )
-            player = SetPlayer(record, found, self._frequency, rate)
+            if found.note:
+                self._warn(settings, found.note)
+            if abs(factor) == 1 and SetCheck(record, found, self._frequency).looks_unscaled():
+                remedy = f"give the ratio as `{found.quantity}_factor`"
+                self._warn(settings, f"its {found.quantity}s look like secondary or per-unit values; {remedy}")
+            player = SetPlayer(record, found, self._frequency, rate, envelope)
             for row in range(0, count, rate):
                 block = player.samples(settings.start + row / rate, min(rate, count - row))
                 values[row : row + rate, first : first + 4] = block * factor
-        has_neutral = "current" in sets and sets["current"].neutral is not None
+        has_neutral = "current" in sets and bool(sets["current"].fourth)
         return Playback(values, (count - 1) / rate, "current" in sets, has_neutral, "voltage" in sets)
+
+    def _warn(self, settings: RecordSettings, text: str) -> None:
+        if (warning := f"{self._folder / settings.file}: {text}") not in self.warnings:
+            self.warnings.append(warning)
 
 
 def _only_sets(record: FaultRecord) -> dict[Quantity, PhaseSet]:
-    sets = find_phase_sets(record)
-    live = [live_sets(record, [found for found in sets if found.quantity == kind]) for kind in ("current", "voltage")]
+    # A residual voltage alone would take the place of the scenario's own phase voltages.
+    sets = [found for found in find_phase_sets(record) if not found.is_residual]
+    live = [best_sets(record, [found for found in sets if found.quantity == kind]) for kind in ("current", "voltage")]
     if max(map(len, live)) != 1:
         raise SelectionError(
             f"it is not clear what to play; add `channels: [IA, IB, IC]`\n{list_channels(record, sets)}"
         )
-    return {found.quantity: replace(found, neutral=None) for group in live for found in group}
+    return {found.quantity: found.without_neutral() for group in live for found in group}
 
 
 def _point_of(network: Network | Circuit, settings: TerminalSettings, sv_id: str) -> str:

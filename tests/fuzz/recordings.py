@@ -9,7 +9,7 @@ import numpy as np
 from tests.fuzz.ber import mutated
 from tests.fuzz.harness import as_user
 from tests.fuzz.mutation import damaged, edge, encoded, shuffled_in, times, token
-from tests.support.comtrade_files import record_parts
+from tests.support.comtrade_files import record_parts, zipped
 from tests.support.goose import GOCB_REF, GOOD, states
 from tests.support.signals import stream, three, wave
 
@@ -27,16 +27,22 @@ bays:
     functions: {{stage: {{type: instantaneous_overcurrent, pickup: 4 kA}}, meter: {{type: metering}}}}
 """
 _FAULT = (0.05, three(300)), (0.05, three(8000))
+_NAMES = [
+    *["IA,IB,IC,VA,VB,VC"] * 3,
+    "IA,IC,3I0,VAB,VBC,VCA",
+    "IA,IB,IC,U12,U32,U0",
+    "BUSA-LINA,BUSB-LINB,BUSC-LINC,3U0,VA RMS,V+",
+]
 
 
-def _use(rng, folder, path):
+def _use(rng, folder, path, corrections=(), maps=()):
     (station := folder / "station.yaml").write_text(STATION)
     exports = ["--csv", folder / "out.csv", "--comtrade", folder / "out.cfg"]
     replays = ["--records", folder / "records", "--goose-out", folder / "out.pcap"]
     commands = [
         ["inspect", path, *rng.choice([[], ["--json"], exports])],
-        ["replay", station, path, *rng.choice([[], ["--json"], replays])],
-        ["init", path],
+        ["replay", station, path, *corrections, *maps, *rng.choice([[], ["--json"], replays])],
+        ["init", path, *corrections],
     ]
     return 1, any([as_user(folder, *arguments) for arguments in commands])  # noqa: C419 (all must run)
 
@@ -99,10 +105,12 @@ def _record(rng):
         for _ in times(rng):
             rows = slice(start := rng.randrange(count), start + rng.choice([1, 2, 3, 20, count]))
             values[rows, rng.randrange(6)] = rng.choice([np.nan, np.inf, -np.inf, 3e38, -9e37, 1e-44, 0])
+    if rng.random() < 0.15:  # an envelope
+        values[rng.choice([0, 60]) :] = rng.choice([300, 0, 8000])
     text, data = record_parts(
         values if form in ("ASCII", "FLOAT32") else values.astype(int),
-        ("IA", "IB", "IC", "VA", "VB", "VC"),
-        units=["A"] * 3 + ["V"] * 3,
+        rng.choice(_NAMES).split(","),
+        units=[rng.choice(["A", "A", "pu", "A/kA"])] * 3 + [rng.choice(["V", "V", "V/kV", ""])] * 3,
         rates=rng.choice([[(1000, count)], [(0, count)], [(1000, 60), (500, count)]]),
         stamps=np.arange(count) * 1000,
         form=form,
@@ -128,10 +136,26 @@ def _table_changed(rng, text):
     return encoded(rng, "\r\n".join(map(",".join, lines)))
 
 
+def _options(rng):
+    def changed(text):
+        return token(rng, text).replace("\0", "") if rng.random() < 0.15 else text
+
+    def entry(number):
+        forms = ["{0}", "{0}", "{0}", "-{0}", "{0}+{1}", "{2}*{0}-{1}", "-"]
+        return rng.choice(forms).format(changed(str(number)), rng.randint(1, 6), changed("400"))
+
+    channels = rng.choice(["currents", "voltages", "1,2,3", changed("4")])
+    corrections = [f"--ratio={channels}={changed('400')}/{changed('1')}", f"--unit={channels}={changed('kV')}"]
+    entries = ",".join(entry(number) for number in rng.choice([(1, 2, 3), range(1, 7), (1, 2, 3, 4), (1, 2, 3, 4, 5)]))
+    return [one for one in corrections if rng.random() < 0.15], [f"--map=feeder={entries}"] * (rng.random() < 0.25)
+
+
 def comtrade(rng, folder):
     form, text, data = _record(rng)
     chance = rng.random()
     configuration = _table_changed(rng, text) if chance < 0.75 else text.encode()
+    if form == "ASCII" and rng.random() < 0.2:  # saved by a spreadsheet
+        data = data.replace(b",", rng.choice([b";", b"\t"])).replace(b".", rng.choice([b".", b",", b".000,"]))
     if chance > 0.65:
         data = _table_changed(rng, data.decode()) if form == "ASCII" else damaged(rng, data)
     if rng.random() < 0.2:
@@ -140,4 +164,9 @@ def comtrade(rng, folder):
     else:
         (path := folder / "fault.cfg").write_bytes(configuration)
         path.with_suffix(".dat").write_bytes(data)
-    return _use(rng, folder, path)
+    if rng.random() < 0.2:
+        files = [path] if path.suffix == ".cff" else [path, path.with_suffix(".dat")]
+        path = zipped(folder / "fault.zip", {file.name: file.read_bytes() for file in files})
+        if rng.random() < 0.6:
+            path.write_bytes(damaged(rng, path.read_bytes()))
+    return _use(rng, folder, path, *_options(rng))

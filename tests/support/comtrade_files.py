@@ -1,6 +1,7 @@
 """COMTRADE files written field by field, so that tests do not lean on the product's writer."""
 
 import struct
+import zipfile
 
 import numpy as np
 
@@ -53,3 +54,10 @@ def save(folder, text, data, names=("fault.cfg", "fault.dat"), encoding="utf-8")
 
 def record_file(folder, values, names=("IA", "IB", "IC"), **keys):
     return save(folder, *record_parts(values, names, **{"form": "FLOAT32", "revision": "2013", **keys}))
+
+
+def zipped(path, members):
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, contents in members.items():
+            archive.writestr(zipfile.ZipInfo(name), contents, zipfile.ZIP_DEFLATED)
+    return path
