@@ -164,7 +164,7 @@ def test_what_cannot_be_read_is_never_called_good(doctor, text):
 def test_the_option_replaces_the_stations_interfaces_and_names_stay_text(doctor):
     result = doctor(TUNED | {"--show-ring": ring(256)}, "--interface", "[b]eth1", "--interface", "a;b")
     assert result.code == 1
-    assert "there is no interface '[b]eth1'\n         -> did you mean 'eth1'?" in result.out
+    assert "there is no interface '[b]eth1'\n         -> choose from lo, eth1, a;b" in result.out
     assert "ethtool -G 'a;b' rx 4096" in result.out
     assert "1 problem, and 1 piece of advice" in result.out
 
