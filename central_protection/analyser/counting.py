@@ -14,6 +14,8 @@ _NEAR = 64
 _CLOCK_JITTER = 0.05
 """Seconds by which arrival and count may disagree across a gap."""
 _MEMORY = 1024
+_SLOW = 0.9
+"""Of the rate. A publisher below this is timed by its own pace."""
 
 
 class SampleCounter:
@@ -22,6 +24,7 @@ class SampleCounter:
         self.samples = self.duplicates = self.reordered = self.restarts = self.highest = 0
         self._wraps = Counter[int]()
         self._timed_samples = self._timed_for = 0
+        self._paused = False
         self._last: tuple[int, int] | None = None
         self._position = self._lowest = 0
         self._newest = -1
@@ -55,6 +58,12 @@ class SampleCounter:
             return nearest
         return self.stated_rate or max(round(arrival_rate), 1)
 
+    @property
+    def pace(self) -> float | None:
+        """The rate, or how many samples a slow publisher really sends each second."""
+        rate, arrival_rate = self.rate, self.arrival_rate
+        return arrival_rate if rate and arrival_rate and arrival_rate < _SLOW * rate else rate
+
     def take(self, counts: Integers, times: Integers) -> tuple[Integers, Integers]:
         """The rows that bring a new sample, and each one's place in samples from the stream's first."""
         last_count, last_time = self._last or (counts[0], times[0])
@@ -79,7 +88,12 @@ class SampleCounter:
     def _learn_rate(self, counts: Integers, steps: Integers, waits: Integers) -> None:
         self.highest = max(self.highest, int(counts.max()))
         self._wraps.update((1 - steps[(counts == 0) & (steps < -8)]).tolist())
-        steady = (abs(steps) <= _NEAR) & (abs(waits) < _CLOCK_JITTER * NANOSECONDS)
+        pauses = abs(waits) >= _CLOCK_JITTER * NANOSECONDS
+        # One pause is a stall or a gap. Frame after frame, it is the publisher's pace.
+        paused = np.r_[self._paused, pauses[waits != 0]]
+        self._paused = bool(paused[-1])
+        pauses[waits != 0] &= ~paused[:-1] | (waits[waits != 0] < 0)
+        steady = (abs(steps) <= _NEAR) & ~pauses
         moved = np.flatnonzero(waits)
         if not self._timed_samples and len(moved):
             # The first frame's samples took no time that was seen; nor does the timing end in mid-frame.
@@ -96,7 +110,7 @@ class SampleCounter:
         def shortest(distance: Integers) -> Integers:
             return (distance + modulus // 2) % modulus - modulus // 2
 
-        elapsed = np.rint(np.maximum(waits, 0) / NANOSECONDS * rate).astype(np.int64)
+        elapsed = np.rint(np.maximum(waits, 0) / NANOSECONDS * (self.pace or 0)).astype(np.int64)
         surprise, near = shortest(steps - elapsed), shortest(steps)
         by_clock, by_count = abs(surprise) <= _CLOCK_JITTER * rate, abs(near) <= _NEAR
         self.restarts += int(np.sum(~by_clock & ~by_count))

@@ -53,7 +53,8 @@ class Collector:
         if tally is None:
             wanted = "SV stream" if self._sv_id is None else f"stream {quoted(self._sv_id)}"
             raise InputError(self._place, f"it has no {wanted} to export", suggest(self._sv_id or "", sv_ids))
-        if not self._batches or not (rate := tally.counter.rate):
+        found = tally.result()
+        if not self._batches or not (rate := found.sample_rate):
             raise InputError(self._place, _NOTHING_THERE, "they are seconds from the stream's first sample")
         positions, counts, quality = map(np.concatenate, zip(*self._batches, strict=True))
         first = int(positions.min())
@@ -61,10 +62,10 @@ class Collector:
             np.arange(first, positions.max() + 1) if np.ptp(positions) < 2 * len(positions) else np.unique(positions)
         )
         values = np.full((len(places), tally.channels), np.nan)
-        values[np.searchsorted(places, positions)] = np.where(quality & VALIDITY, np.nan, counts * tally.scales)
+        values[np.searchsorted(places, positions)] = np.where(quality & VALIDITY, np.nan, tally.formats.values(counts))
         offset = (first - tally.asdus + 1) / rate  # a frame leaves with its last sample
         start = datetime.fromtimestamp(0, UTC) + timedelta(microseconds=tally.first_time // 1000, seconds=offset)
-        frequency = tally.result().frequency
+        frequency = found.frequency
         return FaultRecord(
             station=tally.sv_id,
             device="central-protection",

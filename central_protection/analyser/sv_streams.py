@@ -9,10 +9,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from central_protection.analyser.counting import Integers, SampleCounter
+from central_protection.analyser.number_formats import FormatTally
 from central_protection.analyser.phasors import WINDOW, measure_frequency, measure_phasors, nominal_frequency
 from central_protection.analyser.publisher import LengthTally, Publisher, publisher_of
 from central_protection.inputs.values import SAMPLE_RATES
 from central_protection.realtime.libc import NANOSECONDS
+from central_protection.records.fault_record import Floats
 from central_protection.wire import sv
 from central_protection.wire.ber import read_element
 
@@ -25,6 +27,8 @@ _QUALITY_BITS = [
 ]
 _MOST_WINDOW_SAMPLES = 3072
 _MOST_DISTINCT = 16
+_NEAR_NOMINAL = 2.0
+"""Hertz."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +46,8 @@ class StreamSurvey(Publisher):
     duplicate_samples: int
     reordered_samples: int
     restarts: int
+    rate_problem: str | None
+    """The departure, if there is one, that concerns its counter or its pace."""
     jitter: float
     """RMS difference between the frames' intervals and their samples'."""
     longest_interval: float
@@ -51,6 +57,8 @@ class StreamSurvey(Publisher):
     frequency: float | None
     names: list[str]
     units: list[str]
+    floating_point_channels: list[int]
+    """Numbered from 1. Their values are read as such, in amperes and volts."""
     rms: list[float]
     phasors: list[complex] | None
 
@@ -78,13 +86,12 @@ class StreamTally:
         self.units = ["A" if index < currents else "V" for index in range(self.channels)]
         numbered = [f"I{n + 1}" if n < currents else f"V{n + 1 - currents}" for n in range(self.channels)]
         self.names = _LE_NAMES if (self.channels, currents) == (8, 4) else numbered
-        self.scales = np.array([_PER_COUNT[unit] for unit in self.units])
+        self.formats = FormatTally([_PER_COUNT[unit] for unit in self.units])
         self._start = start
         self._lengths = LengthTally()
         self._frames = self._intervals = self._longest = 0
         self._jitter_squares = 0.0
         self._last_frame: tuple[int, int] | None = None
-        self._squares = np.zeros(self.channels)
         self._quality = Counter[str]()
         self._seen: dict[str, list[int]] = {"conf_rev": [], "smp_synch": []}
         self._window_positions: Integers = np.zeros(0, np.int64)
@@ -101,8 +108,7 @@ class StreamTally:
         octets = sliding_window_view(data, self.channels * sv.CHANNEL_SIZE)[rows["samples_start"][fresh]]
         words = octets.view(">i4").astype(np.int32)
         samples = Samples(positions, words[:, ::2], words[:, 1::2])
-        values = samples.counts.astype(float)
-        self._squares += np.einsum("ij,ij->j", values, values)
+        self.formats.take(samples.counts)
         self._note_quality(samples.quality)
         leading = rows["first_in_frame"][fresh]
         self._note_arrivals(positions[leading], rows["time"][fresh][leading])
@@ -126,8 +132,8 @@ class StreamTally:
             positions, times = np.r_[self._last_frame[0], positions], np.r_[self._last_frame[1], times]
         self._last_frame = positions[-1], times[-1]
         self._longest = max(self._longest, int(np.diff(times).max(initial=0)))
-        if rate := self.counter.rate:
-            self._jitter_squares += float(np.sum((np.diff(times) / NANOSECONDS - np.diff(positions) / rate) ** 2))
+        if pace := self.counter.pace:
+            self._jitter_squares += float(np.sum((np.diff(times) / NANOSECONDS - np.diff(positions) / pace) ** 2))
             self._intervals += len(times) - 1
 
     def _fill_window(self, samples: Samples) -> None:
@@ -136,20 +142,36 @@ class StreamTally:
         wanted = samples.positions >= self._start * rate
         if not len(self._window):
             wanted &= np.maximum.accumulate(wanted & samples.counts.any(axis=1))
-        room = max(min(round(WINDOW * rate), _MOST_WINDOW_SAMPLES) - len(self._window), 0)
+        room = max(min(round(WINDOW * max(rate, min(SAMPLE_RATES))), _MOST_WINDOW_SAMPLES) - len(self._window), 0)
         if len(chosen := np.flatnonzero(wanted)[:room]):
             self._window_positions = np.r_[self._window_positions, samples.positions[chosen]]
             self._window = np.r_[self._window, samples.counts[chosen]]
 
-    def result(self) -> StreamSurvey:
-        counter, rate = self.counter, self.counter.rate
+    def _window_at(self, rate: int | None) -> tuple[Floats, Floats]:
+        """Its times, and its values."""
         times = self._window_positions / (rate or np.inf)
         near = times <= times[:1] + 1.5 * WINDOW
-        times, counts = times[near], self._window[near].astype(float)
-        frequency = measure_frequency(times, counts)
+        return times[near], self.formats.values(self._window[near])
+
+    def _signal_rate(self) -> int | None:
+        """Until a slow publisher's counter wraps, only its signal shows the rate that it means."""
+        counter, rate = self.counter, self.counter.rate
+        if rate is None or rate in SAMPLE_RATES or counter.wraps_at:
+            return rate
+        for candidate in (rate, *(one for one in SAMPLE_RATES if one > max(rate, counter.highest))):
+            frequency = measure_frequency(*self._window_at(candidate))
+            if frequency and abs(frequency - nominal_frequency(frequency)) < _NEAR_NOMINAL:
+                return candidate
+        return rate
+
+    def result(self) -> StreamSurvey:
+        counter, rate = self.counter, self._signal_rate()
+        times, values = self._window_at(rate)
+        frequency = measure_frequency(times, values / self.formats.per_count)
+        departures = [*self.publisher.departures, *self._lengths.departures, *self._departures(rate, frequency)]
         reference = self.units.index("V") if "V" in self.units else 0
         return StreamSurvey(
-            **vars(replace(self.publisher, departures=self.publisher.departures + self._departures(frequency))),
+            **vars(replace(self.publisher, departures=departures)),
             sv_id=self.sv_id,
             conf_rev=self._seen["conf_rev"][0],
             sample_rate=rate,
@@ -161,6 +183,7 @@ class StreamTally:
             duplicate_samples=counter.duplicates,
             reordered_samples=counter.reordered,
             restarts=counter.restarts,
+            rate_problem=self._rate_problem(rate),
             jitter=(self._jitter_squares / max(self._intervals, 1)) ** 0.5,
             longest_interval=self._longest / NANOSECONDS,
             smp_synch=sorted(self._seen["smp_synch"]),
@@ -168,19 +191,41 @@ class StreamTally:
             frequency=frequency,
             names=self.names,
             units=self.units,
-            rms=(np.sqrt(self._squares / counter.samples) * self.scales).tolist(),
-            phasors=measure_phasors(times, counts * self.scales, frequency, reference),
+            floating_point_channels=self.formats.floating_channels,
+            rms=self.formats.rms,
+            phasors=measure_phasors(times, values, frequency, reference),
         )
 
-    def _departures(self, frequency: float | None) -> list[str]:
-        counter, rate, stated = self.counter, self.counter.rate, self._fields.get(sv.SMP_RATE)
-        found = self._lengths.departures
-        if rate and (rate, self.asdus) not in _VARIANTS:
+    def _rate_problem(self, rate: int | None) -> str | None:
+        counter, arriving = self.counter, self.counter.arrival_rate
+        if not rate:
+            return None
+        if arriving and counter.highest >= rate and rate < min(SAMPLE_RATES) and not counter.wraps_at:
+            return (
+                f"{arriving:.0f} samples arrive each second, and smpCnt reaches {counter.highest}: "
+                "the publisher is too slow, or its counter does not wrap each second"
+            )
+        if counter.highest >= rate:
+            return f"smpCnt reaches {counter.highest}; it should wrap after {rate - 1}"
+        if counter.wraps_at and counter.wraps_at != rate:
+            each_cycle = ", and so wraps each cycle" if round(rate / counter.wraps_at) in (50, 60) else ""
+            return f"smpCnt reaches {counter.highest}{each_cycle}; it should wrap after {rate - 1}"
+        well_timed = counter.samples > rate / 2 or rate != counter.rate
+        if arriving and well_timed and abs(arriving / rate - 1) > 0.01:
+            pace = "slow" if arriving < rate else "fast"
+            return f"{arriving:.0f} samples arrive each second, not {rate}: the publisher is too {pace}"
+        return None
+
+    def _departures(self, rate: int | None, frequency: float | None) -> list[str]:
+        stated, rate_problem = self._fields.get(sv.SMP_RATE), self._rate_problem(rate)
+        found = [rate_problem] if rate_problem else []
+        if rate and (rate, self.asdus) not in _VARIANTS and (rate in SAMPLE_RATES or not rate_problem):
             found.append(f"F{rate}S{self.asdus} is not a variant of 9-2LE or IEC 61869-9")
-        if rate and (counter.highest >= rate or counter.wraps_at not in (None, rate)):
-            found.append(f"smpCnt reaches {counter.highest}; it should wrap after {rate - 1}")
-        if rate and counter.arrival_rate and counter.samples > rate / 2 and abs(counter.arrival_rate / rate - 1) > 0.01:
-            found.append(f"{counter.arrival_rate:.0f} samples arrive each second, not {rate}")
+        if floating := ", ".join(map(str, self.formats.floating_channels)):
+            found.append(
+                f"the samples are floating-point numbers, not 32-bit integers (channels {floating}); "
+                "they are shown as such, but cannot be used for protection"
+            )
         if rate and stated and frequency:
             per_cycle = self._fields.get(sv.SMP_MOD, 0) == 0
             if stated * (nominal_frequency(frequency) if per_cycle else 1) != rate:

@@ -33,6 +33,7 @@ class Cause(IntEnum):
     VT_FAILURE = 24
     STALLED = 25
     OUT_OF_RANGE = 26
+    FLOATING_POINT = 27
 
 
 EXPLANATIONS = {
@@ -62,6 +63,7 @@ EXPLANATIONS = {
     Cause.VT_FAILURE: "the voltage measurement has failed, as with a blown fuse",
     Cause.STALLED: "it operated on samples that had waited out a stall; its command is sent only if it still stands",
     Cause.OUT_OF_RANGE: "a current is beyond the merging unit's range, so its samples are only a lower bound",
+    Cause.FLOATING_POINT: "its samples are floating-point numbers; set the publisher to send 32-bit integers",
 }
 
 

@@ -3,18 +3,20 @@
 from central_protection.capture.bridging import bridge
 from central_protection.capture.cause import Cause
 from central_protection.capture.clocks import arrives_as_before, time_arrival
-from central_protection.capture.rate import counter_fits, note_arrival_rate, note_jump, note_wrap
+from central_protection.capture.floats import screen_floats
+from central_protection.capture.rate import counter_fits, note_jump, note_new_run, note_pace, note_wrap
 from central_protection.capture.stream import RING, Stream, counter_distance, counts_at, sample_at
 from central_protection.capture.supervision import has_both_lans, note_break, note_quality
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.libc import NANOSECONDS
 from central_protection.realtime.record import Bytes
-from central_protection.wire.sv import TEST, VALIDITY, Asdu, is_only_clipped, read_channel
+from central_protection.wire.sv import LEAST_FLOAT_BITS, TEST, VALIDITY, Asdu, is_only_clipped, read_channel
 
 _LONGEST_JUMP = RING // 2
 """How far a sample may be from the last one and still be part of the same run."""
 _JITTER = 0.02
 """Seconds by which arrival times and smpCnt may disagree and still tell the same story."""
+_SHORTEST_WRAP = 16
 _EMPTY = -(1 << 62)
 
 
@@ -24,16 +26,16 @@ def offer(stream: Stream, frame: Bytes, asdu: Asdu, lan: int, arrival: int) -> N
     if old and stream.receiving and lan != stream.last_lan:
         stream.counters.duplicate_samples += 1  # a LAN that had stalled; a restart would show on the other too
         return
-    note_arrival_rate(stream, asdu.smp_cnt, arrival)
     if not counter_fits(stream, asdu.smp_cnt):
-        if stream.rate_check.wrong:
-            stream.silent_at = arrival + stream.silence
+        if stream.rate_check.miscounts:
+            stream.silent_at = arrival + stream.silence + stream.rate_check.patience
             stream.receiving = False
         return
     ahead = counter_distance(asdu.smp_cnt, stream.smp_cnt, stream.rate)
     resynchronised = ahead != 1 and asdu.smp_synch != sample_at(stream, stream.position).smp_synch
     resynchronised = resynchronised and not arrives_as_before(stream, asdu.smp_cnt, arrival)  # else frames were lost
     stray = abs(ahead) >= _LONGEST_JUMP or resynchronised or _contradicts(stream, frame, asdu, stream.position + ahead)
+    stray = stray or (ahead < 0 and _counts_anew(stream, asdu.smp_cnt, lan))
     stuck = stream.ever_received and ahead == 0 and not stray and not stream.rate_check.wrong
     if stray or not (stream.receiving or stuck):
         if stream.receiving and stream.stray_samples < stream.frame_size:
@@ -45,6 +47,8 @@ def offer(stream: Stream, frame: Bytes, asdu: Asdu, lan: int, arrival: int) -> N
     sample = sample_at(stream, position)
     if sample.position == position and not sample.bridged:
         stream.counters.duplicate_samples += 1
+        if ahead < 0 and lan == stream.last_lan:
+            stream.repeated_at = stream.position
         return
     if position < stream.newest:
         stream.counters.reordered_samples += 1
@@ -54,23 +58,35 @@ def offer(stream: Stream, frame: Bytes, asdu: Asdu, lan: int, arrival: int) -> N
     sample.smp_synch, sample.grandmaster = asdu.smp_synch, asdu.grandmaster
     sample.bridged = False
     counts = counts_at(stream, position)
-    invalid = clipped = test = 0
+    invalid = clipped = test = sizes = 0
     for channel in range(stream.channels):
         count, quality = read_channel(frame, asdu, channel)
         counts[channel] = count
+        sizes |= abs(count)
         if quality:
             is_clipped = is_only_clipped(quality) and stream.current_channels >> channel & 1 != 0
             clipped |= is_clipped << channel
             invalid |= (quality & VALIDITY != 0 and not is_clipped) << channel
             test |= (quality & TEST != 0) << channel
+    if sizes >> LEAST_FLOAT_BITS:
+        invalid |= screen_floats(stream, position)
     sample.invalid_channels, sample.clipped_channels = invalid, clipped
     sample.test_channels = test
+    if not stream.rate_check.settled and position > stream.newest:
+        note_pace(stream, position, arrival)
     stream.newest = max(stream.newest, position)
     time_arrival(stream, asdu.smp_cnt, arrival)
     stream.waiting += 1
     stream.stray_samples = 0
     stream.heard_at, stream.last_lan = arrival, lan
-    stream.silent_at = arrival + stream.silence
+    stream.silent_at = arrival + stream.silence + stream.rate_check.patience
+
+
+@kernel
+def _counts_anew(stream: Stream, smp_cnt: int, lan: int) -> bool:
+    """A counter that goes straight back to 0. If it does so each cycle, a steady signal repeats its values too."""
+    from_zero = smp_cnt == stream.stray_samples and stream.smp_cnt >= _SHORTEST_WRAP - 1
+    return from_zero and lan == stream.last_lan and stream.repeated_at != stream.position
 
 
 @kernel
@@ -128,6 +144,7 @@ def _give_up_waiting(stream: Stream) -> None:
 def _start_run(stream: Stream, asdu: Asdu, arrival: int, resynchronised: bool) -> None:
     """Makes `asdu` the next sample, and works out its signal time: by its counter if that is credible."""
     origin, rate, smp_cnt = stream.origin, stream.rate, asdu.smp_cnt
+    note_new_run(stream, smp_cnt, arrival)
     if not origin.known:
         origin.known = True
         origin.latest_arrival = arrival
@@ -167,7 +184,8 @@ def _start_run(stream: Stream, asdu: Asdu, arrival: int, resynchronised: bool) -
         sample.position = _EMPTY
     stream.position = stream.newest = position - 1
     stream.smp_cnt = smp_cnt - 1
-    stream.run = stream.waiting = stream.timing.windows = 0
+    stream.run = stream.waiting = stream.timing.windows = stream.integer_channels = 0
+    stream.floats_seen_at = stream.repeated_at = _EMPTY
     if not stream.receiving:
         stream.lan_heard_at[0] = stream.lan_heard_at[1] = arrival
     stream.receiving = stream.ever_received = True

@@ -1,5 +1,6 @@
 """The state of one SV stream."""
 
+from enum import IntEnum
 from typing import Annotated
 
 from central_protection.capture.cause import Cause
@@ -11,6 +12,7 @@ from central_protection.wire.irregular_frames import WrongLength
 ANY = -1
 RING = 256
 """Samples kept: those that wait for an earlier one, and those that bridging looks back on."""
+PACE_WINDOWS = 4
 
 
 class Sample(Record):
@@ -34,16 +36,53 @@ class Origin(Record):
     """Of the last sample of any stream. The host's clock drifts from theirs, so time is reckoned from here."""
 
 
+class Pace(Record):
+    """See `capture.pace`. Delays are nanoseconds, from that of the run's first frame."""
+
+    error: float
+    """By what share the samples take longer than they should; 0 if they are not known to."""
+    catching_up: bool
+    """The run began with frames that had been held up."""
+    first_position: int
+    first_arrival: int
+    window: int
+    """In samples."""
+    window_ends: int
+    windows: int
+    least_delays: Annotated[Table[float], PACE_WINDOWS]
+    positions: Annotated[Table[int], PACE_WINDOWS]
+    last_arrival: int
+    last_delay: float
+    last_step: float
+    roughness: float
+    frames: int
+    """Since the last verdict. `roughness` sums how much each one's interval differs from the one before."""
+
+
+class RateSymptom(IntEnum):
+    """The comments say what `RateCheck.seen` holds."""
+
+    PACE = 0  # samples a second
+    COUNTS_ON = 1  # a count that the rate does not reach
+    WRAPS_EARLY = 2  # the counts from one wrap to the next
+
+
 class RateCheck(Record):
     proven: bool
     """The counter has wrapped where it should."""
+    miscounts: bool
+    """It has wrapped elsewhere, or not at all."""
     wrong: bool
+    settled: bool
+    """Counter and pace are both right, so arrival times decide nothing more in this run."""
     beyond: int
+    patience: int
+    """Added to the silence timeout, so that a slow publisher is not called silent between its frames."""
     early_wrap: int
-    timing_since: int
-    timing_smp_cnt: int
-    seen_rate: int
-    seen_for_windows: int
+    symptom: RateSymptom
+    seen: float
+    """What first showed the rate to be wrong."""
+    pace: Pace
 
 
 class ArrivalTiming(Record):
@@ -116,8 +155,13 @@ class Stream(Record):
     stray_samples: int
     last_lan: int
     """The one that brought the last new sample."""
-    rate_check: RateCheck
+    repeated_at: int
+    """The position at which an older sample last came again."""
+    integer_channels: int
+    """Mask of those that have shown, in this run, that their large counts are no floating-point numbers."""
+    floats_seen_at: int
     timing: ArrivalTiming
+    rate_check: RateCheck
 
     last_break: Cause
     rejection: Cause

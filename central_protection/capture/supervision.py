@@ -9,11 +9,20 @@ from central_protection.wire.sv import Asdu
 
 _ALARM_HOLD = 0.1
 """Seconds of good samples that clear an alarm, so that a flickering fault gives one alarm and not thousands."""
+_TIME_TO_SHOW_INTEGERS = 0.0125
+"""Seconds from the start of a run: over half a cycle, and less than the windows take to fill."""
 _RIVAL_MEMORY = NANOSECONDS
 _RIVAL, _WRONG_RATE = 1 << Cause.TWO_PUBLISHERS, 1 << Cause.WRONG_RATE
 _PASSING = sum(
     1 << cause
-    for cause in (Cause.SAMPLES_LOST, Cause.RESTARTED, Cause.BAD_QUALITY, Cause.TEST_QUALITY, Cause.OUT_OF_RANGE)
+    for cause in (
+        Cause.SAMPLES_LOST,
+        Cause.RESTARTED,
+        Cause.BAD_QUALITY,
+        Cause.TEST_QUALITY,
+        Cause.OUT_OF_RANGE,
+        Cause.FLOATING_POINT,
+    )
 )
 
 
@@ -65,7 +74,10 @@ def note_quality(stream: Stream) -> None:
     sample = sample_at(stream, stream.position)
     if sample.invalid_channels & stream.watched_channels:
         stream.counters.invalid_samples += 1
-        _flag(stream, Cause.BAD_QUALITY)
+        if stream.floats_seen_at < stream.position:
+            _flag(stream, Cause.BAD_QUALITY)
+        elif stream.run > _TIME_TO_SHOW_INTEGERS * stream.rate:
+            _flag(stream, Cause.FLOATING_POINT)
     elif sample.test_channels & stream.watched_channels and not stream.accepts_test:
         stream.counters.invalid_samples += 1
         _flag(stream, Cause.TEST_QUALITY)
@@ -104,7 +116,7 @@ def fall_silent(stream: Stream) -> None:
     """Call when the clock passes `stream.silent_at`."""
     stream.last_break = Cause.SILENT if stream.rejection == Cause.NONE else stream.rejection
     stream.alarms = 1 << stream.last_break
-    stream.receiving = stream.rate_check.wrong = stream.rate_check.proven = False
+    stream.receiving = stream.rate_check.wrong = stream.rate_check.miscounts = stream.rate_check.proven = False
     stream.silent_at = NEVER
 
 

@@ -45,6 +45,8 @@ def draft_from_capture(path: Path, survey: Survey) -> Draft:
             entries.append(Entry("sample_rate", str(stream.sample_rate)))
         else:
             draft.remarks.append(f"Stream {quoted(stream.sv_id)} is too short to show its rate; 80 a cycle is assumed.")
+        if stream.rate_problem:
+            draft.remarks.append(f"Stream {quoted(stream.sv_id)} does not keep to its rate: {stream.rate_problem}.")
         if stream.channels != len(LE_CHANNELS):
             why = "it is not 9-2LE, and frames do not name their channels; see the merging unit's SCL file"
             entries.append(guess("channels", channel_map(numbers), why))
@@ -71,6 +73,8 @@ def _usable(found: Sequence[StreamSurvey]) -> tuple[list[StreamSurvey], list[str
             why = "its svID is empty, too long or not printable"
         elif stream.sample_rate not in (None, *SAMPLE_RATES):
             why = f"{stream.sample_rate} samples/s is not supported"
+        elif stream.floating_point_channels:
+            why = "its samples are floating-point numbers; set the publisher to send 32-bit integers"
         elif not 1 <= stream.channels <= MOST_CHANNELS:
             why = f"it has {stream.channels} channels, not 1 to {MOST_CHANNELS}"
         elif streams.setdefault(stream.sv_id, stream) is not stream:
@@ -85,7 +89,7 @@ def _frequency(streams: Sequence[StreamSurvey]) -> Entry:
     if measured := [stream.frequency for stream in streams if stream.frequency]:
         middle = statistics.median(measured)
         return Entry("frequency", f"{nominal_frequency(middle)} Hz", f"measured: {middle:.2f} Hz")
-    return guess_frequency(60 if any(stream.sample_rate in (4800, 15360) for stream in streams) else 50)
+    return guess_frequency(60 if any(stream.sample_rate in (4800, 5760, 15360) for stream in streams) else 50)
 
 
 def _channels(stream: StreamSurvey) -> dict[str, int]:

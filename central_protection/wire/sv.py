@@ -1,6 +1,6 @@
 """The compiled IEC 61850-9-2 decoder. It trusts no length in the frame."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from central_protection.realtime.compiler import kernel
 from central_protection.realtime.record import Bytes, Record, Table
@@ -15,6 +15,9 @@ VALIDITY, TEST = 0x0003, 0x0800
 """Masks of the quality word. Only validity 0 is good: makers disagree on which of 1 and 2 is invalid."""
 _QUESTIONABLE, _OUT_OF_RANGE, _DEFECTS = 0x0003, 0x0008, 0x17FC
 """The last has every detail, and the flags for a substituted and a blocked value."""
+LEAST_FLOAT_BITS = 29
+_LEAST_FLOAT, _MOST_FLOAT = 1 << LEAST_FLOAT_BITS, 0x4F00_0000
+"""The bits of 1e-19 and of 2e9 in IEEE 754."""
 
 NO_ASDU, SECURITY, ASDUS, ASDU = 0x80, 0x81, 0xA2, 0x30
 SV_ID, DAT_SET, SMP_CNT, CONF_REV, REFR_TM, SMP_SYNCH, SMP_RATE, SAMPLES, SMP_MOD, GM_IDENTITY = range(0x80, 0x8A)
@@ -134,6 +137,13 @@ def _decode_asdu(frame: Bytes, position: int, limit: int, asdu: Asdu, defect: De
 def is_only_clipped(quality: int) -> bool:
     """The converter was at the end of its range, and nothing else is wrong."""
     return quality & _DEFECTS == _OUT_OF_RANGE and (quality & VALIDITY == _QUESTIONABLE or quality & VALIDITY == 0)
+
+
+@kernel
+def looks_like_a_float(count: Any) -> Any:
+    """Whether the bits of a count, or of each in an array, are those of a plausible 32-bit float, or of minus zero."""
+    size = count & 0x7FFF_FFFF
+    return (size >= _LEAST_FLOAT) & (size < _MOST_FLOAT) | (count == -(2**31))
 
 
 @kernel

@@ -32,7 +32,7 @@ def load(seconds=0.3, rate=4000, frequency=50.0, **keys):
 @pytest.mark.parametrize("first_count", [0, 3900])
 @pytest.mark.parametrize(
     ("rate", "per_frame", "frequency"),
-    [(4000, 1, 49.5), (4800, 1, 60), (4800, 2, 50), (14400, 6, 60.2), (15360, 8, 60)],
+    [(4000, 1, 49.5), (4800, 1, 60), (4800, 2, 50), (5760, 1, 60), (14400, 6, 60.2), (15360, 8, 60)],
 )
 def test_rate_frequency_rms_and_phasors(rate, per_frame, frequency, first_count):
     (found,) = survey(load(0.5, rate, frequency, per_frame=per_frame, first_count=first_count), batch=77).streams
@@ -104,6 +104,28 @@ def test_a_counter_that_wraps_each_cycle_and_a_wrong_label():
         ["smpCnt", "reaches"],
         ["smpRate", "says"],
     ]
+
+
+@pytest.mark.parametrize("first_count", [0, 3500])
+@pytest.mark.parametrize(("factor", "arriving"), [(1.5, 2667), (40, 100), (400, 10), (4000, 1)])
+def test_a_slow_publisher_has_one_departure_and_its_values_are_read(factor, arriving, first_count):
+    frames = load(0.6, first_count=first_count)
+    frames.times = EPOCH + np.rint((frames.times - EPOCH) * factor).astype(np.int64)
+    (found,) = survey(frames, batch=700).streams
+    assert found.departures == [f"{arriving} samples arrive each second, not 4000: the publisher is too slow"]
+    assert (found.sample_rate, found.frequency, found.lost_samples, found.restarts) == (4000, 50, 0, 0)
+
+
+def test_a_slow_publisher_without_a_signal_has_both_readings():
+    frames = stream(wave((0.1, three(0))))
+    frames.times = EPOCH + (frames.times - EPOCH) * 40
+    (departure,) = survey(frames).streams[0].departures
+    assert departure.endswith("the publisher is too slow, or its counter does not wrap each second")
+
+
+def test_large_counts_are_not_taken_for_floats():
+    (found,) = survey(stream(wave((0.1, three(900_000))))).streams
+    assert (found.floating_point_channels, found.rms[0]) == ([], pytest.approx(900_000))
 
 
 def test_other_channel_counts():

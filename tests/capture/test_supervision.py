@@ -13,7 +13,7 @@ STAGE = {"type": "instantaneous_overcurrent", "pickup": 1000, "measurement": "pr
 STATION = feeder(STAGE)
 LOAD = wave((0.5, three(500)))
 THEN_A_FAULT = wave((0.5, three(500)), (0.05, three(5000)))
-VARIANTS = [(4000, 1), (4800, 1), (4800, 2), (12800, 8), (14400, 6), (15360, 8)]
+VARIANTS = [(4000, 1), (4800, 1), (4800, 2), (5760, 1), (12800, 8), (14400, 6), (15360, 8)]
 
 
 def story(run):
@@ -45,7 +45,7 @@ def test_every_variant_is_read_whole_across_the_wrap(rate, per_frame, frequency)
 
 
 @pytest.mark.parametrize(
-    ("rate", "per_frame", "frames"), [(4000, 1, 1), (4000, 1, 3), *((*v, 1) for v in VARIANTS[2:])]
+    ("rate", "per_frame", "frames"), [(4000, 1, 1), (4000, 1, 3), (5760, 1, 4), *((*v, 1) for v in VARIANTS[2:])]
 )
 @pytest.mark.parametrize("first_count", [0, -100])
 def test_a_short_gap_is_bridged_to_a_tenth_of_a_per_cent(rate, per_frame, frames, first_count):

@@ -2,9 +2,11 @@
 
 from functools import cache
 
+import numpy as np
 from scapy.layers.l2 import Ether
 
 from central_protection.records.pcap import writing_pcap
+from central_protection.wire.frame_reports import dropped_frames
 from central_protection.wire.layers import ASDU, SV, BitString, UtcTime
 from tests.fuzz.ber import is_malformed, mutated
 from tests.fuzz.harness import Finding, as_user
@@ -38,7 +40,12 @@ def sv_samples():
     link = Ether(dst="01:0c:cd:04:00:00", src="02:00:00:00:00:10")
     asdus = (ASDU(svID="MU02", smpCnt=n, confRev=1, smpSynch=2, samples=[(9**9, 0)] * 3, **options) for n in range(9))
     plain = ([frame for _, frame in stream(fault, per_frame=count)[:FRAMES]] for count in (1, 1, 2, 8))
-    return [*plain, [bytes(link / SV(security=b"x", asdus=[asdu])) for asdu in asdus]]
+    floats = np.tile(fault.astype(np.float32).view(np.int32), 3)[:FRAMES, :8]
+    return [
+        *plain,
+        [frame for _, frame in stream(None, counts=floats)],
+        [bytes(link / SV(security=b"x", asdus=[asdu])) for asdu in asdus],
+    ]
 
 
 @cache
@@ -49,7 +56,7 @@ def goose_samples():
 
 
 def _fuzz(rng, folder, samples):
-    chosen, step = rng.choice(samples), rng.choice([1, 1, 1, 8, 100])
+    chosen, step = rng.choice(samples), rng.choice([1, 1, 1, 8, 100, 400])
     frames = [(EPOCH + n * step * 10**9 // _RATE, mutated(rng, chosen[n % len(chosen)])) for n in range(FRAMES)]
     with writing_pcap(path := folder / "frames.pcap") as writer:
         for frame in frames:
@@ -60,7 +67,9 @@ def _fuzz(rng, folder, samples):
     heard = [one.ever_received or one.counters.rejected_frames for one in built.streams.values()]
     if run.trips or any(heard) or built.subscriptions["unit"].state.subscriber.frames:
         raise Finding("a malformed frame trips" if run.trips else "a malformed frame is taken")
+    _check_explanations(run)
     run.play(frames)
+    _check_explanations(run)
     run.events.clear()
     run.play(_later_fault())
     trips = [trip.time.timestamp() - EPOCH / 1e9 - 400 for trip in run.trips]
@@ -69,6 +78,14 @@ def _fuzz(rng, folder, samples):
     if rng.random() < 0.1:  # it is slow, with hundreds of publishers
         as_user(folder, *rng.choice([("inspect", path), ("inspect", path, "--json"), ("init", path)]))
     return FRAMES, FRAMES - len(malformed)
+
+
+def _check_explanations(run):
+    for dropped in dropped_frames(run.engine.core.drop_log):
+        if not dropped.problem or dropped.offset < 14:
+            raise Finding(f"a dropped frame has no reason or place: {dropped!r}")
+    if not all(text.isprintable() for text in run.engine.findings()):
+        raise Finding("a frame's control characters reach a message")
 
 
 @cache

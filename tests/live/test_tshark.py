@@ -14,7 +14,10 @@ from tests.support.needs import corpus
 pytestmark = pytest.mark.live
 
 # IEC 61869-9: samples a second, and ASDUs a frame.
-VARIANTS = {50: [(4000, 1), (4800, 2), (12800, 8), (14400, 6)], 60: [(4800, 1), (4800, 2), (14400, 6), (15360, 8)]}
+VARIANTS = {
+    50: [(4000, 1), (4800, 2), (12800, 8), (14400, 6)],
+    60: [(4800, 1), (4800, 2), (5760, 1), (14400, 6), (15360, 8)],
+}
 GOOD, INVALID = "0000", "4000"
 
 

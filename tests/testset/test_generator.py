@@ -21,6 +21,7 @@ def amperes(values):
         (50, {"sample_rate": 4800, "asdus_per_frame": 2}, 4800, 2),
         (50, {"sample_rate": 12800}, 12800, 8),
         (60, {"sample_rate": 14400}, 14400, 6),
+        (60, {"sample_rate": 5760}, 5760, 1),
         (60, {"sample_rate": 15360}, 15360, 8),
     ],
 )

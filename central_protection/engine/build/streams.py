@@ -25,9 +25,10 @@ from central_protection.protection.function import Element
 from central_protection.realtime.libc import NEVER, nanoseconds
 from central_protection.realtime.record import Rows, address, assign, ring_length
 from central_protection.station.station import ChannelSet, Station, needed_channels
+from central_protection.wire.conventions import USUAL_ASDUS
 
 _BRIDGED_TIME = 0.00075
-"""Three samples at the protection rates, and one whole frame at the higher ones."""
+"""Three or four samples at the protection rates, and one whole frame at the higher ones."""
 _LEAST_READINGS = 8
 
 
@@ -144,7 +145,7 @@ class Streams:
         if len(sv_ids) == 1:
             return 0
         streams = [self.streams[sv_id] for sv_id in sv_ids]
-        frame = 2 if streams[0].rate <= 4800 else 8
+        frame = 8 if streams[0].rate in USUAL_ASDUS else 2
         mending = max(stream.most_bridged for stream in streams) + 2 * frame
         return min(self._skew(streams[0]) * self._lans + mending, RING // 2 - 2)
 

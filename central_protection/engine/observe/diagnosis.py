@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from central_protection.capture.cause import EXPLANATIONS, Cause
-from central_protection.capture.stream import Stream
+from central_protection.capture.stream import RateSymptom, Stream
 from central_protection.engine.build.built_station import BuiltStation
 from central_protection.engine.loop.goose_inputs import REFUSALS
 from central_protection.engine.loop.records import Core
 from central_protection.engine.observe.events import Event
 from central_protection.goose.subscriber import Refusal
 from central_protection.inputs.errors import quoted
-from central_protection.inputs.values import format_mac
+from central_protection.inputs.values import SAMPLE_RATES, format_mac
 from central_protection.realtime.record import text_of
 from central_protection.wire.frame_reports import DroppedFrames, dropped_frames, wrong_length_text
 
@@ -28,9 +28,28 @@ def _why_dropped(core: Core, protocol: str, name: str, since: int | None = None)
     return f"its frames arrive, but are malformed: {own[-1].problem}" if own else None
 
 
+def _why_wrong_rate(stream: Stream) -> str:
+    symptom, seen, rate = stream.rate_check.symptom, stream.rate_check.seen, stream.rate
+    standard = next((one for one in SAMPLE_RATES if one != rate and abs(seen / one - 1) < 0.01), None)
+    if symptom == RateSymptom.COUNTS_ON:
+        return f"smpCnt reaches {seen:.0f}; at a sample_rate of {rate} it must wrap after {rate - 1}"
+    if symptom == RateSymptom.WRAPS_EARLY:
+        each_cycle = ", which is each cycle" if round(rate / seen) in (50, 60) else ""
+        return (
+            f"smpCnt wraps after {seen - 1:.0f}{each_cycle}; at a sample_rate of {rate} it must wrap after {rate - 1}"
+        )
+    if standard:
+        return f"{standard} samples arrive each second, but its sample_rate is {rate}"
+    about = f"{seen:.0f}" if seen >= 10 else f"{seen:.2g}"
+    pace = "slow" if seen < rate else "fast"
+    return f"its publisher is too {pace}: about {about} samples arrive each second, but its sample_rate is {rate}"
+
+
 def _why_absent(core: Core, sv_id: str, stream: Stream) -> str:
     cause, seen = stream.rejection, stream.rejected_value
     if cause == Cause.NONE:
+        if stream.rate_check.symptom == RateSymptom.COUNTS_ON:
+            return _why_wrong_rate(stream)
         if dropped := _why_dropped(core, "SV", sv_id):
             return dropped
         others = ", ".join(unknown_streams(core))
@@ -45,10 +64,12 @@ def _why_absent(core: Core, sv_id: str, stream: Stream) -> str:
 
 
 def explained(event: Event, core: Core, built: BuiltStation) -> Event:
-    """An alarm for a missing stream gains what was seen instead."""
+    """An alarm for a missing stream, or one at a wrong rate, gains what was seen instead."""
     stream = built.streams.get(event.source)
     if event.event != "alarm" or event.function or stream is None:
         return event
+    if event.reason == Cause.WRONG_RATE.name.lower():
+        return replace(event, detail=_why_wrong_rate(stream))
     silent = event.reason == Cause.SILENT.name.lower()
     if event.reason == stream.rejection.name.lower() or (silent and not stream.ever_received):
         return replace(event, detail=_why_absent(core, event.source, stream))
