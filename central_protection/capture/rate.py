@@ -57,11 +57,11 @@ def note_new_run(stream: Stream, smp_cnt: int, arrival: int) -> None:
     pause = arrival - stream.heard_at
     resumes = stream.ever_received and pause >= stream.silence
     resumes = resumes and counter_distance(smp_cnt, stream.smp_cnt, stream.rate) == 1
-    pace.catching_up = resumes and pace.error == 0
+    pace.catching_up = resumes and (check.settled or pace.error == 0)
     if resumes and stream.newest - pace.first_position < _FEW_FRAMES * stream.frame_size:
         # So slow that each frame is followed by a silence, and no window would ever fill.
         pace.error = pause / NANOSECONDS * stream.rate / stream.frame_size - 1
-    elif not stream.receiving:
+    elif not (stream.receiving and check.wrong):
         pace.error = 0.0
     restart_pace(pace, stream.rate)
     check.settled = False

@@ -96,6 +96,12 @@ def test_a_slewed_host_clock_blocks_no_running_stream():
     assert [event.event for event in Run(STATION, frames).events] == ["start", "trip"]
 
 
+def test_a_clock_that_was_slewed_at_the_start_is_not_held_against_a_later_restart():
+    early = slowed(healthy(2, first_count=3990), 1.05)
+    run = Run(STATION, early, ending_in_a_fault(0.1, first_count=1000).later(2.1))
+    assert (run.reasons(), len(run.trips)) == (["restarted"], 1)
+
+
 def test_a_counter_that_wraps_rightly_outweighs_a_small_error_of_pace():
     run = Run(STATION, slowed(ending_in_a_fault(1.1), 1.05))
     assert (run.reasons(), run.reasons("alarm_cleared")) == (["wrong_rate"], ["wrong_rate"])
