@@ -19,7 +19,7 @@ from central_protection.records.event_log import EventLog, LoggedEvent, Query, l
 from central_protection.records.files import refuse_overwriting, replacing
 from central_protection.service.data_directory import EVENT_LOG, default_path, path_before_move
 
-_KINDS = ("start", "trip", "reset", "close", "blocked", "unblocked", "alarm", "alarm_cleared", "settings")
+_KINDS = ("start", "trip", "reset", "close", "blocked", "unblocked", "alarm", "alarm_cleared", "settings", "warning")
 _COLUMNS = ("time", "t", "event", "source", "function", "phases", "bays", "reason", "stream", "detail")
 _AGE = Kind("an age", {"s": 1, "min": 60, "h": 3600, "d": 86_400})
 

@@ -17,7 +17,7 @@ from central_protection.scl.rating_entries import RatingEntries, phase_sensors
 from central_protection.scl.ratings import rated_current, stated_frequencies
 from central_protection.station.settings import MOST_BAYS, MOST_CHANNELS, StreamSettings
 
-_RATE_FREQUENCIES = {4000: 50, 12800: 50, 15360: 60}
+_RATE_FREQUENCIES = {4000: 50, 5760: 60, 12800: 50, 15360: 60}
 _SCALES = {CURRENT: ("current_scale", "A"), VOLTAGE: ("voltage_scale", "V")}
 
 

@@ -16,6 +16,7 @@ const TONES = {
   alarm: "warn",
   alarm_cleared: "good",
   settings: "note",
+  warning: "note",
 };
 const OWN_PLACE = new Set(
   "id t time event source function phases bays reason stream detail record fault changes".split(" "),
