@@ -49,7 +49,7 @@ def _draft(path: Path, corrections: Corrections) -> Draft:
     if kind == "record":
         from central_protection.scl.from_record import draft_from_record
 
-        draft = draft_from_record(path, corrections.applied_to(read_record(path)))
+        draft = draft_from_record(path, corrections.applied_to(read_record(path), path))
         if corrections != Corrections():
             draft.remarks.append("This file does not hold --ratio and --unit; give them to `replay` too.")
         return draft

@@ -30,14 +30,14 @@ class Corrections:
         if self.ratios or self.units:
             raise InputError("--ratio" if self.ratios else "--unit", f"{path} is not a COMTRADE record", "leave it out")
 
-    def applied_to(self, record: FaultRecord) -> FaultRecord:
+    def applied_to(self, record: FaultRecord, path: object) -> FaultRecord:
         """Units come first, because they tell currents from voltages. Raises InputError."""
         record = replace(record, analog=list(record.analog))
-        for place, index, unit in list(_chosen(record, "--unit", self.units)):
+        for place, index, unit in list(_chosen(record, f"{path}, --unit", self.units)):
             if meaning_of(unit)[0] is None:
                 raise InputError(place, f"{quoted(unit)} is no unit of current or voltage", "use A, kA, mA, V or kV")
             record.analog[index] = replace(record.analog[index], unit=unit)
-        for place, index, text in list(_chosen(record, "--ratio", self.ratios)):
+        for place, index, text in list(_chosen(record, f"{path}, --ratio", self.ratios)):
             one, ratio = record.analog[index], _ratio(text, place)
             record.analog[index] = RecordedChannel(
                 one.name, one.unit, one.values, one.phase, one.circuit, ratio, one.skew, "given"

@@ -12,7 +12,7 @@ _THOUSANDS = rb"M\d{3}[.,]\d|\n *(?:\d+; *)?\d+M"
 
 def with_plain_numbers(data: bytes, analog: int, place: object) -> bytes:
     """Commas between the fields, a decimal point, and no other mark. Raises InputError for two readings."""
-    data = data.replace(b'"', b"")
+    data = _without_decoration(data)
     start = data[:100_000].lstrip().partition(b"\n")[0]
     if re.match(rb"\d+ *(;|\t *[^,\s])", start) or b"," not in data:
         data = data.replace(b"\t", b";")
@@ -33,6 +33,17 @@ def with_plain_numbers(data: bytes, analog: int, place: object) -> bytes:
         elif not _is_in_every_value(data, mark, analog):
             raise _ambiguous(data, mark, place)
     return data.replace(b",", b".").replace(b";", b",")
+
+
+def _without_decoration(data: bytes) -> bytes:
+    if re.match(rb"sep=.\n", data):
+        data = data[5:]  # the empty line keeps the numbers of the others
+    if not data.isascii():
+        data = data.replace("\N{MINUS SIGN}".encode(), b"-")
+        data = re.sub(rb"(?<=\d)(?:\xc2?\xa0|\xe2\x80[\xaf\x99])(?=\d{3}(?!\d))", b"", data)  # marks for thousands
+    if b'"' in data and re.search(rb',"[-+]?[\d.]++,\d', data):  # the quotes keep a number's comma from separating
+        data = re.sub(rb'("[^"\n]{0,40}")|,', lambda found: found[1] or b";", data)
+    return data.replace(b'"', b"")
 
 
 def _pattern(template: bytes, mark: bytes) -> re.Pattern[bytes]:

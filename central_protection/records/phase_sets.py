@@ -100,7 +100,7 @@ def find_phase_sets(record: FaultRecord) -> list[PhaseSet]:
             own += _take(quantity, _two_cts(free), free)
         own = [_with_fourth(found, free) for found in own]
         # Line voltages beside their phase voltages tell nothing more.
-        labels = {found.label for found in own if any(record.analog[index].rms for index in found.phases)}
+        labels = {found.label for found in own if lines and any(record.analog[index].rms for index in found.phases)}
         own += [_with_fourth(found, free) for found in lines if found.label not in labels]
         if quantity == "voltage" and not own:
             own = [

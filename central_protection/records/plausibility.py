@@ -76,7 +76,8 @@ class SetCheck:
         size = f"at most {highest:.3g} {'A' if is_current else 'V'}"
         if self.looks_unscaled(rating):
             if any(is_per_unit(one.unit) for one in self._channels):
-                yield f"{subject} are per unit, but play as {size}; give what 1 stands for, as in --ratio {numbers}=400"
+                example = f"--ratio {numbers}={'400A' if is_current else '12.7kV'}"
+                yield f"{subject} are per unit, but play as {size}; give what 1 stands for, as in {example}"
             else:
                 example = f"--ratio {numbers}={'400/1' if is_current else '22kV/110V'}"
                 yield (

@@ -80,7 +80,7 @@ class RecordMap:
         return f"the record has only a residual voltage, too little for {misled}; --map {example} plays it all the same"
 
     def _named(self, bay: str, names: Sequence[str | int]) -> dict[Quantity, PhaseSet]:
-        place = f"--map {quoted(bay)}"
+        place = f"{self._place}, --map {quoted(bay)}"
         if bay not in self._station.bays:
             raise InputError(place, "the station has no such bay", suggest(bay, self._station.bays))
         try:
@@ -98,7 +98,7 @@ class RecordMap:
         for currents in (self._currents, whole):
             if currents and (chosen := self._currents_of(bays, currents)):
                 return {bay: {"current": found.without_neutral()} for bay, found in chosen.items()}
-        if self._currents:
+        if whole or (self._currents and any(kind != function.Quantity.PHASE_VOLTAGES for _, kind in self._needs)):
             raise self._undecided("it is not clear which of its currents belong to which bay")
         live = best_sets(self._record, self._voltages)
         if len(bays) == len(live) == 1 and not self._needs:  # no function yet, as `init` leaves it
@@ -124,7 +124,8 @@ class RecordMap:
         labels = [found.label for found in self._currents if currents and found.phases == currents.phases]
         voltages = [one for one in self._voltages if not (one.is_residual and self.needing_phase_voltages(bay))]
         for name in (*labels, bay):
-            if name and len(called := sets_called(self._record, voltages, name)) == 1:
+            called = sets_called(self._record, voltages, name) if name else []
+            if len(called := [one for one in called if not one.note] or called) == 1:
                 return called[0]
         live = best_sets(self._record, voltages)
         if len(live) > 1:

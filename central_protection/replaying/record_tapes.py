@@ -34,7 +34,7 @@ class RecordTapes:
         corrections: Corrections | None = None,
     ) -> None:
         self._station, self._path = station, path
-        self.record = record = (corrections or Corrections()).applied_to(read_record(path, encoding))
+        self.record = record = (corrections or Corrections()).applied_to(read_record(path, encoding), path)
         try:
             self._seconds = playable_seconds(record, station.settings.frequency)
         except SelectionError as error:

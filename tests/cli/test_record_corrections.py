@@ -92,6 +92,7 @@ def test_two_cts(tmp_path, replay):
     result = replay(record_file(tmp_path, fault[:, ::2], ["IA", "IC"]), stages=[HIGH_SET, EARTH])
     assert [event["function"] for event in result.events("trip")] == ["instantaneous_overcurrent"]
     assert "with two CTs, phase B" in result.err
+    assert command("inspect", tmp_path / "fault.cfg", "--json").json["sets"][0]["map"] == "1,-,2"
     assert "map them as 1,-,3" in replay(record_file(tmp_path, fault * [1, 0, 1])).err
 
 

@@ -144,7 +144,7 @@ def _options(rng):
         forms = ["{0}", "{0}", "{0}", "-{0}", "{0}+{1}", "{2}*{0}-{1}", "-"]
         return rng.choice(forms).format(changed(str(number)), rng.randint(1, 6), changed("400"))
 
-    channels = rng.choice(["currents", "voltages", "1,2,3", changed("4")])
+    channels = rng.choice(["currents", "voltages", "1,2,3", changed("4").strip() or "4"])
     corrections = [f"--ratio={channels}={changed('400')}/{changed('1')}", f"--unit={channels}={changed('kV')}"]
     entries = ",".join(entry(number) for number in rng.choice([(1, 2, 3), range(1, 7), (1, 2, 3, 4), (1, 2, 3, 4, 5)]))
     return [one for one in corrections if rng.random() < 0.15], [f"--map=feeder={entries}"] * (rng.random() < 0.25)

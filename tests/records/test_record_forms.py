@@ -36,6 +36,16 @@ def test_numbers_from_a_spreadsheet(tmp_path, separator, marks, layout, divisor)
     assert values(read_record(save(tmp_path, TEXT, data))) == pytest.approx(COUNTS / divisor)
 
 
+@pytest.mark.parametrize(
+    ("separator", "marks"), [('","', ".,"), ('","', ",."), (";", "\xa0,"), (",", "\N{NARROW NO-BREAK SPACE}.")]
+)
+def test_quotes_spaces_and_minus_signs(tmp_path, separator, marks):
+    rows = table(COUNTS / 2, ",.1f", separator, marks).decode().replace("-", "\N{MINUS SIGN}").split("\r\n")[:-1]
+    quote = '"' * ('"' in separator)
+    text = f"sep={separator.strip(quote)}\r\n" + "".join(f"{quote}{row}{quote}\r\n" for row in rows)
+    assert np.array_equal(values(read_record(save(tmp_path, TEXT, text.encode()))), COUNTS / 2)
+
+
 def test_thousands_points_between_commas_and_in_a_file_cut_short(tmp_path):
     data = table(COUNTS, ",.0f", ",", ".,")
     assert np.array_equal(values(read_record(save(tmp_path, TEXT, data + b"13,12.0"))), COUNTS)

@@ -43,6 +43,9 @@ def print_record(path: Path, record: FaultRecord, survey: RecordSurvey, as_json:
     if survey.sets:
         out.print()
         print_table(("set", "for --map", "label"), [(one.quantity, numbers_of(one), one.label) for one in survey.sets])
+        for one in survey.sets:
+            if one.note:
+                out.print(f"{numbers_of(one)}: {one.note}")
     changing = [(flag, changes) for flag in record.status if (changes := _changes(record, flag))]
     out.print(f"\n{count(len(record.status), 'status channel')}, of which {len(changing)} change")
     if changing:
@@ -83,7 +86,12 @@ def _as_json(record: FaultRecord, survey: RecordSurvey) -> dict[str, Any]:
             for index, channel in enumerate(record.analog)
         ],
         "sets": [
-            {"quantity": found.quantity, "label": found.label, "channels": [index + 1 for index in found.phases]}
+            {
+                "quantity": found.quantity,
+                "label": found.label,
+                "channels": [index + 1 for index in found.phases],
+                "map": numbers_of(found),
+            }
             for found in survey.sets
         ],
         "status": [
