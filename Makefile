@@ -20,7 +20,7 @@ done; \
 "$$python" -m venv --clear $(1)
 endef
 
-.PHONY: help demo test lint bench compile pins clean FORCE
+.PHONY: help demo test lint bench fuzz compile pins clean FORCE
 .NOTPARALLEL:
 
 help: ## List these targets
@@ -42,6 +42,9 @@ lint: $(INSTALLED) ## Check style, types and the layering of packages
 
 bench: compile ## Measure speed, and print the tables of docs/evidence/performance.md
 	@$(BIN)/python -m tests.benchmarks
+
+fuzz: compile ## Fuzz the parsers, guided by coverage, for about 17 minutes
+	@$(BIN)/python -m tests.fuzz.guided
 
 compile: $(INSTALLED) ## Fill the compile cache
 	@$(BIN)/python -m tests.support.compile

@@ -24,7 +24,7 @@ from tests.support.comtrade_files import record_file
 from tests.support.needs import ROOT
 from tests.support.signals import stream, three, wave
 
-_SCENARIO = """\
+SCENARIO = """\
 frequency: 50
 repeat: 1
 streams:
@@ -51,12 +51,12 @@ states:
   - {name: line, duration: 20 ms, streams: {MU01: {network: {name: line}}}}
   - {name: record, streams: {MU01: {record: {file: fault.cfg, channels: [IA, IB, IC]}}}}
 """
-_SHORT_SCENARIO = """\
+SHORT_SCENARIO = """\
 frequency: 50
 streams: {MU01: {}}
 states: [{name: load, duration: 50 ms}, {name: fault, duration: 20 ms, all: {current: 8 kA}}]
 """
-_PLAN = """\
+PLAN = """\
 derived: false
 only: [feeder/stage]
 tolerances: {time: 5 %}
@@ -64,7 +64,7 @@ tests:
   - {name: shot, scenario: short.yaml, expect: [{state: fault, bay: feeder, time: 1 ms, tolerance: 10 ms}]}
   - {name: record, record: fault.cfg, map: {feeder: [IA, IB, IC]}, expect: [{bay: feeder, time: 50 ms}]}
 """
-_SYNTAX = [
+SYNTAX = [
     "&a ",
     "*a",
     "<<: ",
@@ -146,18 +146,18 @@ def _write(rng, path, sample, model):
         text = _retyped(rng, re.sub("'([0-9][0-9.]*)'", r"\1", text))
     if rng.random() < 0.1:
         at = rng.choice([at for at, letter in enumerate(" " + text) if letter in " \n"])
-        text = text[:at] + rng.choice(_SYNTAX) + text[at:]
+        text = text[:at] + rng.choice(SYNTAX) + text[at:]
     path.write_bytes(encoded(rng, text))
     return path
 
 
 @cache
-def _stations():
+def sample_stations():
     return [STATION, json.dumps(everything()), *(path.read_text() for path in sorted(ROOT.glob("scl/*/station.yaml")))]
 
 
 def station(rng, folder):
-    path = _write(rng, folder / "station.yaml", rng.choice(_stations()), StationSettings)
+    path = _write(rng, folder / "station.yaml", rng.choice(sample_stations()), StationSettings)
     if not as_user(folder, "check", path, *rng.choice([[], ["--json"]])):
         return 1, 0
     with writing_pcap(capture := folder / "fault.pcap") as writer:
@@ -168,13 +168,13 @@ def station(rng, folder):
     return 1, 1
 
 
-def _save_record(folder):
+def save_record(folder):
     record_file(folder, np.rint(wave((0.05, three(300)), (0.02, three(8000)), rate=1000)))
 
 
 def scenario(rng, folder):
-    _save_record(folder)
-    path = _write(rng, folder / "scenario.yaml", _SCENARIO, Scenario)
+    save_record(folder)
+    path = _write(rng, folder / "scenario.yaml", SCENARIO, Scenario)
     with suppress(InputError):
         if (loaded := load_scenario(path)).longest > 2:  # it may rightly take a year
             list(islice(Generator(loaded).tapes(), 2))
@@ -183,8 +183,8 @@ def scenario(rng, folder):
 
 
 def plan(rng, folder):
-    _save_record(folder)
-    (folder / "short.yaml").write_text(_SHORT_SCENARIO)
+    save_record(folder)
+    (folder / "short.yaml").write_text(SHORT_SCENARIO)
     (folder / "station.yaml").write_text(STATION)
-    path = _write(rng, folder / "plan.yaml", _PLAN, TestPlan)
+    path = _write(rng, folder / "plan.yaml", PLAN, TestPlan)
     return 1, as_user(folder, "test", folder / "station.yaml", path, "--output", folder)

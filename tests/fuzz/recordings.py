@@ -48,25 +48,25 @@ def _use(rng, folder, path, corrections=(), maps=()):
 
 
 @cache
-def _frames():
+def sample_frames():
     samples = stream(wave(*_FAULT), wave((0.1, three(12_700))), per_frame=8)
     return sorted([*samples, *states((0.01, [False, GOOD]), (0.07, [True, GOOD]))])
 
 
-def _cooked(frame, link):
+def cooked(frame, link):
     if link == 113:
         return bytes(6) + frame[6:12] + bytes(2) + frame[12:]
     return frame[12:14] + bytes(10) + frame[6:12] + bytes(2) + frame[14:] if link == 276 else frame
 
 
-def _pcap(rng, frames, link):
+def pcap_records(rng, frames, link):
     """A record is its layout, its numbers and its payload."""
     tick, magic = rng.choice([(1000, 0xA1B2C3D4), (1, 0xA1B23C4D)])
     rows = [["IIII", [time // 10**9, time % 10**9 // tick, len(data), len(data)], data] for time, data in frames]
     return [["IHHIIII", [magic, 2, 4, 0, 0, 65535, link], b""], *rows]
 
 
-def _pcapng(rng, frames, link):
+def pcapng_records(rng, frames, link):
     def block(kind, layout, numbers, data=b""):
         data += bytes(-len(data) % 4)
         size = struct.calcsize("<" + layout) + len(data) + 12
@@ -82,8 +82,10 @@ def _pcapng(rng, frames, link):
 
 def capture(rng, folder):
     link, order = rng.choice([1, 1, 1, 113, 276]), rng.choice("<>")
-    frames = [(time, _cooked(mutated(rng, data) if rng.random() < 0.02 else data, link)) for time, data in _frames()]
-    records = rng.choice([_pcap, _pcapng])(rng, frames, link)
+    frames = [
+        (time, cooked(mutated(rng, data) if rng.random() < 0.02 else data, link)) for time, data in sample_frames()
+    ]
+    records = rng.choice([pcap_records, pcapng_records])(rng, frames, link)
     for _ in times(rng):
         if rng.random() < 0.15:
             shuffled_in(rng, records)
@@ -98,7 +100,7 @@ def capture(rng, folder):
     return _use(rng, folder, path)
 
 
-def _record(rng):
+def sample_record(rng):
     form, count = rng.choice(["ASCII", "BINARY", "BINARY32", "FLOAT32"]), 100
     values = np.c_[wave(*_FAULT, rate=1000), wave((0.1, three(12_700)), rate=1000)].round()
     if form in ("ASCII", "FLOAT32") and rng.random() < 0.4:
@@ -151,7 +153,7 @@ def _options(rng):
 
 
 def comtrade(rng, folder):
-    form, text, data = _record(rng)
+    form, text, data = sample_record(rng)
     chance = rng.random()
     configuration = _table_changed(rng, text) if chance < 0.75 else text.encode()
     if form == "ASCII" and rng.random() < 0.2:  # saved by a spreadsheet

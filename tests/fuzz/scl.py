@@ -21,7 +21,7 @@ _NAMES = [
 
 
 @cache
-def _samples():
+def samples():
     """Each with a station to compare it with."""
     ratings = setting("ARtg", "setMag.f", 400) + setting("AmpSv", "sVC.scaleFactor", 0.001)
     ratings += setting("HzRtg", "setMag.f", 50) + setting("AmpSv", "sVC.offset", 0)
@@ -65,7 +65,7 @@ def _change(rng, root, tokens):
 
 
 def scl(rng, folder):
-    root, station = rng.choice(_samples())
+    root, station = rng.choice(samples())
     root, tokens = deepcopy(root), []
     for _ in times(rng):
         _change(rng, root, tokens)
