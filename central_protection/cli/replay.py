@@ -27,6 +27,7 @@ from central_protection.records.record_folder import RecordFolder
 from central_protection.replaying.record_tapes import RecordTapes
 from central_protection.replaying.recordings import open_recording
 from central_protection.service.recorder import Recorder, history_for
+from central_protection.station.setting_warnings import ambiguous_values
 from central_protection.station.station import load_station
 
 
@@ -51,6 +52,8 @@ def command(
     if path.suffix.lower() in (".yaml", ".yml") and station_path.is_file() and kind_of(station_path):
         raise InputError(station_path, "it is a recording, not a station file", "name the station file first")
     station = load_station(station_path)
+    for warning in ambiguous_values(station):
+        warn(warning)
     channels, corrections = _bay_channels(maps or [], station.bays), Corrections.from_options(ratios, units)
     recording, kinds = open_recording(station, path, channels, encoding, corrections), Counter[str]()
     refuse_overwriting(goose_out, station_path, path)

@@ -53,3 +53,9 @@ def test_an_input_is_never_overwritten(tmp_path):
     before = path.read_bytes()
     assert command("replay", path, corpus(OMICRON), "--goose-out", path).code == 2
     assert path.read_bytes() == before
+
+
+def test_replay_and_test_warn_of_a_value_with_two_readings(tmp_path):
+    path = station_file(tmp_path, "AA1J1Q01A1MU0102", type="instantaneous_overcurrent", pickup="2.000 A")
+    for result in (command("replay", path, corpus(OMICRON)), command("test", path, tmp_path / "no-plan.yaml")):
+        assert "write 2000 A or 2 A" in " ".join(result.err.split())
