@@ -9,8 +9,8 @@ from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, mod
 from pydantic_core import ErrorDetails
 
 from central_protection.inputs.document import Document
-from central_protection.inputs.doubts import doubts
 from central_protection.inputs.errors import InputError, KeyPath, SettingError, quoted, suggest
+from central_protection.inputs.second_readings import second_readings
 
 M = TypeVar("M", bound="Model")
 _FEW_CHOICES = 4
@@ -98,13 +98,13 @@ def by_type(models: Mapping[str, type[Model]], misplaced: Mapping[str, str]) -> 
 def validate(model: type[M], document: Document) -> M:
     """Raises InputError for the first thing wrong, and logs a warning for each value that has two readings."""
     settings = validate_quietly(model, document)
-    for path, message in doubts(settings, document):
+    for path, message in second_readings(settings, document):
         _log.warning("%s: %s", document.place(path), message)
     return settings
 
 
 def validate_quietly(model: type[M], document: Document) -> M:
-    """For a caller that reports the `doubts` itself."""
+    """For a caller that reports the `second_readings` itself."""
     try:
         return model.model_validate(document.content)
     except ValidationError as error:

@@ -68,7 +68,7 @@ class SetCheck:
             min(_MOST_SECONDARY_VOLTS, 0.15 * rating) if rating else _MOST_SECONDARY_VOLTS / 3
         )
 
-    def doubts(self, rating: float | None = None) -> Iterator[str]:
+    def warnings(self, rating: float | None = None) -> Iterator[str]:
         """`rating` is the bay's current or line voltage, if there is a station."""
         numbers = ",".join(str(index + 1) for index in self._found.phases)
         is_current, highest = self._found.quantity == "current", self._sizes.highest

@@ -48,7 +48,7 @@ class RecordTapes:
             for bay, sets in self._map.bay_sets.items()
             if sets
         ]
-        self.warnings = [*record.warnings, *self._warnings(), *dict.fromkeys(self._doubts())]
+        self.warnings = [*record.warnings, *self._warnings(), *dict.fromkeys(self._implausible_channels())]
         self.frames = self.position = 0
         self.size = int(self._seconds * GRID) + 1
 
@@ -90,7 +90,7 @@ class RecordTapes:
             fate = "the replay ends before it" if start >= self._seconds else "functions are blocked there"
             yield f"{self._path}: from {start:.3f} s to {end:.3f} s it holds no waveform, at most an envelope; {fate}"
 
-    def _doubts(self) -> Iterator[str]:
+    def _implausible_channels(self) -> Iterator[str]:
         settings = self._station.settings
         for name, sets in self._map.bay_sets.items():
             bay, rotations = self._station.bays[name], {}
@@ -103,7 +103,7 @@ class RecordTapes:
                     yield f"{name}: its {quantity}s are an envelope; functions that need a waveform are blocked"
                 check = SetCheck(self.record, found, settings.frequency)
                 rating = bay.rated_current if quantity == "current" else bay.rated_voltage
-                yield from (f"{self._path}: {doubt}" for doubt in check.doubts(rating))
+                yield from (f"{self._path}: {warning}" for warning in check.warnings(rating))
                 rotations[quantity] = check.rotation
             if other := [key for key, rotation in rotations.items() if rotation not in (None, settings.rotation)]:
                 yield (

@@ -28,11 +28,11 @@ class Comparison:
         self._station, self._scl, self._file = station, scl, scl.path.name
         self._streams: dict[str, Control] = {}
         self._blocks = {control.gocb_ref: control for control in scl.goose_controls}
-        self._doubts: list[Finding] = []
+        self._notes: list[Finding] = []
         findings = (*self._frequency(), *self._sampled_values(), *self._bays(), *self._published(), *self._subscribed())
         inputs = InputComparison(station, scl)
         self.differences = self._placed((*findings, *inputs.differences))
-        self.warnings = [*scl.warnings, *self._placed((*self._warnings(), *self._doubts, *inputs.warnings))]
+        self.warnings = [*scl.warnings, *self._placed((*self._warnings(), *self._notes, *inputs.warnings))]
 
     def _placed(self, findings: tuple[Finding, ...]) -> list[str]:
         return [f"{self._station.document.place(path)}: {message}" for path, message in dict.fromkeys(findings)]
@@ -113,11 +113,11 @@ class Comparison:
             ct = rated_current(sensors)
             if ct and not ct.doubt and not math.isclose(bay.rated_current, ct.value, rel_tol=0.01):
                 message = f"rated_current is {bay.rated_current:g} A here, but its CT has {ct.value:g} A"
-                self._doubts.append((("bays", name, "rated_current"), f"{message} in {self._file}"))
+                self._notes.append((("bays", name, "rated_current"), f"{message} in {self._file}"))
         elif ours and (vt := rated_voltage(sensors)) and not vt.doubt:
             fits = any(math.isclose(ours, vt.value * factor, rel_tol=0.12) for factor in (1, math.sqrt(3)))
             message = f"rated_voltage is {volts(ours)} here, but its VT has {volts(vt.value)} in {self._file}"
-            self._doubts += [] if fits else [(path, message)]
+            self._notes += [] if fits else [(path, message)]
 
     def _channels(self, path: KeyPath, numbers: dict[str, int], channels: list[Channel]) -> Iterator[Finding]:
         known, metering = any(channel.kind for channel in channels), metering_cores(channels)
@@ -132,7 +132,7 @@ class Comparison:
                 what = "" if other_kind else f", {_PHASES[channel.phase]}"
                 yield path, f"{ours}, but in {self._file} that channel is {quoted(channel.member)}{what}"
             elif number in metering and key[0] == CURRENT:
-                self._doubts.append((path, f"{ours}, which {self._file} describes as for metering; it may saturate"))
+                self._notes.append((path, f"{ours}, which {self._file} describes as for metering; it may saturate"))
 
     def _scales(self, sv_id: str, ours: float, kind: str, used: list[Channel]) -> Iterator[Finding]:
         key = "current_scale" if kind == CURRENT else "voltage_scale"

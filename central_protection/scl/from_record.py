@@ -37,7 +37,7 @@ def draft_from_record(path: Path, record: FaultRecord) -> Draft:
 def _remarks(record: FaultRecord, sets: list[PhaseSet]) -> list[str]:
     remarks = [f"{names_of(record, found)}: {found.note}." for found in sets if found.note]
     checks = [SetCheck(record, found, nominal_frequency(record.frequency)) for found in sets]
-    remarks += [f"The {doubt}." for check in checks for doubt in check.doubts()]
+    remarks += [f"The {warning}." for check in checks for warning in check.warnings()]
     if {check.rotation for check in checks} - {None} == {"ACB"}:
         remarks.append("The record's phases rotate ACB. If the network's do, add `rotation: ACB`.")
     return remarks

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from central_protection.inputs.doubts import doubts
 from central_protection.inputs.errors import KeyPath, quoted
+from central_protection.inputs.second_readings import second_readings
 from central_protection.inputs.spellings import rating_named
 from central_protection.inputs.typed import Typed, typed_numbers
 from central_protection.inputs.values import CURRENT, RATIO, Kind, Level, QuantityForm, split_quantity
@@ -19,16 +19,16 @@ _LARGEST_IEC_MULTIPLIER = 3
 
 def reading_warnings(station: Station) -> Iterator[tuple[KeyPath, str]]:
     """At most one for each value."""
-    found = dict(doubts(station.settings, station.document))
+    found = dict(second_readings(station.settings, station.document))
     functions = {function.path: function for function in station.plan_functions()}
     for typed in typed_numbers(station.settings, station.document.content):
         function = functions.get(typed.path[:4]) or functions.get(typed.path[:2])
-        if function and typed.path not in found and (message := _doubt(typed, function)):
+        if function and typed.path not in found and (message := _second_reading(typed, function)):
             found[typed.path] = message
     yield from found.items()
 
 
-def _doubt(typed: Typed, function: PlannedFunction) -> str | None:
+def _second_reading(typed: Typed, function: PlannedFunction) -> str | None:
     """Those that take more than the value itself to see."""
     if typed.key == "time_multiplier":
         return _time_dial(typed)

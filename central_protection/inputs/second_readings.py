@@ -28,7 +28,7 @@ _LONGEST_BARE_TIME = 10.0
 _APPID_DIGITS = 4
 
 
-def doubts(settings: BaseModel, document: Document) -> Iterator[tuple[KeyPath, str]]:
+def second_readings(settings: BaseModel, document: Document) -> Iterator[tuple[KeyPath, str]]:
     """At most one for each value."""
     for typed in typed_numbers(settings, document.content):
         if isinstance(typed.form, WholeForm):
