@@ -4,7 +4,7 @@ set -eu
 
 [ -n "${NUMBA_CPU_NAME:-}" ] || unset NUMBA_CPU_NAME
 
-# The cache must be writable, and a volume that an older image filled lacks this one's code.
+# A volume that an older image filled lacks this one's code.
 # If the copy fails, the command itself says what is wrong with the folder.
 cp -Rn /opt/central-protection/compiled/. "$CENTRAL_PROTECTION_CACHE" 2>/dev/null || true
 
