@@ -8,8 +8,8 @@ from central_protection.engine.build.saved_state import Saved, SavedState
 from central_protection.engine.loop.records import Core, EventRow
 from central_protection.engine.loop.run import run as run_loop
 from central_protection.engine.observe import diagnosis
-from central_protection.engine.observe.barrier import barrier
 from central_protection.engine.observe.events import Event, event_from
+from central_protection.realtime.barrier import barrier
 from central_protection.realtime.libc import NANOSECONDS, NEVER
 from central_protection.realtime.record import Rows, octets, ring_length
 from central_protection.station.station import Station

@@ -6,6 +6,7 @@ import numpy as np
 
 from central_protection.inputs.errors import quoted
 from central_protection.inputs.values import format_mac
+from central_protection.realtime.barrier import barrier
 from central_protection.realtime.record import Rows
 from central_protection.wire import ethernet, goose, sv
 from central_protection.wire.ber import BROKEN, read_element
@@ -48,7 +49,9 @@ class DroppedFrames:
 def dropped_frames(log: DropLog, since: int | None = None) -> list[DroppedFrames]:
     """Oldest first; with `since`, only senders and defects seen from then on. The loop may be writing meanwhile."""
     drops, written = Rows(Drop, len(log.drops)), log.written
+    barrier()
     drops.array[:] = log.drops.array  # type: ignore[attr-defined]
+    barrier()
     whole = (drops[number % len(drops)] for number in range(max(log.written - len(drops) + 1, 0), written))
     return [_described(drop) for drop in whole if since is None or drop.last_at >= since]
 

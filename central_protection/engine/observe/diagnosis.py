@@ -12,6 +12,7 @@ from central_protection.engine.observe.events import Event
 from central_protection.goose.subscriber import Refusal
 from central_protection.inputs.errors import quoted
 from central_protection.inputs.values import SAMPLE_RATES, format_mac
+from central_protection.realtime.barrier import barrier
 from central_protection.realtime.record import text_of
 from central_protection.wire.frame_reports import DroppedFrames, dropped_frames, wrong_length_text
 
@@ -84,6 +85,7 @@ def wrong_lengths(built: BuiltStation) -> Iterator[tuple[str, str, str]]:
     notes += [("subscription", name, one.state.subscriber.wrong_length) for name, one in built.subscriptions.items()]
     for kind, name, wrong in notes:
         if wrong.frames:
+            barrier()
             sender = f"in frames from {format_mac(wrong.source)}, APPID 0x{wrong.appid:04X}"
             yield kind, name, f"{sender}, {wrong_length_text(wrong.stated, wrong.actual)}; they are whole, and are used"
 

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from central_protection.engine.loop.history import History
-from central_protection.engine.observe.barrier import barrier
+from central_protection.realtime.barrier import barrier
 
 
 def recall(history: History, first: int, count: int) -> NDArray[np.float64]:

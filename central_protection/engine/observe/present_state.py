@@ -11,9 +11,9 @@ from central_protection.capture.supervision import is_up
 from central_protection.engine.build.affected_bays import protected_bays
 from central_protection.engine.build.built_station import BuiltStation
 from central_protection.engine.loop.records import NOBODY, BayOutput
-from central_protection.engine.observe.barrier import barrier
 from central_protection.measurement.meter import NEUTRAL, Reading
 from central_protection.protection.function import PHASE_LETTERS
+from central_protection.realtime.barrier import barrier
 from central_protection.realtime.record import Rows
 from central_protection.station.station import ChannelSet
 

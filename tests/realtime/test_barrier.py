@@ -1,7 +1,7 @@
 import pytest
 from llvmlite import binding
 
-from central_protection.engine.observe import barrier
+from central_protection.realtime import barrier
 
 
 @pytest.mark.parametrize(
