@@ -125,11 +125,20 @@ def test_text_as_other_tools_save_it(tmp_path, change):
         ("кВ", "1,1,P", "voltage", 1000),
         ("", "1,1,P", "current", 1),
         ("MVA", "1,1,P", None, 1),
+        ("В/кВ", "22.0,100.0,S", "voltage", 220),  # noqa: RUF001
+        ("kV/V", "22,100,S", "voltage", 220),
+        ("V/kV", "22000,100,S", "voltage", 220),
+        ("V/kV", "22,100,P", "voltage", 1000),
+        ("A/kA", "1.2,5,S", "current", 240),
+        ("[kA]", "1,1,P", "current", 1000),
+        ("千伏", "1,1,P", "voltage", 1000),
+        ("p.u.", "1,1,P", "current", 1),
+        ("V/A", "1,1,P", None, 1),
     ],
 )
 def test_units_and_ratios(tmp_path, unit, ratio, quantity, gain):
     channel = read(tmp_path, units=unit, ratio=ratio).analog[0]
-    assert channel.quantity == quantity
+    assert (channel.quantity, channel.gain) == (quantity, pytest.approx(gain))
     assert channel.primary == pytest.approx(COUNTS[:, 0] * gain)
 
 

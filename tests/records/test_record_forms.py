@@ -113,25 +113,6 @@ def test_a_rating_with_two_readings_is_warned_of(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("unit", "ratio", "quantity", "gain"),
-    [
-        ("В/кВ", "22.0,100.0,S", "voltage", 220),  # noqa: RUF001
-        ("kV/V", "22,100,S", "voltage", 220),
-        ("V/kV", "22000,100,S", "voltage", 220),
-        ("V/kV", "22,100,P", "voltage", 1000),
-        ("A/kA", "1.2,5,S", "current", 240),
-        ("[kA]", "1,1,P", "current", 1000),
-        ("千伏", "1,1,P", "voltage", 1000),
-        ("p.u.", "1,1,P", "current", 1),
-        ("V/A", "1,1,P", None, 1),
-    ],
-)
-def test_units(tmp_path, unit, ratio, quantity, gain):
-    channel = read_record(save(tmp_path, *record_parts(COUNTS, units=unit, ratio=ratio))).analog[0]
-    assert (channel.quantity, channel.gain) == (quantity, pytest.approx(gain))
-
-
-@pytest.mark.parametrize(
     "header",
     [
         "--- file type  {} ---",
