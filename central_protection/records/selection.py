@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 
 from central_protection.inputs.errors import quoted
-from central_protection.records.channel_names import SelectionError as SelectionError
-from central_protection.records.channel_names import Signal, parse_signal, words, written
+from central_protection.records.channel_names import SelectionError, Signal, parse_signal, words, written
 from central_protection.records.fault_record import FaultRecord, Quantity
 from central_protection.records.line_voltages import line_voltage_sets
 from central_protection.records.phase_sets import PhaseSet, is_neutral, residual_of

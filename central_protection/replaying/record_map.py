@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 
 from central_protection.inputs.errors import InputError, quoted, suggest
 from central_protection.protection import function
+from central_protection.records.channel_names import SelectionError
 from central_protection.records.fault_record import FaultRecord, Quantity
 from central_protection.records.phase_sets import PhaseSet, find_phase_sets
 from central_protection.records.selection import (
-    SelectionError,
     best_sets,
     list_channels,
     live_sets,

@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from central_protection.inputs.errors import InputError, quoted
+from central_protection.records.channel_names import SelectionError
 from central_protection.records.comtrade import read_record
 from central_protection.records.corrections import Corrections
 from central_protection.records.envelopes import envelope_samples, holds_only_sizes
 from central_protection.records.phase_sets import PhaseSet
 from central_protection.records.plausibility import SetCheck
 from central_protection.records.playing import SetPlayer, playable_seconds, samples_in, without_waveform
-from central_protection.records.selection import SelectionError, names_of
+from central_protection.records.selection import names_of
 from central_protection.replaying.record_map import BayChannels, RecordMap
 from central_protection.replaying.stream_frames import LARGEST_COUNT, Sender, StreamFrames, merged
 from central_protection.station.station import ChannelSet, Station

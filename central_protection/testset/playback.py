@@ -11,13 +11,14 @@ from pydantic import Field
 from central_protection.inputs.errors import quoted, suggest
 from central_protection.inputs.model import Model
 from central_protection.inputs.values import RATIO, TIME, Name, quantity
+from central_protection.records.channel_names import SelectionError
 from central_protection.records.comtrade import read_record, record_files
 from central_protection.records.envelopes import envelope_samples
 from central_protection.records.fault_record import FaultRecord, Floats, Quantity
 from central_protection.records.phase_sets import PhaseSet, find_phase_sets
 from central_protection.records.plausibility import SetCheck
 from central_protection.records.playing import MOST_SECONDS, SetPlayer, playable_seconds, samples_in
-from central_protection.records.selection import SelectionError, best_sets, list_channels, named_sets
+from central_protection.records.selection import best_sets, list_channels, named_sets
 from central_protection.testset.network import Circuit, Network, Waveforms, simulate
 from central_protection.testset.network.description import End
 from central_protection.testset.network.parts import CircuitNumber

@@ -29,7 +29,7 @@ from central_protection.inputs.values import (
     quantity,
     whole,
 )
-from central_protection.records.selection import SelectionError
+from central_protection.records.channel_names import SelectionError
 from central_protection.testset.ct import CtSettings
 from central_protection.testset.inrush import Flux, InrushSettings
 from central_protection.testset.network import Circuit, Network

@@ -3,11 +3,12 @@
 import numpy as np
 import pytest
 
+from central_protection.records.channel_names import SelectionError
 from central_protection.records.comtrade import read_record
 from central_protection.records.envelopes import envelope_samples
 from central_protection.records.phase_sets import find_phase_sets
 from central_protection.records.playing import SetPlayer
-from central_protection.records.selection import SelectionError, named_sets, numbers_of
+from central_protection.records.selection import named_sets, numbers_of
 from tests.support.comtrade_files import record_file
 from tests.support.signals import three, wave
 
